@@ -16,7 +16,7 @@ from w9_pathfinding.pf import AStar
 
 from shoal.formats.maps.movingai import read_grid
 from shoal.planning import DStarLite, assign_slots, tangent_path
-from shoal.planning.rrt import rrt_star
+from shoal.planning.search.rrt import rrt_star
 from shoal.world.chart import Chart, Obstacle
 from shoal.world.field import DistanceField
 

@@ -8,7 +8,7 @@ from scipy.spatial.distance import pdist
 from shoal.formation.forms import narrowed_forms
 from shoal.formation.shapes import NAMED, shape_offsets
 from shoal.mission.schema import FormationChange
-from shoal.planning.route import Route
+from shoal.world.route import Route
 
 
 def offsets(count=5, spacing=15.0, **formation):

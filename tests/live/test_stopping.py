@@ -12,11 +12,11 @@ import time
 import numpy as np
 import pytest
 
-from shoal.control.controller import Controller
 from shoal.errors import InputError
 from shoal.live.clocks import WallClock
-from shoal.planning.dstar_search import compute_shortest_path
-from shoal.planning.rrt_growth import grow
+from shoal.pilot.controller import Controller
+from shoal.planning.search.dstar_search import compute_shortest_path
+from shoal.planning.search.rrt_growth import grow
 from shoal.results.recorder import Recorder
 from shoal.results.run import open_run
 

@@ -4,7 +4,7 @@ import shapely
 
 from shoal.formats.maps.movingai import read_grid
 from shoal.papers.he.maps import clutter, shortest
-from shoal.planning.rrt import rrt_star
+from shoal.planning.search.rrt import rrt_star
 from shoal.world.chart import Chart, Obstacle
 from shoal.world.field import DistanceField
 

@@ -23,7 +23,7 @@ def check_law(name: str) -> None:
 
 def check_formation(scenario: Scenario) -> None:
     mission = scenario.mission
-    formation = first_formation(scenario)
+    formation = first_formation(scenario.briefing)
     shape = _check_shape(scenario, formation, mission.formation, ("formation",))
     for index, event in sorted(enumerate(mission.events), key=lambda pair: pair[1].at):
         if event.formation:
@@ -66,7 +66,7 @@ def _check_shape(
             "Use `scale`, or give the new shape.",
             key=(*key, "spacing"),
         )
-    shape = team_shape(scenario, formation, count)
+    shape = team_shape(scenario.briefing, formation, count)
     needed = float(np.sort(scenario.radii)[-2:].sum()) + scenario.settings.separation
     closest = _closest_within(shape, needed)
     if closest < needed * (1 - 1e-9):

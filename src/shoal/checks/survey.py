@@ -11,9 +11,10 @@ from shoal.formation.shapes import first_shape
 from shoal.formats import limits
 from shoal.formats.maps.content import polygons_of
 from shoal.mission.schema import Survey
+from shoal.world.briefing import SurveyArea
 from shoal.world.places import locate
 from shoal.world.projection import LocalProjection
-from shoal.world.scenario import Scenario, SurveyArea
+from shoal.world.scenario import Scenario
 
 _KEY = ("route", "survey")
 
@@ -32,7 +33,7 @@ def lay_lanes(
             "route.survey.area encloses nothing.", "Give its corners in order.", key=_KEY
         )
     swath = survey.swath or scenario.settings.spacing
-    forward, left, _ = first_shape(scenario).T
+    forward, left, _ = first_shape(scenario.briefing).T
     width = np.ptp(left) + swath
     along = _direction(area, survey)
     axes = np.array([along, (-along[1], along[0])])

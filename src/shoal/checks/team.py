@@ -134,13 +134,15 @@ def check_events(scenario: Scenario) -> None:
     names = set(scenario.names)
     for i, event in enumerate(scenario.mission.events):
         key = ("events", i)
-        if all(part is None for part in (event.formation, event.fail, event.push, event.blackout)):
-            remedy = "Give it one of formation, fail, push or blackout."
+        parts = event.formation, event.fail, event.jam, event.push, event.blackout
+        if all(part is None for part in parts):
+            remedy = "Give it one of formation, fail, jam, push or blackout."
             raise InputError(f"{spell(key)} does nothing.", remedy, key=key)
         if event.then is not None and event.fail is None:
             raise InputError(f"{spell(key)} has `then` without `fail`.", "Remove it.", key=key)
         for where, name in (
             ((*key, "fail"), event.fail),
+            ((*key, "jam"), event.jam),
             ((*key, "push", "robot"), event.push.robot if event.push else None),
             ((*key, "blackout", "robot"), event.blackout.robot if event.blackout else None),
         ):

@@ -23,9 +23,9 @@ def emulate(
 
     scenario = prepare(options.read_mission(mission, changes))
     announce_compiling()
-    from shoal.control.plan import NoRoute
     from shoal.live.emulator import pacing
     from shoal.live.emulator.team import EmulatedTeam
+    from shoal.planning.team.plan import NoRoute
 
     with ExitStack() as stack, suppress(KeyboardInterrupt, ConnectionError):
         listener = stack.enter_context(pacing.lockstep_listener(lockstep)) if lockstep else None

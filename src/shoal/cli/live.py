@@ -57,9 +57,9 @@ def live(
     scenario = prepare(options.read_mission(mission, changes))
     _check_folder(out, overwrite)
     announce_compiling()
-    from shoal.control.plan import NoRoute
     from shoal.live.clocks import Clock, Lockstep, WallClock
     from shoal.live.driving import Station, drive
+    from shoal.planning.team.plan import NoRoute
 
     def claim_folder() -> Path:
         nonlocal out

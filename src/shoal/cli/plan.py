@@ -28,7 +28,7 @@ def plan(
     if picture.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"Shoal cannot draw a {picture.suffix} file.", "Use .png, .svg or .pdf.")
     announce_compiling()
-    from shoal.control.planning import NoRoute, plan_mission
+    from shoal.planning.team.planner import NoRoute, plan_mission
     from shoal.results.export.figures import draw_plan
     from shoal.results.report.figures import duration, metres
 
@@ -37,7 +37,7 @@ def plan(
     picture.parent.mkdir(parents=True, exist_ok=True)
     try:
         with scenario.mission.source.locating():
-            found = plan_mission(scenario)
+            found = plan_mission(scenario.briefing)
     except NoRoute as reason:
         draw_plan(scenario, None, None, picture)
         show(f"FAIL  {scenario.mission.name}\n  {reason}\nPicture: {picture}")

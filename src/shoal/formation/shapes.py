@@ -9,7 +9,7 @@ from shoal.arrays import Points
 from shoal.formation.linkage import linkage_joints
 from shoal.formation.matrix import matrix_cells
 from shoal.mission.schema import FormationChange, Linkage, Matrix, Offsets, Spherical
-from shoal.world.scenario import Scenario
+from shoal.world.briefing import Briefing
 
 Layout = list[tuple[float, ...]]  # [forward, left] or [forward, left, up], with neighbours 1 apart
 
@@ -124,39 +124,39 @@ def changed(formation: FormationChange, change: FormationChange) -> FormationCha
     return formation.model_copy(update=given)
 
 
-def first_formation(scenario: Scenario) -> FormationChange:
+def first_formation(briefing: Briefing) -> FormationChange:
     """With no shape given, a leader-follower team keeps its starting places (Tendeng et al.)."""
-    formation, starts = scenario.mission.formation, scenario.starts
+    formation, starts = briefing.mission.formation, briefing.starts
     if formation.shape is not None or formation.law != "leader-follower" or starts is None:
         return formation
-    east, north, _ = scenario.waypoints[1] - scenario.waypoints[0]
+    east, north, _ = briefing.waypoints[1] - briefing.waypoints[0]
     yaw = math.atan2(north, east) if formation.frame != "fixed" else 0.0
     axes = [[math.cos(yaw), -math.sin(yaw), 0], [math.sin(yaw), math.cos(yaw), 0], [0, 0, 1]]
-    offsets = (starts - starts.mean(axis=0) * (1, 1, not is_level(scenario))) @ np.array(axes)
+    offsets = (starts - starts.mean(axis=0) * (1, 1, not is_level(briefing))) @ np.array(axes)
     return formation.model_copy(update={"shape": Offsets(offsets=offsets.tolist())})
 
 
-def formations(scenario: Scenario) -> Iterator[tuple[float, FormationChange]]:
+def formations(briefing: Briefing) -> Iterator[tuple[float, FormationChange]]:
     """The first formation and each that an event makes, with the time from which it holds."""
-    formation = first_formation(scenario)
+    formation = first_formation(briefing)
     yield 0.0, formation
-    for event in sorted(scenario.mission.events, key=lambda event: event.at):
+    for event in sorted(briefing.mission.events, key=lambda event: event.at):
         if event.formation:
             formation = changed(formation, event.formation)
             yield event.at, formation
 
 
-def is_level(scenario: Scenario) -> bool:
-    return any(spec.planar for spec in scenario.specs)
+def is_level(briefing: Briefing) -> bool:
+    return any(spec.planar for spec in briefing.specs)
 
 
-def team_shape(scenario: Scenario, formation: FormationChange, count: int) -> Points:
-    spacing = formation.spacing or scenario.settings.spacing
-    return shape_offsets(formation, count, spacing, is_level(scenario))
+def team_shape(briefing: Briefing, formation: FormationChange, count: int) -> Points:
+    spacing = formation.spacing or briefing.settings.spacing
+    return shape_offsets(formation, count, spacing, is_level(briefing))
 
 
-def first_shape(scenario: Scenario) -> Points:
-    return team_shape(scenario, first_formation(scenario), len(scenario.names))
+def first_shape(briefing: Briefing) -> Points:
+    return team_shape(briefing, first_formation(briefing), len(briefing.names))
 
 
 def shape_name(formation: FormationChange) -> str:

@@ -7,9 +7,6 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from shoal.control.controller import Controller
-from shoal.control.plan import Plan
-from shoal.control.planning import Planner
 from shoal.errors import InputError
 from shoal.formats.extras import require
 from shoal.live import preflight
@@ -24,6 +21,9 @@ from shoal.live.page import serving
 from shoal.live.sentry import STOP_PERIOD, Locator, Sentry
 from shoal.live.warm_up import warm_up
 from shoal.loop import Journal, run_loop
+from shoal.pilot.controller import Controller
+from shoal.planning.team.plan import Plan
+from shoal.planning.team.planner import Planner
 from shoal.results.ending import ending_of
 from shoal.results.recorder import Recorder
 from shoal.results.run import Run
@@ -104,7 +104,7 @@ def _run(
         preflight.arm_team(sentry)
     fleet = LiveFleet(sentry, journal)
     seen = fleet.seen
-    helm.controller = controller = Controller(planner, plan, seen, journal)
+    helm.controller = controller = Controller(sentry.scenario, planner, plan, seen, journal)
     motion = seen.position, seen.velocity, seen.yaw, fleet.energy, seen.running
     slots, silence = controller.beliefs.true_slots, controller.beliefs.silence
     sample = Sample(*motion, slots, seen.position, silence, seen.counts)

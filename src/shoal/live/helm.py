@@ -3,10 +3,10 @@
 import numpy as np
 
 from shoal.arrays import Points
-from shoal.control.charting import with_drifters
-from shoal.control.controller import Controller
 from shoal.live.sentry import Sentry
 from shoal.loop import Journal, Observation
+from shoal.pilot.charting import with_drifters
+from shoal.pilot.controller import Controller
 from shoal.world.team import Traffic
 
 

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from shoal.control.form_up import Poses
-from shoal.control.launch import launch_poses, starting_poses
-from shoal.control.plan import Plan
-from shoal.control.planning import Planner
 from shoal.errors import InputError
 from shoal.live.sentry import Sentry
+from shoal.planning.team.form_up import Poses
+from shoal.planning.team.launch import launch_poses, starting_poses
+from shoal.planning.team.plan import Plan
+from shoal.planning.team.planner import Planner
 from shoal.world.scenario import Scenario
 
 LISTENING = 0.5  # s, at least, so that a second vehicle on a link has a chance to be heard
@@ -61,11 +61,11 @@ def poses_of(sentry: Sentry) -> Poses:
 
 def plan_from(scenario: Scenario, poses: Poses) -> tuple[Planner, Plan]:
     """The very plan that was rehearsed if the vehicles are where it starts, or else a new one."""
-    planner = Planner(scenario)
-    plan = planner.first(starting_poses(scenario))
-    astray = np.linalg.norm(launch_poses(scenario, plan)[0] - poses.position, axis=1)
+    planner = Planner(scenario.briefing)
+    plan = planner.first(starting_poses(scenario.briefing))
+    astray = np.linalg.norm(launch_poses(scenario.briefing, plan)[0] - poses.position, axis=1)
     if astray.max() > scenario.settings.slot_tolerance:
-        planner = Planner(scenario)
+        planner = Planner(scenario.briefing)
         plan = planner.first(poses)
     return planner, plan
 

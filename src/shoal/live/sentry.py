@@ -12,10 +12,10 @@ from contextlib import AbstractContextManager, nullcontext
 import numpy as np
 
 from shoal.arrays import Points
-from shoal.control.routing import place_text
 from shoal.errors import InputError
 from shoal.live.clocks import Clock, repeating
 from shoal.live.link import Fix, Link
+from shoal.planning.team.routing import place_text
 from shoal.world.field import DistanceField
 from shoal.world.scenario import Scenario
 
@@ -108,9 +108,9 @@ class Sentry:
         chart, spec = self.scenario.chart, self.scenario.specs[row]
         room = spec.radius * np.array([1, 1, -np.inf if spec.planar else -1])
         if np.any(fix.position < chart.low + room) or np.any(fix.position > chart.high - room):
-            return f"is out of bounds at {place_text(self.scenario, fix.position)}"
+            return f"is out of bounds at {place_text(self.scenario.briefing, fix.position)}"
         if self._field.aground(fix.position, spec.radius)[0]:
-            return f"is not in free water at {place_text(self.scenario, fix.position)}"
+            return f"is not in free water at {place_text(self.scenario.briefing, fix.position)}"
         return None
 
     def watching(self) -> AbstractContextManager[None]:

@@ -7,12 +7,12 @@ import numpy as np
 import shapely
 
 from shoal.arrays import Points
-from shoal.control.controller import Controller
-from shoal.control.form_up import Poses
-from shoal.control.launch import launch_poses, starting_poses
-from shoal.control.plan import NoRoute
-from shoal.control.planning import Planner
 from shoal.loop import Journal
+from shoal.pilot.controller import Controller
+from shoal.planning.team.form_up import Poses
+from shoal.planning.team.launch import launch_poses, starting_poses
+from shoal.planning.team.plan import NoRoute
+from shoal.planning.team.planner import Planner
 from shoal.results.recorder import Recorder
 from shoal.results.sample import Sample
 from shoal.sim.fleet import SimulatedFleet
@@ -25,11 +25,11 @@ STEPS = 150  # with the whole team, and as many with a robot lost
 
 def warm_up(scenario: Scenario) -> Points:
     """Returns where the rehearsal starts each robot. Raises `NoRoute`."""
-    planner, journal = Planner(scenario), Journal()
-    plan = planner.first(starting_poses(scenario))
-    starts, yaw = launch_poses(scenario, plan)
+    planner, journal = Planner(scenario.briefing), Journal()
+    plan = planner.first(starting_poses(scenario.briefing))
+    starts, yaw = launch_poses(scenario.briefing, plan)
     fleet = SimulatedFleet(scenario, starts, yaw, journal)
-    controller, seen = Controller(planner, plan, fleet.seen, journal), fleet.seen
+    controller, seen = Controller(scenario, planner, plan, fleet.seen, journal), fleet.seen
     beliefs = controller.beliefs
     sample = Sample(*fleet.motion, beliefs.true_slots, seen.position, beliefs.silence, seen.counts)
     recorder = Recorder(scenario, sample)
@@ -63,7 +63,9 @@ def _cross_an_obstacle(scenario: Scenario) -> None:
     waypoints = np.array([[-reach, 0, z], [reach, 0, z]])
     for wreck in wrecks:
         chart = Chart()
-        routing = Planner(replace(scenario, chart=chart, waypoints=waypoints, starts=None)).routing
+        routing = Planner(
+            replace(scenario, chart=chart, waypoints=waypoints, starts=None).briefing
+        ).routing
         with suppress(NoRoute):
             routing.lay(waypoints[0], waypoints[1:], 0.0)
             for known in ([wreck], [wreck, replace(wreck, footprint=shapely.Point(0, reach / 4))]):

@@ -16,6 +16,7 @@ class LinkSettings:
     loss: float
     delay: float  # s
     period: float  # s
+    rate: float  # bits a second, for the whole team; infinite for no limit
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,7 @@ def derive_settings(mission: Mission, specs: Sequence[VehicleSpec], current: flo
             _or(comms.loss, loss),
             _or(comms.delay, delay),
             _or(comms.period, period),
+            comms.rate or float("inf"),
         ),
         step=step,
         log_period=_or(mission.time.log_period, 5 * step),

@@ -237,18 +237,22 @@ class Safety(Section):
 
 
 class Sensing(Section):
-    range: Positive | None = key("How far (m) a robot senses obstacles and other robots.")
+    range: NotNegative | None = key(
+        "How far (m) a robot senses obstacles and other robots. With 0 it has no sensors, and "
+        "knows its teammates by radio alone."
+    )
     position_noise: NotNegative = key("Standard deviation (m) of a fix, on each axis.", 0.0)
     dropout: Share = key("Share of the time for which a robot has no fix.", 0.0)
     range_noise: Positive | None = key("Standard deviation (m) of a range to a neighbour.")
 
 
 class Comms(Section):
-    preset: Literal["radio", "acoustic"] | None = key("Typical values for the four keys below.")
+    preset: Literal["radio", "acoustic"] | None = key("Typical range, loss, delay and period.")
     range: Positive | None = key("How far (m) a message carries; no limit by default.")
     loss: Share | None = key("Share of messages that are lost, from 0 to 1.")
     delay: NotNegative | None = key("Seconds from sending to hearing.")
     period: Positive | None = key("Seconds between a robot's messages; every step by default.")
+    rate: Positive | None = key("Bits a second, shared by the team; no limit by default.", ge=1)
 
 
 class Push(Section):
@@ -268,6 +272,7 @@ class Event(Section):
     )
     fail: Name | None = key("The robot that fails.")
     then: Literal["drift", "stop"] | None = key("What a failed robot does; it drifts by default.")
+    jam: Name | None = key("The robot whose drive jams. It lies where it is; its radio works.")
     push: Push | None = key("Moves a robot at once, as a knock would.")
     blackout: Blackout | None = key("A time without links.")
 

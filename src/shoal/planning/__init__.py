@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from shoal.planning.assignment import assign_slots
-    from shoal.planning.dstar import DStarLite
+    from shoal.planning.search.dstar import DStarLite
     from shoal.planning.tangent import tangent_path
 
 __all__ = ["DStarLite", "assign_slots", "tangent_path"]
 
 # Imported on first use, so that checking a mission loads neither Numba nor SciPy.
-_HOMES = {"DStarLite": "dstar", "assign_slots": "assignment", "tangent_path": "tangent"}
+_HOMES = {"DStarLite": "search.dstar", "assign_slots": "assignment", "tangent_path": "tangent"}
 
 
 def __getattr__(name: str) -> object:

@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from shoal.arrays import Indices, Points
-from shoal.planning.route import arc_lengths, resample
 from shoal.world.field import DistanceField
+from shoal.world.route import arc_lengths, resample
 
 ROUNDS = 30
 MAX_POINTS = 40_000

@@ -1,6 +1,6 @@
 """What the controller knows at the end of a run, for the recorder."""
 
-from shoal.control.controller import Controller
+from shoal.pilot.controller import Controller
 from shoal.results.sample import Ending
 
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from shoal.arrays import Floats, Points
 from shoal.checks import prepare
-from shoal.control.controller import Controller
-from shoal.control.launch import launch_poses, starting_poses
-from shoal.control.plan import NoRoute
-from shoal.control.planning import Planner
 from shoal.formation.shapes import first_shape
 from shoal.loop import Journal, run_loop
 from shoal.mission.schema import Mission
+from shoal.pilot.controller import Controller
+from shoal.planning.team.launch import launch_poses, starting_poses
+from shoal.planning.team.plan import NoRoute
+from shoal.planning.team.planner import Planner
 from shoal.results.ending import ending_of
 from shoal.results.recorder import Recorder
 from shoal.results.run import Run
@@ -36,13 +36,13 @@ def simulate(
     `progress` is called now and then with the share that is done. The log streams to `folder`.
     """
     scenario = prepare(mission)
-    planner, journal = Planner(scenario), Journal()
+    planner, journal = Planner(scenario.briefing), Journal()
     try:
-        plan = planner.first(starting_poses(scenario))
+        plan = planner.first(starting_poses(scenario.briefing))
     except NoRoute as error:
         return _never_started(scenario, str(error), folder)
-    fleet = SimulatedFleet(scenario, *launch_poses(scenario, plan), journal)
-    controller = Controller(planner, plan, fleet.seen, journal)
+    fleet = SimulatedFleet(scenario, *launch_poses(scenario.briefing, plan), journal)
+    controller = Controller(scenario, planner, plan, fleet.seen, journal)
     beliefs = controller.beliefs
     recorder = Recorder(scenario, _sample(fleet, beliefs.true_slots, beliefs.silence), folder)
     journal.forward_to(recorder.event)
@@ -74,7 +74,7 @@ def _sample(fleet: SimulatedFleet, slots: Points, silence: Floats) -> Sample:
 def _never_started(scenario: Scenario, reason: str, folder: Path | None) -> Run:
     starts, launched = scenario.starts, True
     if starts is None:
-        starts = scenario.waypoints[0] + first_shape(scenario)
+        starts = scenario.waypoints[0] + first_shape(scenario.briefing)
         field = DistanceField(
             scenario.chart, [each for each in scenario.chart.obstacles if not each.moves]
         )

@@ -1,22 +1,16 @@
-"""A mission placed on its chart: all that the controller and the fleet start from."""
+"""The true world of a mission. Pilots and planners are given only its `briefing`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import shapely
 
 from shoal.arrays import Floats, Points
 from shoal.mission.defaults import Settings
 from shoal.mission.hulls import VehicleSpec
-from shoal.mission.schema import Mission
+from shoal.mission.schema import Event, Mission, World
+from shoal.world.briefing import Briefing, SurveyArea
 from shoal.world.chart import Chart
-
-
-@dataclass(frozen=True)
-class SurveyArea:
-    outline: shapely.Geometry
-    swath: float  # m that each robot covers
 
 
 @dataclass(frozen=True)
@@ -34,9 +28,29 @@ class Scenario:
     survey: SurveyArea | None = None
 
     @cached_property
+    def briefing(self) -> Briefing:
+        mission, chart = self.mission, self.chart
+        orders = [
+            Event(at=each.at, formation=each.formation) for each in mission.events if each.formation
+        ]
+        charted = tuple(each for each in chart.obstacles if each.known and not each.moves)
+        return Briefing(
+            mission=mission.model_copy(update={"world": World(), "events": orders}),
+            settings=self.settings,
+            chart=replace(chart, obstacles=charted, sources=()),
+            names=self.names,
+            specs=self.specs,
+            starts=self.starts,
+            yaws=self.yaws,
+            pitches=self.pitches,
+            waypoints=self.waypoints,
+            survey=self.survey,
+            counts_radiation=bool(chart.sources or mission.route.seek),
+        )
+
+    @property
     def radii(self) -> Floats:
-        return np.array([spec.radius for spec in self.specs])
+        return self.briefing.radii
 
     def random(self, stream: str) -> np.random.Generator:
-        """One source of noise's own stream, so that adding another changes nothing of it."""
-        return np.random.default_rng([self.mission.seed, *stream.encode()])
+        return self.briefing.random(stream)

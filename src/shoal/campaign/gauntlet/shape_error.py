@@ -6,8 +6,8 @@ from scipy.spatial.transform import Rotation
 
 from shoal.arrays import Floats, Points
 from shoal.formation.shapes import formations, team_shape
-from shoal.planning.route import Route, resample
 from shoal.results.run import Run
+from shoal.world.route import Route, resample
 
 SAMPLES = 40
 OPEN_WATER = 3.0  # spacings, beyond the shape's own reach, with no obstacle or ship in them
@@ -46,9 +46,9 @@ def open_water_errors(run: Run) -> Floats:
         routes = [event["points"] for event in past if event["kind"] in ("route", "replan")]
         if changes[-1:] not in ([], ["formed"]) or not routes:
             continue
-        formation = [each for since, each in formations(scenario) if since <= times[k]][-1]
+        formation = [each for since, each in formations(scenario.briefing) if since <= times[k]][-1]
         positions, spacing = tracks[k, working[k]], formation.spacing or scenario.settings.spacing
-        shape = team_shape(scenario, formation, len(positions))
+        shape = team_shape(scenario.briefing, formation, len(positions))
         open_from = OPEN_WATER * spacing + np.linalg.norm(shape, axis=1).max()
         wrecks = np.linalg.norm(tracks[k, ~working[k]][:, None] - positions, axis=2)
         if np.any(clearance[k, working[k]] < open_from) or np.any(wrecks < open_from):

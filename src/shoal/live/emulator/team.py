@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from shoal.control.launch import launch_poses, starting_poses
-from shoal.control.planning import Planner
 from shoal.formats.extras import require
 from shoal.live.addresses import LOOPBACK, Address, refusal, team_addresses
 from shoal.live.emulator.endpoint import Endpoint, Reading
 from shoal.loop import Journal
+from shoal.planning.team.launch import launch_poses, starting_poses
+from shoal.planning.team.planner import Planner
 from shoal.sim.fleet import SimulatedFleet
 from shoal.world.projection import LocalProjection
 from shoal.world.scenario import Scenario
@@ -31,7 +31,9 @@ class EmulatedTeam:
         ends = [_far_end(scenario, row, each) for row, each in enumerate(self.addresses)]
         self.step = scenario.settings.step / math.ceil(scenario.settings.step / LONGEST_STEP - 1e-9)
         fine = replace(scenario, settings=replace(scenario.settings, step=self.step))
-        poses = launch_poses(scenario, Planner(scenario).first(starting_poses(scenario)))
+        poses = launch_poses(
+            scenario.briefing, Planner(scenario.briefing).first(starting_poses(scenario.briefing))
+        )
         rehearsal = SimulatedFleet(fine, *poses, Journal())  # so that the kernels are ready
         rehearsal.command(0 * rehearsal.observe().position)
         self.fleet = SimulatedFleet(fine, *poses, Journal())

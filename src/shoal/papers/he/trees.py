@@ -12,7 +12,7 @@ from shoal.papers import panels
 from shoal.papers.bench import Bench, box
 from shoal.papers.findings import Claim, Experiment, Plot, Table, beside
 from shoal.papers.he.maps import GOAL, SEEDS, START, blocks, clutter, shortest
-from shoal.planning.rrt import rrt_star
+from shoal.planning.search.rrt import rrt_star
 from shoal.world.chart import Chart
 from shoal.world.field import DistanceField
 

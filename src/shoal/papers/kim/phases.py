@@ -11,8 +11,8 @@ from shoal.papers import panels
 from shoal.papers.bench import Bench, Flight, Keys, rounded
 from shoal.papers.findings import Claim, Experiment, Plot, Table
 from shoal.papers.kim.boats import SPEED, boats, matrix
-from shoal.planning.route import arc_lengths, resample
 from shoal.results import columns
+from shoal.world.route import arc_lengths, resample
 
 Phase = tuple[int, Any, float, float]  # start (s), cells, row and column spacing (m)
 

@@ -15,7 +15,7 @@ _REFITS = 500  # over a log, besides those at each change
 
 
 def formation_at(scenario: Scenario, t: float) -> FormationChange:
-    formation = first_formation(scenario)
+    formation = first_formation(scenario.briefing)
     for event in sorted(scenario.mission.events, key=lambda event: event.at):
         if event.formation and event.at <= t:
             formation = changed(formation, event.formation)
@@ -65,7 +65,7 @@ def fitted_slots(scenario: Scenario, times: Floats, position: Floats, working: F
     for begin, end in pairwise(edges):
         if known[begin]:
             formation, members = formation_at(scenario, times[begin]), working[begin]
-            shape = team_shape(scenario, formation, int(members.sum()))
+            shape = team_shape(scenario.briefing, formation, int(members.sum()))
             places = position[begin:end, members]
             centre = places.mean(axis=1, keepdims=True)
             listed = formation.assignment == "listed"
@@ -81,7 +81,7 @@ def goal_slots(scenario: Scenario, t: float, position: Points, working: Flags) -
     if not working.any() or not np.isfinite(places).all():
         return slots
     listed = formation.assignment == "listed"
-    shape = _in_order(team_shape(scenario, formation, len(places)), places - goal, listed)
+    shape = _in_order(team_shape(scenario.briefing, formation, len(places)), places - goal, listed)
     options = [goal + _turned(shape, _best_turn(shape, places - goal))]
 
     def miss(option: Points) -> float:
@@ -96,11 +96,11 @@ def goal_slots(scenario: Scenario, t: float, position: Points, working: Flags) -
 
 def _planned_end(scenario: Scenario, formation: FormationChange) -> list[Points]:
     """It differs from the plain shape where the route bends or narrows at the goal."""
-    from shoal.control.planning import NoRoute, plan_mission
+    from shoal.planning.team.planner import NoRoute, plan_mission
 
     whole = scenario.mission.formation.model_copy(update=dict(formation))
     mission = scenario.mission.model_copy(update={"formation": whole, "events": []})
     try:
-        return [plan_mission(replace(scenario, mission=mission)).slots_along(2)[-1]]
+        return [plan_mission(replace(scenario, mission=mission).briefing).slots_along(2)[-1]]
     except NoRoute:
         return []

@@ -66,7 +66,7 @@ def _are_at_goal(scenario: Scenario, t: float, slots: Points) -> bool:
     """Whether the logged slots had come to the goal, in whatever form fitted there."""
     if not len(slots) or scenario.mission.route.seek is not None:
         return True
-    shape = team_shape(scenario, formation_at(scenario, t), len(slots))
+    shape = team_shape(scenario.briefing, formation_at(scenario, t), len(slots))
     slack = np.linalg.norm(shape.mean(axis=0)) + scenario.settings.slot_tolerance
     goal = scenario.waypoints[-1]
     return bool(((slots.min(axis=0) - slack <= goal) & (goal <= slots.max(axis=0) + slack)).all())

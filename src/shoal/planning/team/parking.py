@@ -3,7 +3,7 @@
 import numpy as np
 
 from shoal.arrays import Flags, Floats, Points
-from shoal.control.margins import Margins
+from shoal.planning.team.margins import Margins
 from shoal.world.field import DistanceField
 
 ROUNDING = 1e-6  # m

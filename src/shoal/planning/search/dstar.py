@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from shoal.arrays import Floats, Indices
 from shoal.errors import InputError
-from shoal.planning import dstar_search
-from shoal.planning.dstar_queue import ENTRY
-from shoal.planning.dstar_search import MOVE, STRAIGHT, UNREACHED, Search
+from shoal.planning.search import dstar_search
+from shoal.planning.search.dstar_queue import ENTRY
+from shoal.planning.search.dstar_search import MOVE, STRAIGHT, UNREACHED, Search
 
 MAX_CELLS = 2**31 - 1
 MAX_COST = 1e6  # beyond it, a long path's cost would not fit a whole number

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from shoal.arrays import Floats
-from shoal.control.commander import Commander, Log
-from shoal.control.plan import NoRoute
 from shoal.loop import Observation
-from shoal.planning.route import resample
+from shoal.pilot.commander import Commander, Log
 from shoal.planning.source import SourceEstimate, SourceEstimator
+from shoal.planning.team.plan import NoRoute
 from shoal.world.radiation import COUNTS_PER_DOSE
+from shoal.world.route import resample
 
 ESTIMATE_LAGS = 15  # between two estimates
 SURE_ENOUGH = 0.3  # the 95 % region's size, over the distance to it, at which the team turns aside

@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from shoal.arrays import Indices, Points
-from shoal.control.parking import crowded, park
-from shoal.control.plan import Leg, NoRoute, Plan
-from shoal.control.routing import Routing, place_text
 from shoal.formation.forms import Forms, closest_pair, narrowed_forms
 from shoal.formation.laws import find_law
 from shoal.formation.narrows import Narrowing, Narrows
 from shoal.formation.shapes import is_level, team_shape
 from shoal.formation.slots import Choreography
 from shoal.mission.schema import FormationChange
-from shoal.planning.route import Route, arc_lengths
+from shoal.planning.team.parking import crowded, park
+from shoal.planning.team.plan import Leg, NoRoute, Plan
+from shoal.planning.team.routing import Routing, place_text
+from shoal.world.route import Route, arc_lengths
 
 MAX_NARROWING_TEAM = 500  # a larger team keeps its shape, and its robots flow round obstacles
 FORM_WORDS = {
@@ -39,18 +39,18 @@ class Arranger:
     """In the plans that it makes, member i has slot i."""
 
     def __init__(self, routing: Routing) -> None:
-        self._routing, self._scenario, self._margins = routing, routing.scenario, routing.margins
-        self._formation = formation = self._scenario.mission.formation
+        self._routing, self._briefing, self._margins = routing, routing.briefing, routing.margins
+        self._formation = formation = self._briefing.mission.formation
         self._shy = find_law(formation.law).column_among_obstacles
         self._narrowing = formation.narrows != "hold" and formation.frame == "route"
-        self._narrowing &= len(self._scenario.names) <= MAX_NARROWING_TEAM
+        self._narrowing &= len(self._briefing.names) <= MAX_NARROWING_TEAM
 
     def arrange(
         self, leg: Leg, orders: Orders, begin: float, start_form: float | None, shift: bool = True
     ) -> Plan:
         """With `shift`, the team may begin further on, where it first fits."""
         route, routing, margins = leg.route, self._routing, self._margins
-        shape = team_shape(self._scenario, orders.formation, len(orders.members))
+        shape = team_shape(self._briefing, orders.formation, len(orders.members))
         begin, end = min(begin, route.length), route.length
         if not self._narrowing:
             return self._held(leg, orders, shape, begin)
@@ -82,7 +82,7 @@ class Arranger:
         """
         progress, point = (plan.start, 0) if end == "start" else (plan.end, -1)
         slots, field = plan.slots(progress)[0], self._routing.whole_field
-        radii, settings = self._scenario.radii[plan.members], self._scenario.settings
+        radii, settings = self._briefing.radii[plan.members], self._briefing.settings
         may_park = self._narrowing and self._formation.narrows != "scale"
         ousted = field.aground(slots, radii + settings.clearance)
         if may_park:
@@ -95,7 +95,7 @@ class Arranger:
             remedy = "or use fewer robots"
         if places is None:
             raise NoRoute(
-                f"no room at the {end}: the slot at {place_text(self._scenario, stranded[0])} is "
+                f"no room at the {end}: the slot at {place_text(self._briefing, stranded[0])} is "
                 f"not in free water. Move the {end}, {remedy}."
             )
         verb = ("start" if end == "start" else "end") + "s" * (len(stranded) == 1)
@@ -107,11 +107,11 @@ class Arranger:
     def _forms(self, shape: Points, leg: Leg) -> Forms:
         """A column has the shape's own spacing, unless that would take up half of the route."""
         snug = self._margins.snug
-        length = max(leg.route.length, float(arc_lengths(self._scenario.waypoints)[-1]))
+        length = max(leg.route.length, float(arc_lengths(self._briefing.waypoints)[-1]))
         longest = 10 * snug if self._shy else 0.5 * length / len(shape)
         pitch = max(min(closest_pair(shape), longest), snug)
         column = None if self._formation.narrows == "scale" else pitch
-        return narrowed_forms(shape, snug, self._margins.apart, column, is_level(self._scenario))
+        return narrowed_forms(shape, snug, self._margins.apart, column, is_level(self._briefing))
 
     def _held(self, leg: Leg, orders: Orders, shape: Points, begin: float) -> Plan:
         unchecked = Narrowing(np.zeros(1), fits=False)
@@ -126,7 +126,7 @@ class Arranger:
         narrowing: Narrowing,
         span: tuple[float, float],
     ) -> Plan:
-        route, frame, count = leg.route, self._formation.frame, len(self._scenario.names)
+        route, frame, count = leg.route, self._formation.frame, len(self._briefing.names)
         choreography = Choreography(
             points=np.ascontiguousarray(route.points),
             axes=np.tile(np.eye(3), (len(route.points), 1, 1)) if frame == "fixed" else route.axes,

@@ -3,15 +3,15 @@
 import numpy as np
 
 from shoal.arrays import Flags, Floats, Indices, Points
-from shoal.control.margins import Margins
-from shoal.control.pace import VirtualLeader
-from shoal.control.plan import Plan
-from shoal.control.radio import Briefing, Gossip, Post, Reports
 from shoal.formation.laws.base import States
 from shoal.formation.leadership import Leadership, silence_timeout
 from shoal.formation.slots import Slots, track_slots
 from shoal.loop import Observation
 from shoal.mission.defaults import Settings
+from shoal.pilot.radio import Briefing, Gossip, Post, Reports
+from shoal.planning.team.margins import Margins
+from shoal.planning.team.pace import VirtualLeader
+from shoal.planning.team.plan import Plan
 
 
 class Beliefs:

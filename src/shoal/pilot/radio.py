@@ -9,11 +9,11 @@ import numpy as np
 
 from shoal.arrays import Flags, Floats, Indices
 from shoal.compiled import tight_kernel
-from shoal.control.pace import VirtualLeader
-from shoal.control.plan import Plan
 from shoal.formation.laws.base import States
 from shoal.formation.topology import Edges, no_edges
 from shoal.loop import Observation
+from shoal.planning.team.pace import VirtualLeader
+from shoal.planning.team.plan import Plan
 
 PATIENCE = 6.0  # timeouts of silence after which a robot goes on alone
 ALONE_SPEED = 0.6  # of the cruising speed

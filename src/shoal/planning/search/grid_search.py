@@ -3,7 +3,7 @@
 import numpy as np
 
 from shoal.arrays import Flags, Floats, Indices, Points
-from shoal.planning.dstar import DStarLite
+from shoal.planning.search.dstar import DStarLite
 from shoal.world.field import DistanceField
 
 MAX_CELLS = 150_000  # a larger window gets larger cells

@@ -3,15 +3,15 @@
 import numpy as np
 
 from shoal.arrays import Points
-from shoal.control.plan import Plan
-from shoal.control.planning import Planner
 from shoal.formation.forms import closest_pair
+from shoal.planning.team.plan import Plan
+from shoal.planning.team.planner import Planner
 from shoal.safety.base import Rules
 
 
 def rules_for(planner: Planner, plan: Plan, wrecks: Points) -> Rules:
-    settings, margins = planner.scenario.settings, planner.margins
-    radii = planner.scenario.radii[plan.members]
+    settings, margins = planner.briefing.settings, planner.margins
+    radii = planner.briefing.radii[plan.members]
     last = plan.slots(plan.end)[0]
     at_end = planner.routing.whole_field.distances(last, margins.keep) - radii - settings.clearance
     spare = min(plan.leg.clearance - margins.bare, float(at_end[at_end > 0].min(initial=np.inf)))

@@ -8,7 +8,7 @@ import numpy as np
 from shoal.arrays import Floats, Indices, Points
 from shoal.formation.forms import Forms
 from shoal.formation.slots import Choreography, eased, place_slots
-from shoal.planning.route import Route, arc_lengths
+from shoal.world.route import Route, arc_lengths
 
 OUTLINE_POINTS = 400
 

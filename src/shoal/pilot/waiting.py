@@ -3,8 +3,8 @@
 import numpy as np
 
 from shoal.arrays import Flags, Floats, Points
-from shoal.control.margins import Margins
-from shoal.control.pace import VirtualLeader, witnesses
+from shoal.planning.team.margins import Margins
+from shoal.planning.team.pace import VirtualLeader, witnesses
 from shoal.world.field import DistanceField
 from shoal.world.team import Traffic
 

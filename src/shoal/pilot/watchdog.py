@@ -3,7 +3,7 @@
 import numpy as np
 
 from shoal.arrays import Floats
-from shoal.control.margins import Margins
+from shoal.planning.team.margins import Margins
 from shoal.world.scenario import Scenario
 
 REGROUPS = 5  # in one place, after which the team gives up

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from shoal.arrays import Flags, Floats, Indices, Points
-from shoal.control import form_up
-from shoal.control.form_up import Gathering, Poses
-from shoal.control.matching import by_auction, by_least_squares, crowding, sample_count
-from shoal.control.plan import Plan
-from shoal.control.routing import Routing
 from shoal.formation.forms import closest_pair
-from shoal.planning.router import Router
+from shoal.planning.search.router import Router
+from shoal.planning.team import form_up
+from shoal.planning.team.form_up import Gathering, Poses
+from shoal.planning.team.matching import by_auction, by_least_squares, crowding, sample_count
+from shoal.planning.team.plan import Plan
+from shoal.planning.team.routing import Routing
 
 # A change under way spreads a slot's move over this many times its length of route.
 CHANGE_LENGTHS = (3.0, 1.6)
@@ -23,12 +23,12 @@ class Transitions:
     """Each method takes a plan in which member i has slot i."""
 
     def __init__(self, routing: Routing) -> None:
-        self.routing, self.scenario, self.margins = routing, routing.scenario, routing.margins
-        specs = self.scenario.specs
+        self.routing, self.briefing, self.margins = routing, routing.briefing, routing.margins
+        specs = self.briefing.specs
         self._planar = np.array([spec.planar for spec in specs])
         self._speed = np.array([spec.max_speed for spec in specs])
         self._turn_rate = np.array([spec.turn_rate for spec in specs])
-        self._direct = self.scenario.mission.formation.form_up == "direct"
+        self._direct = self.briefing.mission.formation.form_up == "direct"
 
     def way(self, start: Floats, goal: Floats) -> Points | None:
         """One robot's own path."""
@@ -54,7 +54,7 @@ class Transitions:
         apart = self._apart(poses.position, slots)
         for slot_of in matchings:
             travel = float(np.linalg.norm(slots[slot_of] - poses.position, axis=1).max())
-            if self._direct or travel < self.scenario.settings.slot_tolerance:
+            if self._direct or travel < self.briefing.settings.slot_tolerance:
                 return plan.with_slots(slot_of)
             targets = Poses(slots[slot_of], forward[slot_of])
             for gathering in self._gatherings(plan, poses, targets, travel, tangents):
@@ -127,7 +127,7 @@ class Transitions:
             and np.linalg.norm(places - slots[kept], axis=1).max() < self.margins.snug
         ):
             yield kept
-        barred, weights = self._barred(plan), self.scenario.mission.formation.weights
+        barred, weights = self._barred(plan), self.briefing.mission.formation.weights
         auctioned = by_auction(places, slots, barred, self._speed[plan.members], turning, weights)
         yield auctioned
         untangled = by_least_squares(places, slots, barred)
@@ -146,8 +146,8 @@ class Transitions:
     def _gatherings(
         self, plan: Plan, poses: Poses, slots: Poses, travel: float, tangents: bool
     ) -> Iterator[Gathering]:
-        count, settings = len(plan.members), self.scenario.settings
-        radii = np.maximum(settings.speed / self._turn_rate, 2 * self.scenario.radii)[plan.members]
+        count, settings = len(plan.members), self.briefing.settings
+        radii = np.maximum(settings.speed / self._turn_rate, 2 * self.briefing.radii)[plan.members]
         samples = sample_count(1.6 * travel + 30 * radii.max(), self.margins.apart, count)
         if tangents and count <= MAX_PLANNED_TEAM:
             gathering = form_up.along_tangents(
@@ -165,7 +165,7 @@ class Transitions:
 
     def _with_gathering(self, plan: Plan, slot_of: Indices, gathering: Gathering) -> Plan:
         plan = plan.with_slots(slot_of)
-        paths = np.zeros((len(self.scenario.names), len(gathering.tracks), 3))
+        paths = np.zeros((len(self.briefing.names), len(gathering.tracks), 3))
         paths[plan.members] = gathering.tracks.transpose(1, 0, 2)
         choreography = plan.choreography._replace(paths=paths, form_up_length=gathering.length)
         return replace(plan, choreography=choreography)

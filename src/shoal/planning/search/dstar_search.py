@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from shoal.arrays import Flags, Floats, Indices
 from shoal.compiled import tight_kernel
-from shoal.planning.dstar_queue import Heap, Places, dequeue, enqueue, precedes
+from shoal.planning.search.dstar_queue import Heap, Places, dequeue, enqueue, precedes
 
 STRAIGHT = 15_994_428  # a Pell number: √2 times it is whole to one part in 10¹⁵
 DIAGONAL = round(STRAIGHT * 2**0.5)

@@ -6,18 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from shoal.arrays import Floats, Indices, Points
-from shoal.control.beliefs import Beliefs
-from shoal.control.charting import Findings
-from shoal.control.form_up import Poses
-from shoal.control.pace import Pace, VirtualLeader
-from shoal.control.plan import NoRoute, Plan
-from shoal.control.planning import Planner
-from shoal.control.radio import ALONE_SPEED, PATIENCE
-from shoal.control.routing import place_text
-from shoal.control.watchdog import Watchdog
 from shoal.formation.shapes import changed, shape_name
 from shoal.loop import Observation
+from shoal.pilot.beliefs import Beliefs
+from shoal.pilot.charting import Findings
+from shoal.pilot.radio import ALONE_SPEED, PATIENCE
+from shoal.pilot.watchdog import Watchdog
+from shoal.planning.team.form_up import Poses
+from shoal.planning.team.pace import Pace, VirtualLeader
+from shoal.planning.team.plan import NoRoute, Plan
+from shoal.planning.team.planner import Planner
+from shoal.planning.team.routing import place_text
 from shoal.world.chart import Obstacle
+from shoal.world.scenario import Scenario
 
 Log = Callable[..., None]  # (kind, **details)
 
@@ -27,6 +28,7 @@ class Commander:
 
     def __init__(
         self,
+        scenario: Scenario,
         planner: Planner,
         plan: Plan,
         seen: Observation,
@@ -34,7 +36,7 @@ class Commander:
         trail: float,
         log: Log,
     ) -> None:
-        self.planner, self.scenario, self.margins = planner, planner.scenario, planner.margins
+        self.planner, self.scenario, self.margins = planner, scenario, planner.margins
         self._seen, self._log, self._trail = seen, log, trail
         self._reports, self._leadership = beliefs.reports, beliefs.leadership
         self.orders = planner.first_orders
@@ -134,7 +136,9 @@ class Commander:
         self._afresh(None, goal[None], reason)
 
     def out_of_time(self) -> str:
-        place = place_text(self.scenario, self._reports.position[self.plan.members].mean(axis=0))
+        place = place_text(
+            self.scenario.briefing, self._reports.position[self.plan.members].mean(axis=0)
+        )
         where = f"out of time: after {self.watchdog.limit:.0f} s the team is at {place}"
         if self.done:
             return (
@@ -218,7 +222,7 @@ class Commander:
         return Poses(places + coasting, np.column_stack([np.cos(yaw), np.sin(yaw), 0 * yaw]))
 
     def _adopt(self, plan: Plan, rate: float) -> None:
-        pace = Pace(plan, self.scenario, self.margins, self.planner.routing.whole_field)
+        pace = Pace(plan, self.scenario.briefing, self.margins, self.planner.routing.whole_field)
         self.leader = VirtualLeader(pace, rate, self.scenario.settings.step, self.margins.preview)
         self.resting_since, self._end_checked = None, False
         self.watchdog.restart(self._seen.time)
@@ -275,7 +279,7 @@ class Commander:
 
     def _unstick(self, straggler: int) -> None:
         plan, progress = self.plan, self.leader.progress
-        place = place_text(self.scenario, self._reports.position[straggler])
+        place = place_text(self.scenario.briefing, self._reports.position[straggler])
         if self.watchdog.hopeless(plan.leg.route.at(max(progress, 0.0))[0]):
             raise NoRoute(
                 f"stuck: {self.scenario.names[straggler]} at {place} cannot reach its slot, "

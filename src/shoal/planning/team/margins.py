@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from shoal.world.scenario import Scenario
+from shoal.world.briefing import Briefing
 
 MARGIN = {"any": 0.2, "hull": 0.4, "roll": 0.5}  # in hull radii, by how the vehicle steers
 FUSED_ERROR = 1.0  # three standard deviations of a fused position, in those of one fix
@@ -24,18 +24,18 @@ class Margins:
         return 1.4 * self.lag
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "Margins":
-        settings, kinds = scenario.settings, set(scenario.specs)
+    def of(cls, briefing: Briefing) -> "Margins":
+        settings, kinds = briefing.settings, set(briefing.specs)
         lag = max(spec.lag for spec in kinds) + settings.step
-        current = scenario.chart.current.strongest
+        current = briefing.chart.current.strongest
         # A boat is carried sideways for as long as it takes to turn into the current.
         margin = max(
             MARGIN[spec.steering] * spec.radius
             + spec.floats * current * lag * (1.5 if spec.steering == "hull" else 0.5)
             for spec in kinds
         )
-        noise = FUSED_ERROR * scenario.mission.sensing.position_noise
-        radius = float(scenario.radii.max())
+        noise = FUSED_ERROR * briefing.mission.sensing.position_noise
+        radius = float(briefing.radii.max())
         touching = 2 * radius + settings.separation
         apart = touching + margin + 1.4 * noise
         return cls(

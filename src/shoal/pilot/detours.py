@@ -7,10 +7,10 @@ import numpy as np
 
 from shoal.arrays import Flags, Floats, Points
 from shoal.compiled import tight_kernel
-from shoal.control.margins import Margins
 from shoal.loop import Observation
-from shoal.planning.route import arc_lengths, resample
+from shoal.planning.team.margins import Margins
 from shoal.world.field import DistanceField
+from shoal.world.route import arc_lengths, resample
 
 SEARCHES = 3  # in one review at most, which bounds its cost; the others wait their turn
 RETRY_LAGS = 30.0  # a search that finds nothing is not repeated for this many lags

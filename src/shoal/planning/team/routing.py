@@ -8,14 +8,14 @@ import numpy as np
 import shapely
 
 from shoal.arrays import Floats, Points
-from shoal.control.margins import Margins
-from shoal.control.plan import Leg, NoRoute
-from shoal.planning.route import Route, arc_lengths, points_at, resample, turn_between
-from shoal.planning.router import Router
+from shoal.planning.search.router import Router
 from shoal.planning.smoothing import filleted, route_step, smooth
+from shoal.planning.team.margins import Margins
+from shoal.planning.team.plan import Leg, NoRoute
+from shoal.world.briefing import Briefing
 from shoal.world.chart import Obstacle
 from shoal.world.field import DistanceField
-from shoal.world.scenario import Scenario
+from shoal.world.route import Route, arc_lengths, points_at, resample, turn_between
 
 # At a sharper turn a formation would run into itself, so it stops and forms up afresh.
 SHARP_TURN, SHARP_RIGID_TURN = math.radians(105), math.radians(170)
@@ -23,11 +23,11 @@ MARGIN_SHARES = (1.0, 0.4, 0.05)  # a route has the full margin if it can, else 
 
 
 class Routing:
-    def __init__(self, scenario: Scenario, margins: Margins, field: DistanceField) -> None:
-        self.scenario, self.margins = scenario, margins
-        self._planner = scenario.mission.route.planner
-        self._planar = any(spec.planar for spec in scenario.specs)
-        self.level = self._planar or all(np.isinf(each.top) for each in scenario.chart.obstacles)
+    def __init__(self, briefing: Briefing, margins: Margins, field: DistanceField) -> None:
+        self.briefing, self.margins = briefing, margins
+        self._planner = briefing.mission.route.planner
+        self._planar = any(spec.planar for spec in briefing.specs)
+        self.level = self._planar or all(np.isinf(each.top) for each in briefing.chart.obstacles)
         self._routers: dict[float, Router] = {}
         self.room, self.radius = margins.keep, 2 * margins.snug
         self.update(field, [])
@@ -42,7 +42,7 @@ class Routing:
         """Prefer routes with room for the widest of these shapes, and bends that it can take."""
         half_width = max(float(np.linalg.norm(shape[:, 1:], axis=1).max()) for shape in shapes)
         self.room = 1.1 * half_width + 1.5 * self.margins.keep
-        self.radius = self.scenario.mission.route.turn_radius or 2 * max(spacing, half_width)
+        self.radius = self.briefing.mission.route.turn_radius or 2 * max(spacing, half_width)
 
     def lay(self, start: Floats, waypoints: Points, heading: float) -> Leg:
         return self._leg(self._ways(start, waypoints), waypoints, heading, [])
@@ -103,14 +103,14 @@ class Routing:
             clearance = bare + share * (keep - bare)
             if share not in self._routers:
                 sampled = self._planner == "rrt-star" and share == 1
-                rng = self.scenario.random("planner") if sampled else None
+                rng = self.briefing.random("planner") if sampled else None
                 self._routers[share] = Router(self.field, clearance, self.room, self.level, rng)
             if (path := self._routers[share].path(start, goal)) is not None:
                 return path, clearance
         raise NoRoute(
             f"no route: the {'goal' if is_goal else 'via point'} at "
-            f"{place_text(self.scenario, goal)} is unreachable from "
-            f"{place_text(self.scenario, start)}. It is walled in, or every way there is narrower "
+            f"{place_text(self.briefing, goal)} is unreachable from "
+            f"{place_text(self.briefing, start)}. It is walled in, or every way there is narrower "
             f"than the {2 * bare:.3g} m that one hull and its clearance need."
         )
 
@@ -146,7 +146,7 @@ class Routing:
         return turn_between(arriving, points_at(after, look)[0] - after[0])
 
     def _paths_to_first_stop(self, paths: list[Points]) -> int:
-        mission = self.scenario.mission
+        mission = self.briefing.mission
         if mission.route.hold:
             return 1
         sharp = SHARP_TURN if mission.formation.frame == "route" else SHARP_RIGID_TURN
@@ -177,9 +177,9 @@ def _marks(route: Route, pieces: list[Points]) -> Floats:
     return np.array([*marks[1:], route.length])
 
 
-def place_text(scenario: Scenario, place: Floats) -> str:
+def place_text(briefing: Briefing, place: Floats) -> str:
     """A place as a mission file would give it."""
-    if projection := scenario.chart.projection:
+    if projection := briefing.chart.projection:
         lon, lat = projection.to_lon_lat(place[:1], place[1:2])
         return f"{{lat: {lat[0]:.5f}, lon: {lon[0]:.5f}}}"
     return str([round(float(axis), 2) for axis in (place if place[2] else place[:2])])

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from shoal.arrays import Points, Vector
 from shoal.errors import InputError
-from shoal.planning.rrt_growth import PROGRESS, Problem, grow
-from shoal.planning.rrt_polish import round_corners, straighten
-from shoal.planning.rrt_tree import NONE, Tree, empty_tree
+from shoal.planning.search.rrt_growth import PROGRESS, Problem, grow
+from shoal.planning.search.rrt_polish import round_corners, straighten
+from shoal.planning.search.rrt_tree import NONE, Tree, empty_tree
 from shoal.world.field import DistanceField
 
 STEPS_ACROSS = 47  # the paper's step of 3 on its 100 × 100 map

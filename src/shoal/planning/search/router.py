@@ -3,12 +3,12 @@
 import numpy as np
 
 from shoal.arrays import Floats, Points
-from shoal.planning.grid_search import GridSearch
-from shoal.planning.mesh_search import mesh_path
-from shoal.planning.route import arc_lengths
+from shoal.planning.search.grid_search import GridSearch
+from shoal.planning.search.mesh_search import mesh_path
 from shoal.planning.smoothing import shortcut
 from shoal.world.chart import Obstacle
 from shoal.world.field import DistanceField
+from shoal.world.route import arc_lengths
 
 Window = tuple[Floats, Floats]
 
@@ -65,7 +65,7 @@ class Router:
         return None if path is None else shortcut(field, path, self.clearance, self.room)
 
     def _sampled(self, start: Floats, goal: Floats, window: Window) -> Points | None:
-        from shoal.planning.rrt import rrt_star
+        from shoal.planning.search.rrt import rrt_star
 
         assert self._rng is not None
         return rrt_star(self.field, start, goal, *window, self.clearance, self._rng).points

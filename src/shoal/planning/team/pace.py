@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from shoal.arrays import Floats, Indices
-from shoal.control.margins import Margins
-from shoal.control.plan import Plan
+from shoal.planning.team.margins import Margins
+from shoal.planning.team.plan import Plan
+from shoal.world.briefing import Briefing
 from shoal.world.field import DistanceField
-from shoal.world.scenario import Scenario
 
 MAX_SAMPLES = 4000
 MAX_ROBOTS = 40  # of a larger team, only so many are looked at, the outermost among them
@@ -32,11 +32,11 @@ class Pace:
     """The leader's greatest speed all along a plan, and the room round the slots there."""
 
     def __init__(
-        self, plan: Plan, scenario: Scenario, margins: Margins, field: DistanceField
+        self, plan: Plan, briefing: Briefing, margins: Margins, field: DistanceField
     ) -> None:
-        self.plan, self.cruise = plan, scenario.settings.speed
+        self.plan, self.cruise = plan, briefing.settings.speed
         self.acceleration = ACCELERATION_SHARE * min(
-            spec.acceleration for spec in set(scenario.specs)
+            spec.acceleration for spec in set(briefing.specs)
         )
         self._start, span = plan.start, plan.end - plan.start
         count = int(np.clip(span / (0.4 * margins.keep), 16, MAX_SAMPLES))
@@ -45,8 +45,8 @@ class Pace:
         robots = witnesses(plan)
         slots = plan.slots(progress, robots)
         speed = np.full(len(progress), self.cruise)
-        if scenario.mission.route.wait and span > 1e-6:
-            speed = np.minimum(speed, self._attainable(scenario, robots, slots, progress))
+        if briefing.mission.route.wait and span > 1e-6:
+            speed = np.minimum(speed, self._attainable(briefing, robots, slots, progress))
         # Brake in time for every limit ahead, and for the end.
         squared = np.append(speed[:-1] ** 2, 0.0) + 2 * self.acceleration * (progress - plan.start)
         squared = np.minimum.accumulate(squared[::-1])[::-1] - 2 * self.acceleration * (
@@ -86,13 +86,13 @@ class Pace:
         return float(self._leeway[min(int(share * len(self._leeway)), len(self._leeway) - 1)])
 
     def _attainable(
-        self, scenario: Scenario, robots: Indices, slots: Floats, progress: Floats
+        self, briefing: Briefing, robots: Indices, slots: Floats, progress: Floats
     ) -> Floats:
-        specs = [scenario.specs[robot] for robot in robots]
+        specs = [briefing.specs[robot] for robot in robots]
         top = np.array([spec.max_speed for spec in specs])
         top = np.clip(1.05 * self.cruise, SPEED_SHARE * top, 0.98 * top)
         water = np.empty((len(slots), 3))
-        scenario.chart.current.sample(np.ascontiguousarray(slots[:, 0]), 0.0, water)
+        briefing.chart.current.sample(np.ascontiguousarray(slots[:, 0]), 0.0, water)
         water = water[:, None] * np.array([spec.floats for spec in specs])[:, None]
         rate = np.gradient(slots, self._stride, axis=0)  # metres of slot per metre of progress
         squared = (rate**2).sum(axis=2) + 1e-9

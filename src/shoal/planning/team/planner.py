@@ -3,48 +3,42 @@
 from dataclasses import replace
 
 import numpy as np
-import shapely
 
 from shoal.arrays import Floats, Points
-from shoal.control.arranging import Arranger, Orders, narrowing_note
-from shoal.control.form_up import Poses
-from shoal.control.launch import starting_poses
-from shoal.control.margins import Margins
-from shoal.control.plan import NoRoute, Plan
-from shoal.control.routing import Routing
-from shoal.control.transitions import Transitions
 from shoal.formation.shapes import first_formation, formations, is_level, team_shape
-from shoal.world.chart import Obstacle
+from shoal.planning.team.arranging import Arranger, Orders, narrowing_note
+from shoal.planning.team.form_up import Poses
+from shoal.planning.team.launch import starting_poses
+from shoal.planning.team.margins import Margins
+from shoal.planning.team.plan import NoRoute, Plan
+from shoal.planning.team.routing import Routing
+from shoal.planning.team.transitions import Transitions
+from shoal.world.briefing import Briefing
 from shoal.world.field import DistanceField
-from shoal.world.scenario import Scenario
 
 __all__ = ["NoRoute", "Planner", "plan_mission"]
 
 
 class Planner:
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario, self.margins = scenario, Margins.of(scenario)
-        self.field = DistanceField(scenario.chart)
-        self.routing = Routing(scenario, self.margins, self.field)
+    def __init__(self, briefing: Briefing) -> None:
+        self.briefing, self.margins = briefing, Margins.of(briefing)
+        self.field = DistanceField(briefing.chart)
+        self.routing = Routing(briefing, self.margins, self.field)
         self.arranger, self.transitions = Arranger(self.routing), Transitions(self.routing)
-        count = len(scenario.names)
-        self.first_orders = Orders(first_formation(scenario), np.arange(count))
-        shapes = [team_shape(scenario, formation, count) for _, formation in formations(scenario)]
-        self.routing.suit(shapes, scenario.settings.spacing)
+        count = len(briefing.names)
+        self.first_orders = Orders(first_formation(briefing), np.arange(count))
+        shapes = [team_shape(briefing, formation, count) for _, formation in formations(briefing)]
+        self.routing.suit(shapes, briefing.settings.spacing)
 
     def first(self, poses: Poses | None) -> Plan:
-        """With no poses, the team is placed in its slots, clear of what lies there uncharted."""
-        start = self.scenario.waypoints[0]
+        """With no poses, the team is placed in its slots."""
+        start = self.briefing.waypoints[0]
         if poses is not None:
-            if self.scenario.mission.route.start is None:
+            if self.briefing.mission.route.start is None:
                 start = self._rallying_point(poses.position, start)
             plan = self._setting_out(start)
             return self.transitions.form_up(plan, poses, self.first_orders.listed, tangents=True)
         plan = self._setting_out(start)
-        while hidden := self._uncharted_at(plan.slots(plan.start)[0]):
-            self.field = DistanceField(self.scenario.chart, [*self.field.obstacles, *hidden])
-            self.routing.update(self.field, hidden)
-            plan = self._setting_out(start)
         if moved := self.arranger.in_free_water(plan, "start"):
             places, note = moved
             facing = np.tile(plan.leg.route.axes[0, 0], (len(places), 1))
@@ -80,7 +74,7 @@ class Planner:
             return None
         places, leg, begin = plan.slots(progress, orders.members)[0], plan.leg, progress
         window = progress - plan.reach, progress + plan.reach
-        if recharted and self.scenario.mission.route.planner != "none":
+        if recharted and self.briefing.mission.route.planner != "none":
             along = np.append(leg.route.locate(places, *window)[:, 0], progress)
             tail = max(along.min() - self.margins.snug, 0.0)
             mended = self.routing.mend(leg, tail, progress, along.max())
@@ -95,24 +89,13 @@ class Planner:
         return self.transitions.change(revised, offsets, orders.listed, kept)
 
     def _setting_out(self, start: Floats) -> Plan:
-        leg = self.routing.lay(start, self.scenario.waypoints[1:], 0.0)
+        leg = self.routing.lay(start, self.briefing.waypoints[1:], 0.0)
         plan = self.arranger.arrange(leg, self.first_orders, 0.0, start_form=0.0)
         note = narrowing_note(plan, plan.start, plan.start, "start", "starts")
         return replace(plan, notes=(*note, *plan.notes))
 
-    def _uncharted_at(self, slots: Points) -> list[Obstacle]:
-        team = shapely.multipoints(slots[:, :2]).convex_hull
-        charted, reach = set(map(id, self.field.obstacles)), self.margins.keep + self.margins.snug
-        return [
-            each
-            for each in self.scenario.chart.obstacles
-            if not each.moves
-            and id(each) not in charted
-            and team.distance(each.footprint) - each.radius < reach
-        ]
-
     def _with_boats_on_the_surface(self, plan: Plan) -> Plan:
-        planar = np.array([spec.planar for spec in self.scenario.specs])
+        planar = np.array([spec.planar for spec in self.briefing.specs])
         if not (planar & plan.forms.off_surface).any():
             return plan
         boats_first = np.argsort(np.argsort(~planar, kind="stable"))
@@ -120,7 +103,7 @@ class Planner:
 
     def _rallying_point(self, places: Points, centre: Floats) -> Floats:
         """The centre if that is in open water among the robots, else the robot nearest to it."""
-        field, flatten = self.routing.field, (1, 1, not is_level(self.scenario))
+        field, flatten = self.routing.field, (1, 1, not is_level(self.briefing))
         centre = centre * flatten
         among = field.in_sight(places, centre, 0.5 * self.margins.bare).mean() >= 0.3
         if among and not field.aground(centre, self.margins.keep)[0]:
@@ -137,6 +120,6 @@ def _offsets_of(plan: Plan, places: Points, window: tuple[float, float]) -> Poin
     return np.asarray((places - route.at(begin)) @ axes.T)
 
 
-def plan_mission(scenario: Scenario) -> Plan:
+def plan_mission(briefing: Briefing) -> Plan:
     """The plan that the team sets out with. Raises `NoRoute`."""
-    return Planner(scenario).first(starting_poses(scenario))
+    return Planner(briefing).first(starting_poses(briefing))

@@ -4,22 +4,23 @@ import numpy as np
 
 from shoal.arrays import Points
 from shoal.compiled import tight_kernel
-from shoal.control.beliefs import Beliefs
-from shoal.control.charting import Findings, with_drifters
-from shoal.control.commander import Commander
-from shoal.control.detours import Detours
-from shoal.control.plan import NoRoute, Plan
-from shoal.control.planning import Planner
-from shoal.control.rules import rules_for
-from shoal.control.seeking import Seeker
-from shoal.control.waiting import should_wait
 from shoal.formation.giving_way import GivingWay
 from shoal.formation.guidance import GUIDANCE
 from shoal.formation.laws import find_law
 from shoal.formation.laws.base import Lineup
 from shoal.loop import Journal, Observation
+from shoal.pilot.beliefs import Beliefs
+from shoal.pilot.charting import Findings, with_drifters
+from shoal.pilot.commander import Commander
+from shoal.pilot.detours import Detours
+from shoal.pilot.rules import rules_for
+from shoal.pilot.seeking import Seeker
+from shoal.pilot.waiting import should_wait
+from shoal.planning.team.plan import NoRoute, Plan
+from shoal.planning.team.planner import Planner
 from shoal.safety import FILTERS
 from shoal.world.field import DistanceField
+from shoal.world.scenario import Scenario
 from shoal.world.team import Team, Traffic, hull_table
 
 REVIEW_STEPS = 5  # decisions are taken this much less often than robots are steered
@@ -39,8 +40,10 @@ def _leash(target: Points, slot: Points, leeway: float, held: Points) -> None:
 class Controller:
     """Every robot's controller at once. Each acts only on what it senses and has heard."""
 
-    def __init__(self, planner: Planner, plan: Plan, seen: Observation, journal: Journal) -> None:
-        self.scenario = scenario = planner.scenario
+    def __init__(
+        self, scenario: Scenario, planner: Planner, plan: Plan, seen: Observation, journal: Journal
+    ) -> None:
+        self.scenario = scenario
         self._planner, self._seen = planner, seen
         self._journal = journal
         mission, settings, count = scenario.mission, scenario.settings, len(scenario.names)
@@ -70,7 +73,7 @@ class Controller:
         self._detours = Detours(count, planner.margins, way)
         self._log("promotion", robot=scenario.names[0])
         self.commander = Commander(
-            planner, plan, seen, self.beliefs, self._guidance.trail, self._log
+            scenario, planner, plan, seen, self.beliefs, self._guidance.trail, self._log
         )
         self.seeker = (
             Seeker(self.commander, self._log)

@@ -1,1 +1,0 @@
-"""The controller: it plans for the team, leads it, and steers each robot."""

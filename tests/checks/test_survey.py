@@ -3,7 +3,7 @@ import pyarrow as pa
 import pytest
 
 import shoal
-from shoal.results.coverage import share_covered
+from shoal.results.judge.coverage import share_covered
 
 FIELD = [[0, 0], [40, 0], [40, 18], [0, 18]]
 

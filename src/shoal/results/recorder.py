@@ -12,10 +12,10 @@ from shoal.arrays import Floats
 from shoal.mission.hulls import MODELS, vehicle_spec
 from shoal.mission.saving import write_mission
 from shoal.results import folder as files
-from shoal.results.judge import Judge
+from shoal.results.judge.stretch import BLOCK, empty_stretch
+from shoal.results.judge.verdict import Judge
 from shoal.results.run import Run
 from shoal.results.sample import Ending, Sample
-from shoal.results.stretch import BLOCK, empty_stretch
 from shoal.results.tally import add_up, empty_tally, least_since, slot_rmse
 from shoal.results.trajectory import Trajectory, rows_of
 from shoal.world.radiation import dose
@@ -99,7 +99,7 @@ class Recorder:
         events = sorted(self._events, key=lambda event: event["t"])
         run = Run(self._scenario, files.plain(summary), events, self._trajectory, self._folder)
         if self._scenario.survey is not None:
-            from shoal.results.coverage import share_covered
+            from shoal.results.judge.coverage import share_covered
 
             run.summary["survey_covered"] = share_covered(self._scenario, run.trajectory)
         if self._folder is not None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from shoal.arrays import Flags, Floats
 from shoal.compiled import tight_kernel
-from shoal.results.stretch import Stretch, minus, place
+from shoal.results.judge.stretch import Stretch, minus, place
 
 
 class Tally(NamedTuple):

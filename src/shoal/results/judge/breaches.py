@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from shoal.arrays import Floats
-from shoal.results.stretch import Gaps, Stretch
+from shoal.results.judge.stretch import Gaps, Stretch
 
 ROUNDING = 1e-9  # m: a gap this near to its limit keeps it
 MOST_EVENTS = 200  # for each rule; later breaches are only counted

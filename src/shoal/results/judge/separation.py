@@ -6,8 +6,8 @@ import numpy as np
 
 from shoal.arrays import Floats, Points
 from shoal.compiled import tight_kernel
-from shoal.results.box_tree import BoxTree, begin_search, next_item, plant_tree, refit
-from shoal.results.stretch import (
+from shoal.results.judge.box_tree import BoxTree, begin_search, next_item, plant_tree, refit
+from shoal.results.judge.stretch import (
     BLOCK,
     Gaps,
     Stretch,

@@ -2,7 +2,7 @@
 
 import math
 
-from shoal.results.breaches import Approach
+from shoal.results.judge.breaches import Approach
 from shoal.world.chart import Obstacle
 from shoal.world.scenario import Scenario
 

@@ -8,9 +8,16 @@ from numpy.typing import NDArray
 
 from shoal.arrays import Flags, Floats, Points, Vector
 from shoal.compiled import tight_kernel
-from shoal.results.box_tree import Box, BoxTree, begin_search, next_item, plant_tree, refit
-from shoal.results.pieces import PIECE, crosses_east, least_distance, outline, piece_boxes, solid
-from shoal.results.stretch import (
+from shoal.results.judge.box_tree import Box, BoxTree, begin_search, next_item, plant_tree, refit
+from shoal.results.judge.pieces import (
+    PIECE,
+    crosses_east,
+    least_distance,
+    outline,
+    piece_boxes,
+    solid,
+)
+from shoal.results.judge.stretch import (
     BLOCK,
     Gaps,
     Stretch,

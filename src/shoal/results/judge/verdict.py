@@ -1,16 +1,16 @@
-"""The verdict, from the true motion alone. It shares no geometry with the safety filter."""
+"""The judge: it watches every step, and says at the end why a run fails."""
 
 from typing import Any
 
 import numpy as np
 
 from shoal.arrays import Floats, Points
-from shoal.results.breaches import Rule
-from shoal.results.clearance import NAMES, Clearance, Hulls
-from shoal.results.remedies import remedy
+from shoal.results.judge.breaches import Rule
+from shoal.results.judge.clearance import NAMES, Clearance, Hulls
+from shoal.results.judge.remedies import remedy
+from shoal.results.judge.separation import Separation
+from shoal.results.judge.stretch import Stretch
 from shoal.results.sample import Sample
-from shoal.results.separation import Separation
-from shoal.results.stretch import Stretch
 from shoal.world.scenario import Scenario
 
 MOST_NAMED = 3  # robots in one sentence

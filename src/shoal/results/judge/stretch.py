@@ -7,7 +7,7 @@ import numpy as np
 
 from shoal.arrays import Flags, Floats, Indices, Points, Vector
 from shoal.compiled import tight_kernel
-from shoal.results.box_tree import Box
+from shoal.results.judge.box_tree import Box
 
 BLOCK = 16  # steps that share one search for what is near
 

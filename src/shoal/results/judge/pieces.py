@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from shoal.arrays import Floats, Vector
 from shoal.compiled import tight_kernel
-from shoal.results.stretch import closest_approach
+from shoal.results.judge.stretch import closest_approach
 from shoal.world.chart import Obstacle
 
 # All within `radius` of the segment ab raised from bottom to top, moving at v. With `sides`, it is

@@ -1,0 +1,1 @@
+"""The verdict, from the true motion alone. It shares no geometry with the safety filter."""

@@ -87,9 +87,9 @@ def test_csv_as_spreadsheets_save_it_gives_the_clean_route(tmp_path, saved):
         ("lat,lon\n59,4,18,3", "r.csv:2: this row has 4 cells"),
         ("x;y\n1,500;2\n", "r.csv:2: the comma in '1,500'"),
         ("x,y\n1,2\n3,", "r.csv:3: this row lacks"),
-        ("lat,lon\n59°24'N,18", "not a number"),
+        ("lat,lon\n59°24'E,18", "swapped"),
         ("lat,lon\n-105,40", "swapped"),
-        ("x (ft),y (ft)\n1,2", "is in 'ft'"),
+        ("x (kg),y (kg)\n1,2", "'kg' is not a unit of a length"),
         ("x,y,x\n1,2,3", "heads two columns"),
     ],
 )

@@ -68,7 +68,7 @@ def test_name_that_looks_like_something_else_stays_text(tmp_path, name):
         ("  speed: .nan", 7, "not a finite number"),
         ("  speed: -1", 7, "above 0"),
         ("  speed: 1,5", 7, "decimal point"),
-        ("  speed: 3 knots", 7, "no unit"),
+        ("  speed: 3 kg", 7, "not a unit of a speed"),
         ("  speed: true", 7, "not a switch"),
         ("  goal: [5, 5]", 7, "duplicate key: line 6"),
         ("  via: [[1, 2]\nsafety: {}", 7, "Close the bracket"),

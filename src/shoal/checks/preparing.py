@@ -11,6 +11,7 @@ import numpy as np
 from shoal.checks.formation import check_formation, check_law
 from shoal.checks.room import check_room
 from shoal.checks.route import Stop, check_duration, lay_route, read_route_file
+from shoal.checks.slips import question_slips
 from shoal.checks.survey import lay_lanes, survey_corners
 from shoal.checks.team import check_events, check_team, muster
 from shoal.mission.defaults import derive_settings
@@ -22,7 +23,7 @@ from shoal.world.charting import build_chart
 from shoal.world.fences import fence_in
 from shoal.world.land import read_land
 from shoal.world.places import choose_projection
-from shoal.world.scenario import Scenario
+from shoal.world.scenario import SURVEY, Scenario
 
 
 def load(
@@ -48,7 +49,7 @@ def prepare(mission: Mission) -> Scenario:
         check_law(mission.formation.law)
         check_formation(scenario)
         check_duration(scenario)
-    return scenario
+    return replace(scenario, notes=(*scenario.notes, *question_slips(scenario, stops)))
 
 
 def restore(path: Path, vehicles: Mapping[str, VehicleSpec]) -> Scenario:
@@ -83,11 +84,13 @@ def _place(mission: Mission, models: Mapping[str, VehicleSpec]) -> tuple[Scenari
         pitches=team.pitches,
         waypoints=np.vstack([waypoints, corners]),
         notes=tuple(notes),
+        labels=tuple(stop.label for stop in before + after),
     )
     if survey is None:
         return scenario, before + after
     check_formation(scenario)  # the lanes' width comes from the shape
     area, ends = lay_lanes(scenario, survey, corners, before[-1].point if before else None)
-    lanes = [Stop(end, "the survey", ("route", "survey"), end.tolist()) for end in ends]
+    lanes = [Stop(end, SURVEY, ("route", "survey"), end.tolist()) for end in ends]
     stops = before + lanes + after
-    return replace(scenario, survey=area, waypoints=np.array([s.point for s in stops])), stops
+    waypoints, labels = np.array([s.point for s in stops]), tuple(s.label for s in stops)
+    return replace(scenario, survey=area, waypoints=waypoints, labels=labels), stops

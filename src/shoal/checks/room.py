@@ -46,7 +46,10 @@ def _check(
     need = radii + scenario.settings.clearance - _ROUNDING
     for i in np.flatnonzero(planar & (points[:, 2] != 0))[:1]:
         cause = f"{stops[i].label} is at z = {points[i, 2]:g}, but this vehicle stays at z = 0."
-        remedy = "Leave out the height, or choose a vehicle that moves in 3-D."
+        remedy = (
+            "If a comma marks decimals or thousands there, write the number without it. If z is "
+            "meant, leave it out, or choose a vehicle that moves in 3-D."
+        )
         raise InputError(cause, remedy, key=stops[i].key)
 
     walls = np.minimum(points - chart.low, chart.high - points)

@@ -36,7 +36,7 @@ def read_route_file(mission: Mission, notes: list[str]) -> ListedRoute:
     with about("route", "file"):
         content = read_route(path, notes)
     # A logger at rest repeats its place.
-    points = content.points[np.append(True, np.diff(content.points, axis=0).any(axis=1))].tolist()
+    points = content.points[np.diff(content.points, axis=0, prepend=np.nan).any(axis=1)].tolist()
     if content.geographic:
         points = [LatLon(lat=y, lon=wrap_degrees(x), z=z or None) for x, y, z in points]
     if content.fences:
@@ -58,6 +58,8 @@ def lay_route(
 
     if route.goal is None and not listed.points and route.survey is None:
         remedy = "Give route.goal, route.file or route.survey."
+        if listed.fences:
+            remedy = f"{route.file} holds only fences: give route.start and route.goal too."
         raise InputError("the route has no goal.", remedy, key=("route",))
     before = []
     if route.start is not None:

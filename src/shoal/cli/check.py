@@ -3,6 +3,7 @@ from collections import Counter
 
 from shoal.cli import options
 from shoal.cli.terminal import say, show
+from shoal.formats.notes import Unchecked
 
 MOST_SHOWN = 6  # kinds of vehicle
 
@@ -17,7 +18,7 @@ def check(mission: options.MissionFile, changes: options.Changes = None) -> None
 
         team_addresses(scenario)
     for note in scenario.notes:
-        say(f"Note: {note}")
+        say(f"{'Not checked' if isinstance(note, Unchecked) else 'Note'}: {note}")
     settings = scenario.settings
     team = ", ".join(
         f"{n} × {model}" for model, n in Counter(s.model for s in scenario.specs).items()

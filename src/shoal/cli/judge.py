@@ -10,7 +10,8 @@ from shoal.cli.verdict import exit_with, tell
 def judge(
     mission: options.MissionFile,
     logs: Annotated[
-        list[Path], typer.Argument(metavar="LOG...", help="CSV, GPX, .tlog, or ROS 1 or 2 bags.")
+        list[Path],
+        typer.Argument(metavar="LOG...", help="CSV, GPX, .tlog, .bin, .ulg or ROS bags."),
     ],
     out: options.RunFolder = None,
     changes: options.Changes = None,

@@ -25,8 +25,11 @@ def read_kml(path: Path, notes: list[str]) -> Element:
 def kml_coordinates(element: Element, path: Path) -> Floats:
     """Longitude and latitude, (k, 2), of every position inside `element`."""
     positions = []
-    for node in element.iter("coordinates"):
-        for word in re.sub(r", +", ",", node.text or "").split():
+    for node in (node for node in element.iter() if node.tag in ("coordinates", "coord")):
+        text = re.sub(r", +", ",", node.text or "")
+        if node.tag == "coord":  # a gx:Track has one for each position, with spaces in it
+            text = ",".join(text.split())
+        for word in text.split():
             try:
                 lon, lat, *height = map(float, word.split(","))
                 valid = abs(lon) <= 360 and abs(lat) <= 90 and len(height) <= 1

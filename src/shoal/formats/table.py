@@ -4,107 +4,142 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from shoal.arrays import Floats
 from shoal.errors import InputError
-from shoal.formats import limits
 from shoal.formats.text import read_text, shorten
+from shoal.formats.values.characters import plain
+from shoal.formats.values.places import BLANK
+from shoal.formats.values.quantities import Kind, read_quantity, unit_factor
 
-POSITION_COLUMNS = {
-    "lat": ("lat", "latitude"),
-    "lon": ("lon", "lng", "long", "longitude"),
-    "x": ("x", "east"),
-    "y": ("y", "north"),
-    "z": ("z", "up"),
-    "depth": ("depth",),
-}
-_HEADING = re.compile(
-    r"(.*?)(?:[ _]*[(\[](.*)[)\]]|[ _](m|deg|dd|s|ms|us|ns|utc|rad|ft|km|cm|mm))?"
+_SUFFIXES = (
+    "m|km|cm|mm|ft|feet|metres|meters|nmi|deg|degrees|dd|rad|e7|dege7|n|e|w|south|west"
+    "|s|sec|seconds|ms|msec|us|usec|ns|min|minutes|h|hours|utc"
 )
-_METRES = ("", "m", "metres", "meters")
-_DEGREES = ("", "deg", "degrees", "°", "dd", "wgs84", "°n", "°e")
-_NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
-_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
-_BLANK = ("", "nan", "na", "n/a", "null", "none", "#n/a")
+_HEADING = re.compile(rf"(.*?)(?:[ _]*[(\[](.*)[)\]]|[ _]({_SUFFIXES}|°[nsew]?))?")
+_PREFIX = re.compile(r".*[./]|(gps|gnss|original)_?")  # a message's name, as in GPS.Lat
+_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}(?![0-9]).*")
 _FORMULA = re.compile(r"'*[-=+@\t\r]")
+
+
+class Column(NamedTuple):
+    word: str  # its heading, in lower case and without the unit
+    unit: str
+    at: int  # from 0, at the left
 
 
 @dataclass(frozen=True)
 class Table:
     path: Path
-    columns: dict[str, list[str]]  # by our name for each
-    units: dict[str, str]
-    lines: list[int]
+    header_line: int
+    columns: list[Column]
+    rows: Sequence[list[str]] = ()
+    lines: Sequence[int] = ()
 
     def refuse(self, row: int, cause: str, remedy: str) -> InputError:
         return InputError(cause, remedy, place=f"{self.path}:{self.lines[row]}")
 
-    def numbers(self, name: str, units: tuple[str, ...] | None = None) -> Floats:
-        """NaN where a cell is blank. `units` are those that the heading may state."""
-        if units is not None and self.units[name] not in units:
-            cause = f"the {name} column is in {shorten(self.units[name])}."
-            raise InputError(cause, f"Convert it to {units[1]}.", place=str(self.path))
-        cells = [cell.replace("−", "-").removesuffix("°") for cell in self.columns[name]]
+    def matching(self, spellings: Sequence[str], prefixed: bool = True) -> list[Column]:
+        """The columns with the first of these names that any has; failing that, after a prefix."""
+        for cut in (0, 1)[: 1 + prefixed]:
+            words = [_PREFIX.sub("", c.word, count=1) if cut else c.word for c in self.columns]
+            for spelling in spellings:
+                if spelling in words:
+                    return [c for c, w in zip(self.columns, words, strict=True) if w == spelling]
+        return []
+
+    def find(self, spellings: Sequence[str], prefixed: bool = True) -> Column | None:
+        found = self.matching(spellings, prefixed)
+        # An angle's minutes and seconds may have columns of their own.
+        found = [column for column in found if column.unit[:3] not in ("min", "sec")] or found
+        if len(found) > 1:
+            cause = f"{found[0].word!r} heads two columns."
+            raise InputError(cause, "Rename one.", place=f"{self.path}:{self.header_line}")
+        return found[0] if found else None
+
+    def column(self, spellings: Sequence[str]) -> Column:
+        """One that the header is known to have."""
+        found = self.find(spellings)
+        assert found is not None
+        return found
+
+    def cells(self, column: Column) -> list[str]:
+        return [row[column.at].strip() for row in self.rows]
+
+    def first_cell(self, column: Column) -> str:
+        cells = (row[column.at].strip() for row in self.rows)
+        return next((cell for cell in cells if cell.lower() not in BLANK), "")
+
+    def factor(self, column: Column, kind: Kind) -> float:
+        """From the unit in the column's heading to the kind's own."""
+        try:
+            return unit_factor(column.unit, kind)
+        except InputError as error:
+            cause = f"in the heading of {column.word}, {error.cause}"
+            raise InputError(cause, error.remedy, place=f"{self.path}:{self.header_line}") from None
+
+    def numbers(self, column: Column, kind: Kind | None = None) -> Floats:
+        """NaN where a cell is blank. With a `kind`, the heading or a cell may state a unit."""
+        cells, factor = self.cells(column), self.factor(column, kind) if kind else 1.0
+        with suppress(ValueError):
+            return np.array([float(cell or "nan") * factor for cell in cells])
+        cells = [plain(cell) for cell in cells]
         commas = [row for row, cell in enumerate(cells) if "," in cell]
-        # No angle has thousands, so only other columns can be read in two ways.
         if commas and (
             any("." in cell for cell in cells)
-            or (units != _DEGREES and all(_THOUSANDS.fullmatch(cells[row]) for row in commas))
+            or all(_THOUSANDS.fullmatch(cells[row]) for row in commas)
         ):
             cause = f"the comma in {shorten(cells[commas[0]])} could mark decimals or thousands."
-            raise self.refuse(commas[0], cause, "Save the numbers with a decimal point alone.")
+            remedy = "Save the numbers with a decimal point, and nothing between thousands."
+            raise self.refuse(commas[0], cause, remedy)
         values = np.full(len(cells), np.nan)
         for row, cell in enumerate(cells):
-            if _NUMBER.fullmatch(cell):
-                values[row] = float(cell.replace(",", "."))
-            elif cell.lower() not in _BLANK:
-                cause = f"{name} is {shorten(cell)}, which is not a number."
-                raise self.refuse(row, cause, "Write a plain decimal number, with no unit.")
+            if cell.lower() not in BLANK:
+                text = cell.replace(",", ".")
+                try:
+                    values[row] = read_quantity(text, kind, factor) if kind else float(text)
+                except ValueError as error:
+                    cause = f"{column.word} is {shorten(cell)}, which is not a number."
+                    if isinstance(error, InputError):
+                        cause = f"{column.word} is {shorten(cell)}: {error.cause}"
+                    raise self.refuse(row, cause, getattr(error, "remedy", "Correct it.")) from None
         return values
 
-    def positions(self, prefer_degrees: bool = True) -> tuple[Floats, bool]:
-        """(k, 3), and whether they are longitude, latitude and z. NaN where a row has none."""
-        has_metres = {"x", "y"} <= self.columns.keys()
-        geographic = {"lat", "lon"} <= self.columns.keys() and (prefer_degrees or not has_metres)
-        axes = {"lon": 360.0, "lat": 90.0} if geographic else dict.fromkeys("xy", limits.COORDINATE)
-        height = next((name for name in ("z", "depth") if name in self.columns), None)
-        points = np.zeros((len(self.lines), 3))
-        for axis, (name, most) in enumerate((axes | ({height: 1e5} if height else {})).items()):
-            values = self.numbers(name, _DEGREES if name in ("lat", "lon") else _METRES)
-            for row in np.flatnonzero(np.abs(values) > most)[:1]:
-                remedy = "Are lat and lon swapped?" if name == "lat" else "Check its digits."
-                raise self.refuse(row, f"{name} is {values[row]:g}, beyond ±{most:g}.", remedy)
-            points[:, axis] = -values if name == "depth" else values
-        return points, geographic
 
-
-def read_table(path: Path, names: Mapping[str, tuple[str, ...]], notes: list[str]) -> Table:
-    """The columns that `names` knows, from under the first row that names a position."""
+def read_table(path: Path, headers: Sequence[Callable[[Table], bool]], notes: list[str]) -> Table:
+    """The rows under the header, which is the first row to pass the first test that any does."""
     text = read_text(path, notes)
     try:
-        delimiter, header_line, headings = _find_header(text, path)
-        stream = io.StringIO(text)
-        for _ in range(header_line):
+        delimiter, table = _find_header(text, path, headers)
+        stream, width = io.StringIO(text), len(table.columns)
+        for _ in range(table.header_line):
             stream.readline()
         reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
         rows, lines = [], []
+        named = next(column for column in table.columns if column.word)
         for cells in reader:
-            line = header_line + reader.line_num
-            if not "".join(cells).strip() or (
-                cells[0].startswith("#") and len(cells) < len(headings)
-            ):
+            line = table.header_line + reader.line_num
+            if not "".join(cells).strip() or (cells[0].startswith("#") and len(cells) < width):
                 continue
-            if "".join(cells[len(headings) :]).strip():
-                cause = f"this row has {len(cells)} cells, but the header has {len(headings)}."
-                remedy = "With decimal commas, separate the cells with semicolons."
+            if "".join(cells[width:]).strip():
+                cause = f"this row has {len(cells)} cells, but the header has {width}."
+                remedy = (
+                    "Give each cell a heading. With decimal commas, put semicolons between them."
+                )
                 raise InputError(cause, remedy, place=f"{path}:{line}")
-            if _heading(cells[0]) != headings[0] or _heading(cells[-1]) != headings[-1]:
-                rows.append(cells + [""] * (len(headings) - len(cells)))
+            cells += [""] * (width - len(cells))
+            again = (
+                named.word.partition("_")[0] in cells[named.at].lower()
+            )  # spares most rows the full test
+            if not (again and _columns(cells[:width]) == table.columns):
+                rows.append(cells)
                 lines.append(line)
     except csv.Error as error:
         raise InputError(
@@ -112,34 +147,28 @@ def read_table(path: Path, names: Mapping[str, tuple[str, ...]], notes: list[str
         ) from None
     if not rows:
         raise InputError("it has a header but no rows.", "Export it again.", place=str(path))
-    columns, units = {}, {}
-    for name, spellings in names.items():
-        for spelling in reversed(spellings):  # the first spelling wins
-            found = [i for i, (word, _) in enumerate(headings) if word == spelling]
-            if len(found) > 1:
-                cause = f"{spelling!r} heads two columns."
-                raise InputError(cause, "Rename one.", place=f"{path}:{header_line}")
-            for i in found:
-                columns[name], units[name] = [row[i].strip() for row in rows], headings[i][1]
-    return Table(path, columns, units, lines)
+    return replace(table, rows=rows, lines=lines)
 
 
-def _heading(cell: str) -> tuple[str, str]:
-    """A column's name and its unit."""
-    match = _HEADING.fullmatch(" ".join(cell[:100].lower().lstrip("#% ").split()))
+def _column(cell: str, index: int) -> Column:
+    match = _HEADING.fullmatch(plain(cell[:100]).lower().lstrip("#% "))
     assert match is not None
-    return match[1].replace(" ", "_"), (match[2] or match[3] or "").strip()
+    return Column(match[1].replace(" ", "_"), (match[2] or match[3] or "").strip(), index)
 
 
-def _find_header(text: str, path: Path) -> tuple[str, int, list[tuple[str, str]]]:
-    for number, line in enumerate(itertools.islice(io.StringIO(text), 50), 1):
+def _columns(cells: list[str]) -> list[Column]:
+    return [_column(cell, index) for index, cell in enumerate(cells)]
+
+
+def _find_header(
+    text: str, path: Path, tests: Sequence[Callable[[Table], bool]]
+) -> tuple[str, Table]:
+    lines = list(itertools.islice(io.StringIO(text), 50))
+    for is_header, (number, line) in itertools.product(tests, enumerate(lines, 1)):
         for delimiter in ",;\t| ":
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-            headings = [_heading(cell) for cell in cells]
-            words = {word for word, _ in headings}
-            found = {name for name, spellings in POSITION_COLUMNS.items() if words & {*spellings}}
-            if {"lat", "lon"} <= found or {"x", "y"} <= found:
-                return delimiter, number, headings
+            if is_header(table := Table(path, number, _columns(cells))):
+                return delimiter, table
     remedy = "Add a header row that names the columns lat and lon, or x and y."
     raise InputError("no row names the position's columns.", remedy, place=f"{path}:1")
 

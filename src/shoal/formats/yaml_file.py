@@ -6,12 +6,14 @@ hold before anything large is made. Scalars follow YAML 1.2: `1e3` is a number, 
 
 import re
 from collections.abc import Collection, Iterator
+from itertools import pairwise
 from typing import Any, NoReturn, TypeAlias
 
 import yaml
 
 from shoal.errors import InputError
 from shoal.formats import limits
+from shoal.formats.notes import Unchecked
 from shoal.formats.text import shorten
 
 Key: TypeAlias = tuple[str | int, ...]
@@ -28,9 +30,11 @@ _PLAIN_TAGS = {
 }
 
 
-def parse_yaml(text: str, name: str, text_keys: Collection[str] = ()) -> tuple[Any, dict[Key, int]]:
+def parse_yaml(
+    text: str, name: str, text_keys: Collection[str] = (), notes: list[str] | None = None
+) -> tuple[Any, dict[Key, int]]:
     """The data, and each key's line. Values under `text_keys` stay text, as in `name: 007`."""
-    builder = _Builder(yaml.parse(text, _PARSER), name, text_keys)
+    builder = _Builder(yaml.parse(text, _PARSER), name, text_keys, [] if notes is None else notes)
     try:
         return builder.document(), builder.lines
     except yaml.MarkedYAMLError as error:
@@ -66,8 +70,10 @@ def _line(event: Any) -> int:
 
 
 class _Builder:
-    def __init__(self, events: Iterator[Any], name: str, text_keys: Collection[str]) -> None:
-        self.events, self.name, self.text_keys = events, name, text_keys
+    def __init__(
+        self, events: Iterator[Any], name: str, text_keys: Collection[str], notes: list[str]
+    ) -> None:
+        self.events, self.name, self.text_keys, self.notes = events, name, text_keys, notes
         self.lines: dict[Key, int] = {}
         self.anchors: dict[str, tuple[Any, int, int]] = {}  # value, size and height
         self.count = 0
@@ -113,15 +119,35 @@ class _Builder:
         if isinstance(event, yaml.ScalarEvent):
             value = self.scalar(event, key)
         elif isinstance(event, yaml.SequenceStartEvent):
-            value = []
+            value, items = [], []
             while not isinstance(item := next(self.events), yaml.SequenceEndEvent):
                 value.append(self.value(item, (*key, len(value))))
+                items.append(item)
+            self.question_commas(items, value)
         else:
             value = self.mapping(key)
         if event.anchor:
             self.anchors[event.anchor] = (value, self.count - before, self.deepest - len(key))
         self.deepest = max(self.deepest, deepest)
         return value
+
+    def question_commas(self, items: list[Any], values: list[Any]) -> None:
+        """`[150,5, 50]` is three numbers to YAML, but its spaces say that two were meant."""
+        if len(items) != 3 or not all(type(value) in (int, float) for value in values):
+            return
+        tight = [a.end_mark.index + 1 == b.start_mark.index for a, b in pairwise(items)]
+        k = tight.index(True) if tight.count(True) == 1 else None
+        if (
+            k is not None
+            and type(values[k]) is int
+            and getattr(items[k + 1], "value", "").isdigit()
+        ):
+            self.notes.append(
+                Unchecked(
+                    f"Line {_line(items[k])} has {values[k]},{items[k + 1].value}, which was read "
+                    "as two numbers. If it is one, write it with no comma."
+                )
+            )
 
     def scalar(self, event: Any, key: Key) -> Any:
         word = event.value

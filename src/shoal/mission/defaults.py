@@ -33,6 +33,7 @@ class Settings:
     step: float
     log_period: float
     slot_tolerance: float  # m: a robot this near is in its slot
+    arrival: float  # m: a robot this near to its slot at the goal has arrived
     rest_speed: float  # m/s: a robot this slow is at rest
 
 
@@ -56,6 +57,8 @@ def derive_settings(mission: Mission, specs: Sequence[VehicleSpec], current: flo
     step = _or(mission.time.step, 0.2 if min(spec.lag for spec in kinds) >= 1 else 0.05)
     stopping = speed * lag + speed**2 / (2 * min(spec.acceleration for spec in kinds))
     sensing_range = max(40 * radius, 4 * (separation + clearance), 6 * stopping)
+    in_slot = 0.35 * radius + noise
+    arrival = mission.route.arrival or in_slot
     comms = mission.comms
     reach, loss, delay, period = LINK_PRESETS.get(comms.preset or "", (float("inf"), 0, 0, step))
     return Settings(
@@ -74,6 +77,7 @@ def derive_settings(mission: Mission, specs: Sequence[VehicleSpec], current: flo
         ),
         step=step,
         log_period=_or(mission.time.log_period, 5 * step),
-        slot_tolerance=0.35 * radius + noise,
+        slot_tolerance=min(in_slot, arrival),
+        arrival=arrival,
         rest_speed=0.03 * slowest + 0.25 * noise / lag,
     )

@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 
 from shoal.errors import InputError
 from shoal.formats.text import did_you_mean, shorten
+from shoal.formats.values.quantities import comma_remedy, is_unit
 from shoal.formats.yaml_file import Key
 from shoal.mission.schema import Mission
 from shoal.mission.source import spell
@@ -85,12 +86,23 @@ def _keys_under(key: Key) -> dict[str, Any]:
     return fields
 
 
-def _unknown_key(key: Key) -> str:
+def is_known(key: Key) -> bool:
+    return all(part in _keys_under(key[:n]) for n, part in enumerate(key) if isinstance(part, str))
+
+
+def _unknown_key(key: Key, value: Any) -> str:
     word, allowed = str(key[-1]), list(_keys_under(key[:-1]))
     if re.match(r"\w+:\S", word):
         return "Put a space after the colon."
+    if re.match(r"[-+]?\d+\.\d", word) and "lat" in allowed:
+        return "Name the two numbers, as in {lat: 41.482, lon: -71.32}."
     if word[:1].isdigit():
-        return "Write numbers with a decimal point, not a comma."
+        return comma_remedy(f"1,{word}")
+    stem, _, unit = word.rpartition("_")
+    if stem in allowed and is_unit(unit):
+        return f"A unit goes with the value, as in `{stem}: {shorten(value)} {unit}`."
+    if word == "depth" and "z" in allowed:
+        return "Give z, which is up: a depth of 5 m is z: -5."
     if word in allowed:
         return "It does not go with the keys beside it: keep one of them."
     homes = [name for name in Mission.model_fields if word in _keys_under((name,))]
@@ -111,7 +123,9 @@ def _describe(finding: ErrorDetails, key: Key) -> tuple[str, str]:
     field = _keys_under(key[:-1]).get(str(key[-1])) if key else None
     meaning = " ".join((field.description or "").split()) if field else ""
     if kind == "extra_forbidden":
-        return f"{name[:100]} is an unknown key.", _unknown_key(key)
+        return f"{name[:100]} is an unknown key.", _unknown_key(key, value)
+    if isinstance(unread := context.get("error"), InputError):
+        return f"{name if isinstance(value, dict) else found}: {unread.cause}", unread.remedy
     if kind == "missing":
         return f"{name} is missing.", _EXAMPLES.get(name, f"Add it. {meaning}".strip())
     if key == ("shoal",):
@@ -124,8 +138,7 @@ def _describe(finding: ErrorDetails, key: Key) -> tuple[str, str]:
         return f"{found}, which is not a finite number.", "Give a number, or leave the key out."
     for bound, words in _BOUNDS.items():
         if bound in context:
-            swapped = "Are lat and lon swapped?" if key[-1] == "lat" else ""
-            remedy = swapped or f"Correct the value. {meaning}".strip()
+            remedy = f"Correct the value. {meaning}".strip()
             return f"{found}, but must be {words} {context[bound]:,g}.", remedy
     if kind in ("too_short", "too_long"):
         least = context.get("min_length")
@@ -133,8 +146,8 @@ def _describe(finding: ErrorDetails, key: Key) -> tuple[str, str]:
         return f"{name} has {len(value):,} item(s), but {wanted}.", meaning or "Check its commas."
     wanted = _KINDS.get(kind.split("_")[0], "")
     if isinstance(value, str) and re.fullmatch(r"[-+]?\d+,\d+", value):
-        return f"{found}, but must be {wanted}.", "Write a decimal point, not a comma."
+        return f"{found}, but must be {wanted}.", comma_remedy(value)
     if wanted and kind.endswith(("_type", "_parsing", "_from_float")):
-        units = "Write the number alone, with no unit." if kind == "float_parsing" else ""
+        units = "It takes no unit: convert it to a plain number." if kind == "float_parsing" else ""
         return f"{found}, but must be {wanted}.", f"{units} {meaning}".strip() or "Correct it."
     return f"{found}: {finding['msg'].removeprefix('Value error, ')}.", meaning or "Correct it."

@@ -12,7 +12,7 @@ from shoal.errors import InputError
 from shoal.formats import limits
 from shoal.formats.text import read_text, shorten
 from shoal.formats.yaml_file import Key, parse_yaml
-from shoal.mission.explaining import explain
+from shoal.mission.explaining import explain, is_known
 from shoal.mission.schema import Mission
 from shoal.mission.source import MissionSource, spell
 
@@ -30,7 +30,8 @@ def parse_mission(
         data, source = given, MissionSource(folder=Path.cwd(), overridden=tuple(keys))
     else:
         path, notes = Path(given), list[str]()
-        data, lines = parse_yaml(read_text(path, notes, limits.YAML_BYTES), str(path), _TEXT_KEYS)
+        text = read_text(path, notes, limits.YAML_BYTES)
+        data, lines = parse_yaml(text, str(path), _TEXT_KEYS, notes)
         source = MissionSource(str(path), path.absolute().parent, lines, tuple(keys), tuple(notes))
     with source.locating():
         if not isinstance(data, Mapping):
@@ -84,7 +85,7 @@ def _plain(value: Any, key: Key) -> Any:
         }
     if isinstance(value, list | tuple):
         return [_plain(item, (*key, index)) for index, item in enumerate(value)]
-    if isinstance(value, bool) and key[-1] not in _SWITCHES:
+    if isinstance(value, bool) and key[-1] not in _SWITCHES and is_known(key):
         cause = f"{spell(key)} is {str(value).lower()}, but it is not a switch."
         raise InputError(cause, "Check the key's name, or give it a number or a word.", key=key)
     if isinstance(value, os.PathLike):

@@ -8,8 +8,11 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from pydantic.json_schema import GenerateJsonSchema
+
 from shoal.mission.hulls import MODELS
 from shoal.mission.schema import Mission
+from shoal.mission.values import measured
 
 _INTRODUCTION = """\
 # The mission file
@@ -19,8 +22,9 @@ A mission is a YAML file, or a dict with the same keys. `shoal new` writes one t
 `route.survey` are required. An unknown or repeated key is an error; an empty one takes its default.
 
 Units are metres and seconds, with x east, y north and z up. Only keys that end in `_deg` are in
-degrees. A *place* is `[x, y]`, `[x, y, z]` or `{lat, lon}`. Files are relative to the mission;
-[formats.md](formats.md) says which can be read.
+degrees. A number may carry another unit, as in `3 kn`. A *place* is `[x, y]`, `[x, y, z]`,
+`{lat, lon}` or a pasted pair such as `41.482, -71.32`: see [values](formats.md#values). Files are
+relative to the mission; [formats.md](formats.md) says which can be read.
 
 For completion in an editor, run `shoal schema > mission.schema.json` and start the mission with
 `# yaml-language-server: $schema=mission.schema.json`.
@@ -28,11 +32,25 @@ For completion in an editor, run `shoal schema > mission.schema.json` and start 
 This page and [mission.schema.json](mission.schema.json) are generated: change
 `src/shoal/mission/schema.py`, then run `make docs`.
 """
+_TEXT = {"type": "string", "pattern": "[0-9]", "$comment": "as people write it"}
 _WORDS = {"string": "text", "integer": "whole number", "boolean": "true or false"}
 
 
+class _WithText(GenerateJsonSchema):
+    """Wherever text is read as a quantity or a place, an editor must allow it."""
+
+    def function_before_schema(self, schema: Any) -> dict[str, Any]:
+        inner = super().function_before_schema(schema)
+        if schema["function"]["function"].__module__ != measured.__module__:
+            return inner
+        return {"anyOf": [*inner.get("anyOf", [inner]), _TEXT]}
+
+
 def json_schema() -> dict[str, Any]:
-    schema = Mission.model_json_schema()
+    schema = Mission.model_json_schema(schema_generator=_WithText)
+    for angle in (schema["$defs"]["LatLon"]["properties"][axis] for axis in ("lat", "lon")):
+        bounds = {word: angle.pop(word) for word in ("type", "minimum", "maximum")}
+        angle["anyOf"] = [bounds, {"type": "integer", "$comment": "degE7"}, _TEXT]
     team = schema["$defs"]["Team"]["properties"]
     team["vehicle"]["examples"] = list(MODELS)
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
@@ -43,7 +61,8 @@ def _kind(node: dict[str, Any]) -> str:
         name = node["$ref"].rpartition("/")[2]
         return f"[{name}](#{name.lower()})"
     if "anyOf" in node:
-        kinds = [_kind(option) for option in node["anyOf"] if option.get("type") != "null"]
+        usual = [each for each in node["anyOf"] if "$comment" not in each]
+        kinds = [_kind(option) for option in usual if option.get("type") != "null"]
         return "place" if "[LatLon](#latlon)" in kinds[1:] else " or ".join(kinds)
     if "enum" in node or "const" in node:
         return ", ".join(f"`{choice}`" for choice in node.get("enum") or [node["const"]])

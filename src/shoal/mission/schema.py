@@ -6,23 +6,39 @@ from typing import Literal
 from pydantic import PrivateAttr
 
 from shoal.formats import limits
-from shoal.mission.section import Coordinates as Coordinates
 from shoal.mission.section import (
+    BitRate,
+    Degrees,
+    Distance,
+    DoseRate,
+    Force,
+    Fraction,
     Items,
+    LatLonValue,
+    Length,
+    Mass,
     Metres,
     Name,
     NotNegative,
     Ordinal,
+    Period,
+    PlaceValue,
     Positive,
+    Resolution,
+    Seconds,
     Section,
     Share,
+    Speed,
+    TurnRate,
+    Velocity,
     key,
 )
+from shoal.mission.section import Coordinates as Coordinates
 from shoal.mission.section import LatLon as LatLon
 from shoal.mission.section import Place as Place
 from shoal.mission.source import MissionSource
 
-_PLACE = "A place is [x, y], [x, y, z] or {lat, lon}."
+_PLACE = "A place is [x, y], [x, y, z], {lat, lon} or a pasted latitude and longitude."
 
 
 class MapEntry(Section):
@@ -33,37 +49,33 @@ class MapEntry(Section):
         "It overrides the file's own."
     )
     layer: Name | None = key("The layer to read, in a GeoPackage or a zip that has several.")
-    resolution: Positive | None = key(
-        "Metres for each pixel of an image or cell of a grid.", le=1e4
-    )
+    resolution: Resolution | None = key("Metres for each pixel of an image or cell of a grid.")
     corner: tuple[Metres, Metres] | None = key(
         "Where an image's or a grid's south-west corner is; [0, 0] by default."
     )
 
 
 class ObstacleEntry(Section):
-    at: Place | None = key(f"Centre of a disc; of a sphere if it has a height. {_PLACE}")
-    radius: Positive | None = key("Radius (m) of the disc or sphere.")
-    polygon: Items[Place] | None = key("The corners of a polygon.", min_length=3)
+    at: PlaceValue | None = key(f"Centre of a disc; of a sphere if it has a height. {_PLACE}")
+    radius: Length | None = key("Radius (m) of the disc or sphere.")
+    polygon: Items[PlaceValue] | None = key("The corners of a polygon.", min_length=3)
     z: tuple[Metres, Metres] | None = key(
         "Bottom and top (m), which make a polygon a prism and a disc a rounded post."
     )
     known: bool = key("False: the team learns of it only within `sensing.range`.", True)
-    velocity: Coordinates | None = key(
-        "Makes a disc or sphere traffic, on a straight course (m/s)."
-    )
+    velocity: Velocity | None = key("Makes a disc or sphere traffic, on a straight course (m/s).")
 
 
 class SourceEntry(Section):
-    at: Place = key(f"Where the source is. {_PLACE}", ...)
+    at: PlaceValue = key(f"Where the source is. {_PLACE}", ...)
     strength: Positive = key("Counts per second at 1 m.", ...)
 
 
 class World(Section):
     map: str | MapEntry | None = key("A map's file, relative to the mission. Polygons are land.")
-    bounds: tuple[Place, Place] | None = key("A wall: [[xmin, ymin], [xmax, ymax]].")
-    origin: LatLon | None = key("The {lat, lon} of [0, 0]; the start by default.")
-    current: Coordinates | str | None = key("[east, north] in m/s, or a CF NetCDF file.")
+    bounds: tuple[PlaceValue, PlaceValue] | None = key("A wall: [[xmin, ymin], [xmax, ymax]].")
+    origin: LatLonValue | None = key("The {lat, lon} of [0, 0]; the start by default.")
+    current: Velocity | str | None = key("[east, north] in m/s, or a CF NetCDF file.")
     current_start: datetime | None = key(
         "The time (UTC) in the current's file at which the run starts; its first by default."
     )
@@ -76,20 +88,20 @@ class World(Section):
 
 class VehicleEntry(Section):
     model: str = key("The model to start from; the other keys rescale it.", ...)
-    radius: Positive | None = key("Radius (m) of the hull's bounding circle or sphere.")
-    max_speed: Positive | None = key("Top speed (m/s) through the water.")
-    turn_rate_deg: Positive | None = key("Fastest turn (degrees a second).")
-    mass: Positive | None = key("Mass (kg).")
-    thrust: Positive | None = key("Total thrust (N).")
+    radius: Length | None = key("Radius (m) of the hull's bounding circle or sphere.")
+    max_speed: Speed | None = key("Top speed (m/s) through the water.")
+    turn_rate_deg: TurnRate | None = key("Fastest turn (degrees a second).")
+    mass: Mass | None = key("Mass (kg).")
+    thrust: Force | None = key("Total thrust (N).")
     autopilot: Literal["adrc", "pd"] | None = key("The autopilot, on models that have a choice.")
 
 
 class Robot(Section):
     name: Name | None = key("Its name; `r1`, `r2` and so on by default.")
-    at: Place | None = key(f"Where it starts. Give it for all robots or for none. {_PLACE}")
-    heading_deg: float | None = key("Where it points at the start, clockwise from north.")
-    yaw_deg: float | None = key("Where it points at the start, anticlockwise from east.")
-    pitch_deg: float = key("Nose up from level, as the form-up path leaves.", 0.0, ge=-90, le=90)
+    at: PlaceValue | None = key(f"Where it starts. Give it for all robots or for none. {_PLACE}")
+    heading_deg: Degrees | None = key("Where it points at the start, clockwise from north.")
+    yaw_deg: Degrees | None = key("Where it points at the start, anticlockwise from east.")
+    pitch_deg: Degrees = key("Nose up from level, as the form-up path leaves.", 0.0, ge=-90, le=90)
     vehicle: str | VehicleEntry | None = key("Its vehicle, if not the team's.")
     link: str | None = key(
         "How `shoal live` reaches it: `udpin:127.0.0.1:14551`, say, or `ros2:/namespace`."
@@ -109,7 +121,7 @@ class Offsets(Section):
 
 
 class Spherical(Section):
-    spherical: Items[tuple[Metres, float, float]] = key(
+    spherical: Items[tuple[Metres, Degrees, Degrees]] = key(
         "[distance (m), azimuth from forward (degrees), angle from straight up (degrees)] for "
         "each robot.",
         ...,
@@ -123,8 +135,8 @@ class MatrixCells(Section):
         ...,
     )
     size: tuple[Ordinal, Ordinal] | None = key("The matrix's [rows, columns].")
-    row_spacing: Positive | None = key("Distance (m) between rows.")
-    column_spacing: Positive | None = key("Distance (m) between columns.")
+    row_spacing: Length | None = key("Distance (m) between rows.")
+    column_spacing: Length | None = key("Distance (m) between columns.")
 
 
 class Matrix(Section):
@@ -132,11 +144,11 @@ class Matrix(Section):
 
 
 class LinkageJoints(Section):
-    lengths: Items[Positive] = key("One for each link (m), from port to starboard.", ...)
-    angles_deg: Items[float] | None = key(
+    lengths: Items[Length] = key("One for each link (m), from port to starboard.", ...)
+    angles_deg: Items[Degrees] | None = key(
         "The bend at each joint between two links; 0 is straight."
     )
-    tilts_deg: Items[float] | None = key("Each link's angle from the horizontal.")
+    tilts_deg: Items[Degrees] | None = key("Each link's angle from the horizontal.")
     base: int | None = key("The joint that leads, from 1; the middle one by default.")
 
 
@@ -155,7 +167,7 @@ TopologyName = Literal["ring", "chain", "star", "nearest", "complete"]
 
 class FormationChange(Section):
     shape: Shape | None = key("A shape's name, or its offsets, spherical, matrix or linkage form.")
-    spacing: Positive | None = key("Distance between nearest slots (m).")
+    spacing: Length | None = key("Distance between nearest slots (m).")
     anchor: Anchor | None = key(
         "What follows the route: the centroid (`gc`), the shape's own origin (`mc`) or slot 1."
     )
@@ -163,7 +175,7 @@ class FormationChange(Section):
         "Who takes which slot: the cheapest pairing, or robot i slot i."
     )
     translate: Coordinates | None = key("[forward, left, up] (m), applied to the shape last.")
-    rotate_deg: float | None = key("Turns the shape anticlockwise.")
+    rotate_deg: Degrees | None = key("Turns the shape anticlockwise.")
     scale: Positive | tuple[Positive, Positive] | None = key("One factor, or [forward, left].")
     shear: tuple[float, float] | None = key("[forward per metre left, left per metre forward].")
 
@@ -195,64 +207,72 @@ class Formation(FormationChange):
 
 
 class Seek(Section):
-    dose_limit: Positive = key("Dose rate (µSv/h) at which the nearest robot stands off.", 1.0)
+    dose_limit: DoseRate = key("Dose rate (µSv/h) at which the nearest robot stands off.", 1.0)
 
 
 class Survey(Section):
-    area: Items[Place] = key("The corners of the area to sweep.", ..., min_length=3)
-    swath: Positive | None = key("Width (m) that one robot covers; the spacing by default.")
-    overlap: float = key("Share of a lane that the next one covers again.", 0.0, ge=0, le=0.9)
-    heading_deg: float | None = key(
+    area: Items[PlaceValue] = key("The corners of the area to sweep.", ..., min_length=3)
+    swath: Length | None = key("Width (m) that one robot covers; the spacing by default.")
+    overlap: Fraction = key("Share of a lane that the next one covers again.", 0.0, ge=0, le=0.9)
+    heading_deg: Degrees | None = key(
         "The lanes' direction, clockwise from north; along the area's length by default."
+    )
+    cover: Share | None = key(
+        "The share of the area's water that must be swept. By default 0.95, or 0.5 if every lane "
+        "was sailed."
     )
 
 
 class Route(Section):
-    start: Place | None = key(f"Where the route starts; the team's centroid by default. {_PLACE}")
-    via: Items[Place] = key("Places to pass, in order.", [], max_length=limits.WAYPOINTS)
-    goal: Place | None = key(f"Where the team comes to rest. {_PLACE}")
-    file: str | None = key("Waypoints from a .plan, .waypoints, GPX, KML or CSV file.")
+    start: PlaceValue | None = key(
+        f"Where the route starts; the team's centroid by default. {_PLACE}"
+    )
+    via: Items[PlaceValue] = key("Places to pass, in order.", [], max_length=limits.WAYPOINTS)
+    goal: PlaceValue | None = key(f"Where the team comes to rest. {_PLACE}")
+    arrival: Length | None = key(
+        "How near (m) to its slot at the goal a robot has arrived; by default 0.35 of the largest "
+        "radius, plus `sensing.position_noise`."
+    )
+    file: str | None = key(
+        "Waypoints or fences from a ground station, or a line in GPX, KML, GeoJSON or CSV."
+    )
     survey: Survey | None = key("An area to sweep in lanes as wide as the team.")
     planner: Literal["dstar-lite", "rrt-star", "none"] = key(
         "What finds the way between the waypoints; `none` joins them as given.", "dstar-lite"
     )
-    speed: Positive | None = key("The team's speed (m/s); 60 % of its top speed by default.")
-    turn_radius: Positive | None = key(
-        "The radius (m) that bends should have, where there is room."
-    )
-    hold: NotNegative = key("Seconds to rest in formation at each via point and at the goal.", 0.0)
+    speed: Speed | None = key("The team's speed (m/s); 60 % of its top speed by default.")
+    turn_radius: Length | None = key("The radius (m) that bends should have, where there is room.")
+    hold: Seconds = key("Seconds to rest in formation at each via point and at the goal.", 0.0)
     wait: bool = key("False: the virtual leader keeps its speed, whatever the robots can do.", True)
     seek: Seek | None = key("Leave the route for the radiation source, once it is placed.")
     adaptive_sampling: bool = key("Slow down where counts are low.", False)
 
 
 class Safety(Section):
-    separation: NotNegative | None = key("Least gap (m), hull to hull; half a radius by default.")
-    clearance: NotNegative | None = key(
-        "Least gap (m), hull to obstacle; half a radius by default."
-    )
+    separation: Distance | None = key("Least gap (m), hull to hull; half a radius by default.")
+    clearance: Distance | None = key("Least gap (m), hull to obstacle; half a radius by default.")
     filter: Literal["barrier", "apf", "apf-classic", "none"] = key(
         "What keeps the robots from each other and from obstacles.", "barrier"
     )
 
 
 class Sensing(Section):
-    range: NotNegative | None = key(
+    range: Distance | None = key(
         "How far (m) a robot senses obstacles and other robots. With 0 it has no sensors, and "
         "knows its teammates by radio alone."
     )
-    position_noise: NotNegative = key("Standard deviation (m) of a fix, on each axis.", 0.0)
+    position_noise: Distance = key("Standard deviation (m) of a fix, on each axis.", 0.0)
     dropout: Share = key("Share of the time for which a robot has no fix.", 0.0)
-    range_noise: Positive | None = key("Standard deviation (m) of a range to a neighbour.")
+    range_noise: Length | None = key("Standard deviation (m) of a range to a neighbour.")
 
 
 class Comms(Section):
     preset: Literal["radio", "acoustic"] | None = key("Typical range, loss, delay and period.")
-    range: Positive | None = key("How far (m) a message carries; no limit by default.")
+    range: Length | None = key("How far (m) a message carries; no limit by default.")
     loss: Share | None = key("Share of messages that are lost, from 0 to 1.")
-    delay: NotNegative | None = key("Seconds from sending to hearing.")
-    period: Positive | None = key("Seconds between a robot's messages; every step by default.")
-    rate: Positive | None = key("Bits a second, shared by the team; no limit by default.", ge=1)
+    delay: Seconds | None = key("Seconds from sending to hearing.")
+    period: Period | None = key("Seconds between a robot's messages; every step by default.")
+    rate: BitRate | None = key("Bits a second, shared by the team; no limit by default.")
 
 
 class Push(Section):
@@ -261,12 +281,12 @@ class Push(Section):
 
 
 class Blackout(Section):
-    duration: Positive = key("How long (s) it lasts.", ...)
+    duration: Period = key("How long (s) it lasts.", ...)
     robot: Name | None = key("The robot that loses its link; all of them by default.")
 
 
 class Event(Section):
-    at: NotNegative = key("Seconds from the start.", ...)
+    at: Seconds = key("Seconds from the start.", ...)
     formation: FormationChange | None = key(
         "A change of shape. A shape given here replaces the last; keys left out stay as they were."
     )
@@ -278,9 +298,9 @@ class Event(Section):
 
 
 class Time(Section):
-    step: Positive | None = key("The control step (s); it follows from the vehicle by default.")
-    limit: Positive | None = key("Seconds allowed; it follows from the planned route by default.")
-    log_period: Positive | None = key("Seconds between logged samples; five steps by default.")
+    step: Period | None = key("The control step (s); it follows from the vehicle by default.")
+    limit: Period | None = key("Seconds allowed; it follows from the planned route by default.")
+    log_period: Period | None = key("Seconds between logged samples; five steps by default.")
 
 
 Corners = tuple[
@@ -295,8 +315,8 @@ class Camera(Section):
 
 
 class Live(Section):
-    stale: Positive = key("Seconds without a position after which the team stops.", 1.0, le=60)
-    jump: Positive | None = key(
+    stale: Period = key("Seconds without a position after which the team stops.", 1.0, le=60)
+    jump: Length | None = key(
         "The jump (m) in a position that stops the team; a radius and five times "
         "`sensing.position_noise` by default."
     )

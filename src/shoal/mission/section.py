@@ -2,9 +2,18 @@
 
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    model_validator,
+)
 
 from shoal.formats import limits
+from shoal.formats.values import quantities as kinds
+from shoal.mission.values import measured, read_lat_lon, read_place
 
 Item = TypeVar("Item")
 Items = Annotated[
@@ -12,10 +21,27 @@ Items = Annotated[
 ]  # only the first mistake is told, so look for no more
 Positive = Annotated[float, Field(gt=0, le=1e12)]
 NotNegative = Annotated[float, Field(ge=0, le=1e12)]
-Share = Annotated[float, Field(ge=0, le=1)]
+Share = Annotated[float, Field(ge=0, le=1), measured(kinds.SHARE)]
+Fraction = Annotated[float, measured(kinds.SHARE)]
+Length = Annotated[Positive, measured(kinds.LENGTH)]
+Distance = Annotated[NotNegative, measured(kinds.LENGTH)]  # which may be 0
+Resolution = Annotated[float, Field(gt=0, le=1e4), measured(kinds.LENGTH)]
+Speed = Annotated[Positive, measured(kinds.SPEED)]
+Period = Annotated[Positive, measured(kinds.TIME)]
+Seconds = Annotated[NotNegative, measured(kinds.TIME)]  # which may be 0
+Degrees = Annotated[float, measured(kinds.ANGLE)]
+TurnRate = Annotated[Positive, measured(kinds.TURN_RATE)]
+Mass = Annotated[Positive, measured(kinds.MASS)]
+Force = Annotated[Positive, measured(kinds.FORCE)]
+BitRate = Annotated[float, Field(ge=1, le=1e12), measured(kinds.BIT_RATE)]
+DoseRate = Annotated[Positive, measured(kinds.DOSE_RATE)]
 Ordinal = Annotated[int, Field(ge=1, le=limits.ROBOTS)]
-Metres = Annotated[float, Field(ge=-limits.COORDINATE, le=limits.COORDINATE)]
+_Signed = Annotated[float, Field(ge=-limits.COORDINATE, le=limits.COORDINATE)]
+Metres = Annotated[_Signed, measured(kinds.LENGTH)]
 Coordinates = Annotated[Items[Metres], Field(min_length=2, max_length=3)]
+Velocity = Annotated[
+    Items[Annotated[_Signed, measured(kinds.SPEED)]], Field(min_length=2, max_length=3)
+]
 Name = Annotated[
     str,
     StringConstraints(min_length=1, max_length=200, strip_whitespace=True),
@@ -48,3 +74,6 @@ class LatLon(Section):
 
 
 Place = Coordinates | LatLon
+# The same as the types of keys, which may be given as text.
+LatLonValue = Annotated[LatLon, BeforeValidator(read_lat_lon)]
+PlaceValue = Annotated[Coordinates | LatLonValue, BeforeValidator(read_place)]

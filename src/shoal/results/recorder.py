@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from shoal.arrays import Floats
+from shoal.arrays import Flags, Floats
+from shoal.formats.notes import unchecked_among
 from shoal.mission.hulls import MODELS, vehicle_spec
 from shoal.mission.saving import write_mission
 from shoal.results import folder as files
+from shoal.results.judge.coverage import share_covered
 from shoal.results.judge.stretch import BLOCK, empty_stretch
 from shoal.results.judge.verdict import Judge
 from shoal.results.run import Run
@@ -25,17 +27,22 @@ STRETCH_SAMPLES = 2**17  # robots × steps held at once
 MOST_STEPS = 2048
 ROUNDING = 1e-6  # of a log period
 SUMMARY_PERIOD = 2.0  # s of wall time between the summaries that a killed run would leave
+_ASTRAY = ("push", "lost", "blackout")  # a robot that has to find its team again may cut a corner
 _UNFINISHED = "The run has not ended, or its process was killed; this is what it had recorded."
 
 
 class Recorder:
     """`sample`'s arrays are read at each `record`. With a `folder`, the log streams there."""
 
-    def __init__(self, scenario: Scenario, sample: Sample, folder: Path | None = None) -> None:
+    def __init__(
+        self, scenario: Scenario, sample: Sample, folder: Path | None = None, from_log: bool = False
+    ) -> None:
         robots = len(scenario.names)
         steps = 1 + BLOCK * max(min(STRETCH_SAMPLES // robots, MOST_STEPS) // BLOCK, 2)
         self._scenario, self._sample = scenario, sample
-        self._judge, self._tally = Judge(scenario, steps), empty_tally(robots)
+        self._judge, self._tally = Judge(scenario, steps, from_log), empty_tally(robots)
+        self._closing: tuple[Sample, float] | None = None  # on which arrival is judged
+        self._judged_until = math.inf
         self._stretch, self._slots = empty_stretch(robots, steps), np.empty((steps, robots, 3))
         self._changing, self._logged = np.zeros(steps, bool), np.zeros(steps, bool)
         self._samples = Sample._make(np.empty((steps, *a.shape), a.dtype) for a in sample)
@@ -85,6 +92,16 @@ class Recorder:
         self._summary_due = -math.inf
         self._drain()
 
+    def close_verdict(self) -> None:
+        """What is recorded from now on is kept and shown, but cannot pass or fail the run."""
+        self._drain()
+        self._judge.close()
+        self._judged_until = self._t
+
+    def judge_arrival_on(self, sample: Sample, t: float) -> None:
+        """In place of the last sample."""
+        self._closing = sample, t
+
     def finish(self, ending: Ending) -> Run:
         if self._next_log == -math.inf:
             self.record(0.0)
@@ -92,19 +109,34 @@ class Recorder:
         if not self._last_logged:
             self._keep_sample()
             self._append(np.array([self._t]), self._carried[:, None])
-        absence = self._judge.absence(self._sample, ending.goal_slots, self._t)
-        # The loop's own reason says better why the team is not there.
-        reasons = ending.reasons or ([absence] if absence else [])
-        summary = self._summary(absence is None, reasons, ending.notes) | ending.extras
+        last, t = self._closing or (self._sample, self._t)
+        absence = self._judge.absence(last, ending.goal_slots, t)
+        notes, covered = [*ending.notes, *self._judge.later_breaches()], self._survey_covered()
+        # The loop's own reason says better why the team is not there, or left its course.
+        reasons = ending.reasons or [
+            *filter(None, [absence]),
+            *self._judge.course.review(self._bound(last.working), covered, notes),
+        ]
+        summary = self._summary(absence is None, reasons, notes) | ending.extras
+        if covered is not None:
+            summary["survey_covered"] = covered
         events = sorted(self._events, key=lambda event: event["t"])
         run = Run(self._scenario, files.plain(summary), events, self._trajectory, self._folder)
-        if self._scenario.survey is not None:
-            from shoal.results.judge.coverage import share_covered
-
-            run.summary["survey_covered"] = share_covered(self._scenario, run.trajectory)
         if self._folder is not None:
             run.save(self._folder, report=False)
         return run
+
+    def _survey_covered(self) -> float | None:
+        if self._scenario.survey is None:
+            return None
+        table = self._trajectory.table()
+        judged = np.count_nonzero(table["t"].to_numpy() <= round(self._judged_until, 9))
+        return share_covered(self._scenario, table.slice(0, judged))
+
+    def _bound(self, working: Flags) -> Flags:
+        """The robots that must each pass every via point."""
+        astray = {event.get("robot") for event in self._events if event["kind"] in _ASTRAY}
+        return np.logical_and(working, [name not in astray for name in self._scenario.names])
 
     def _keep_sample(self) -> None:
         row = self._rows
@@ -178,7 +210,8 @@ class Recorder:
             "name": scenario.mission.name,
             "verdict": "fail" if reasons else "pass",
             "reasons": reasons,
-            "notes": list(dict.fromkeys([*scenario.notes, *notes])),
+            "unchecked": unchecked_among([*scenario.notes, *notes]),
+            "notes": list(dict.fromkeys(map(str, [*scenario.notes, *notes]))),
             "duration": round(float(self._t), 9),
             "arrived": arrived,
             **self._judge.figures(),

@@ -9,6 +9,7 @@ import shapely
 from shoal.arrays import Floats, Points, Vector
 from shoal.errors import InputError
 from shoal.formats.maps.content import polygons_of
+from shoal.formats.notes import Unchecked
 from shoal.mission.schema import Mission, ObstacleEntry, World
 from shoal.mission.source import about, spell
 from shoal.world.chart import Chart, Current, Obstacle, Source, UniformCurrent
@@ -34,8 +35,14 @@ def build_chart(
         if land.grid or (world.bounds is None and (land.closed or (inside and not land.island))):
             area, box = _wall_in(land.area, land.extent), land.extent.bounds
             low[:2], high[:2] = np.maximum(low[:2], box[:2]), np.minimum(high[:2], box[2:])
-        elif world.bounds is None and not land.island:
-            notes.append("The route leaves the map's extent; all beyond it is taken as open water.")
+        elif not inside and not (land.island and _beside(land, visited, projection)):
+            notes.append(
+                Unchecked(
+                    "The route leaves the map's extent; all beyond it is taken as open water."
+                )
+            )
+    elif projection is not None:
+        notes.append(Unchecked("There is no map, so no shore was checked. Give one as world.map."))
     with about("world", "current"):
         current = _current(mission, projection, visited, notes)
     return Chart(
@@ -53,6 +60,12 @@ def build_chart(
         background=world.background,
         projection=projection,
     )
+
+
+def _beside(island: Land, visited: Points, projection: LocalProjection | None) -> bool:
+    """A map of one island speaks for the water round it, but not for a real coast further off."""
+    away = shapely.distance(island.extent, shapely.points(visited[:, :2]))
+    return projection is None or bool(away.max() <= island.extent.length / 2)
 
 
 def _vector(values: Sequence[float] | Floats) -> Vector:

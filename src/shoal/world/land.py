@@ -54,7 +54,8 @@ def read_land(mission: Mission, projection: LocalProjection | None) -> Land | No
             f"Give route.start or world.origin like {{lat: {lat:.4f}, lon: {lon:.4f}}}. "
             f"If the map is in metres, write map: {{file: {entry.file}, crs: local}}.",
         )
-    _check_near_map(mission, projection, (west, south, east, north), path.name)
+    from_gis = content.crs is not None or content.extent is not None
+    _check_near_map(mission, projection, (west, south, east, north), path.name, from_gis)
     return _place(content, crs, projection, water, notes)
 
 
@@ -65,6 +66,11 @@ def _guess_crs(content: MapContent, projection: LocalProjection | None, name: st
         return WGS84
     if projection is None:
         return LOCAL
+    if abs(projection.lon) > 90 and west >= -90 and east <= 90 and max(-south, north) <= 180:
+        cause = f"{name} may have its axes swapped: it has latitudes beyond ±90°."
+        raise InputError(
+            cause, "Export it with the longitude first. If it is in metres, write crs: local."
+        )
     raise InputError(
         f"{name} is not in degrees, and does not say what it is in.",
         f"Name its CRS, as in map: {{file: {name}, crs: 'EPSG:32618'}}, or write crs: local.",
@@ -72,8 +78,13 @@ def _guess_crs(content: MapContent, projection: LocalProjection | None, name: st
 
 
 def _check_near_map(
-    mission: Mission, projection: LocalProjection, bounds: tuple[float, ...], name: str
+    mission: Mission,
+    projection: LocalProjection,
+    bounds: tuple[float, ...],
+    name: str,
+    from_gis: bool,
 ) -> None:
+    """A map `from_gis` states its CRS or its extent, so the route is the likelier slip."""
     west, south, east, north = bounds
 
     def away(place: LatLon | LocalProjection) -> float:
@@ -81,18 +92,30 @@ def _check_near_map(
         lon = min(max(middle + wrap_degrees(place.lon - middle), west), east)
         return ground_distance(place, LocalProjection(min(max(place.lat, south), north), lon))
 
+    def looks_swapped(place: LatLon) -> bool:
+        return away(place) > max(20e3, 10 * away(swapped(place)))
+
     named = [(("world", "origin"), mission.world.origin), *route_places(mission)]
-    for key, place in named:
-        if isinstance(place, LatLon) and away(place) > max(20e3, 10 * away(swapped(place))):
-            raise swap_error(place, key, f"{away(place) / 1000:,.0f} km from the map")
-    if away(projection) > 100e3:
-        turned = away(LocalProjection(projection.lon, projection.lat)) < 100e3
+    places = [(key, place) for key, place in named if isinstance(place, LatLon)]
+    odd = [(key, place) for key, place in places if looks_swapped(place)]
+    if odd and (from_gis or len(odd) < len(places)):
+        key, place = odd[0]
+        error = swap_error(place, key, f"{away(place) / 1000:,.0f} km from the map")
+        if len(odd) == len(places):
+            error.remedy += f" If not, {name} may have its axes swapped."
+        raise error
+    start = LatLon.model_construct(lat=projection.lat, lon=wrap_degrees(projection.lon), z=None)
+    if (turned := odd or looks_swapped(start)) or away(projection) > 100e3:
+        remedy = "Check the start's digits and signs: south and west are negative."
+        if turned:
+            remedy = (
+                f"{name} may have its axes swapped: it must give the longitude first. If the map "
+                "is right, lat and lon are swapped all through the route."
+            )
         raise InputError(
-            f"the start is {away(projection) / 1000:,.0f} km from {name}, which covers "
+            f"{name} is {away(projection) / 1000:,.0f} km from the start: it covers "
             f"lat {south:.3f} to {north:.3f} and lon {west:.3f} to {east:.3f}.",
-            "The latitude and longitude look swapped in the route's file."
-            if turned
-            else "Check the start's digits and signs: south and west are negative.",
+            remedy,
         )
 
 

@@ -56,6 +56,22 @@ def ground_distance(a: LatLon | LocalProjection, b: LatLon | LocalProjection) ->
     return 6.371e6 * math.acos(max(-1.0, min(1.0, cosine)))
 
 
+def looks_like_degrees(points: Points, projection: Projection | None) -> int | None:
+    """The first of these (k, 2) places in metres that seems to be a latitude and longitude."""
+    sizes = np.sort(np.abs(points), axis=1)
+    possible = (sizes <= (90, 180)).all(axis=1) & (points % 1 != 0).any(axis=1) & (sizes[:, 1] > 1)
+    if projection is not None:  # within a degree of the origin's own, in either order
+        origin = np.ravel(projection.to_lon_lat(np.zeros(1), np.zeros(1)))
+        near = [(np.abs(points - each) < 1).all(axis=1) for each in (origin, origin[::-1])]
+        possible &= near[0] | near[1]
+    elif len(points) == 1:  # to a tenth of a millimetre, as nobody gives metres
+        possible &= ((points.round(3) != points) & (points.round(8) == points)).any(axis=1)
+    elif len(points):  # a whole route within a metre, and that not round its origin
+        span = np.ptp(points, axis=0).max()
+        possible &= span < 1 and (span < 0.2 or (points.round(2) != points).any())
+    return int(possible.argmax()) if possible.any() else None
+
+
 def swapped(place: LatLon) -> LatLon:
     return LatLon.model_construct(lat=place.lon, lon=place.lat, z=place.z)
 

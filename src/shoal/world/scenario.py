@@ -12,6 +12,8 @@ from shoal.mission.schema import Event, Mission, World
 from shoal.world.briefing import Briefing, SurveyArea
 from shoal.world.chart import Chart
 
+SURVEY = "the survey"  # the label of each waypoint on a survey's lanes
+
 
 @dataclass(frozen=True)
 class Scenario:
@@ -26,6 +28,7 @@ class Scenario:
     waypoints: Points  # the start, each via point and the goal
     notes: tuple[str, ...] = ()  # what the user should know of how their files were read
     survey: SurveyArea | None = None
+    labels: tuple[str, ...] = ()  # what a message calls each waypoint
 
     @cached_property
     def briefing(self) -> Briefing:
@@ -51,6 +54,11 @@ class Scenario:
     @property
     def radii(self) -> Floats:
         return self.briefing.radii
+
+    @property
+    def top_speed(self) -> float:
+        """The most (m/s) that any robot can make over the ground."""
+        return max(spec.max_speed for spec in set(self.specs)) + self.chart.current.strongest
 
     def random(self, stream: str) -> np.random.Generator:
         return self.briefing.random(stream)

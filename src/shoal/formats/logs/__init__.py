@@ -5,7 +5,9 @@ from pathlib import Path
 
 from shoal.errors import InputError
 from shoal.formats import limits
+from shoal.formats.logs.autopilots import read_dataflash, read_ulog
 from shoal.formats.logs.bags import read_bag
+from shoal.formats.logs.clocks import without_steps
 from shoal.formats.logs.text_logs import read_csv_log, read_gpx_log
 from shoal.formats.logs.tlog import read_tlog
 from shoal.formats.logs.track import Track
@@ -15,6 +17,8 @@ READERS: dict[str, Callable[[Path, bool, list[str]], list[Track]]] = {
     **dict.fromkeys((".csv", ".tsv", ".txt"), read_csv_log),
     ".gpx": read_gpx_log,
     ".tlog": read_tlog,
+    ".bin": read_dataflash,
+    ".ulg": read_ulog,
     **dict.fromkeys((".bag", ".mcap", ".db3"), read_bag),
 }
 
@@ -30,6 +34,6 @@ def read_log(path: Path, geographic: bool, notes: list[str]) -> list[Track]:
             raise InputError(cause, f"A log ends in one of {' '.join(READERS)}")
         tracks = READERS[path.suffix.lower()](path, geographic, notes)
     if not tracks:
-        remedy = "Shoal reads GPX tracks, GLOBAL_POSITION_INT, NavSatFix, Odometry and poses."
+        remedy = "Check that the vehicle had a fix, and that its position was logged."
         raise InputError("it holds no track.", remedy, place=str(path))
-    return tracks
+    return [without_steps(track, notes) for track in tracks]

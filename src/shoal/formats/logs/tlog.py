@@ -8,7 +8,9 @@ import numpy as np
 
 from shoal.formats import limits
 from shoal.formats.extras import require
+from shoal.formats.logs.clocks import anchored
 from shoal.formats.logs.track import Track
+from shoal.formats.notes import Unchecked
 from shoal.formats.text import read_bytes
 
 # The header of GLOBAL_POSITION_INT (message 33) in MAVLink 1, and in MAVLink 2. Its checksum then
@@ -35,17 +37,13 @@ def read_tlog(path: Path, geographic: bool, notes: list[str]) -> list[Track]:
         time = int.from_bytes(raw[start - 8 : start], "big") / 1e6
         yaw = math.nan if fix.hdg == _NO_HEADING else math.radians(90 - fix.hdg / 100)
         place = fix.lon / 1e7, fix.lat / 1e7, fix.relative_alt / 1000
-        rows.setdefault(fix.get_srcSystem(), []).append((time, *place, yaw))
+        rows.setdefault(fix.get_srcSystem(), []).append((time, fix.time_boot_ms / 1e3, *place, yaw))
     if damaged:
-        notes.append(f"{path.name}: left out {damaged} damaged position(s).")
-    arrays = {system: np.array(rows[system]) for system in sorted(rows)}
-    return [
-        Track(
-            path.stem if len(rows) == 1 else f"system {system}",
-            a[:, 0],
-            a[:, 1:4],
-            True,
-            {"yaw": a[:, 4]},
-        )
-        for system, a in arrays.items()
-    ]
+        notes.append(Unchecked(f"{path.name}: left out {damaged} damaged position(s)."))
+    tracks = []
+    for system in sorted(rows):
+        name, table = path.stem if len(rows) == 1 else f"system {system}", np.array(rows[system])
+        # The ground station's stamps hold the radio's delays; the vehicle's own clock does not.
+        times = anchored(table[:, 1], table[:, 0], name, notes)
+        tracks.append(Track(name, times, table[:, 2:5], True, {"yaw": table[:, 5]}))
+    return tracks

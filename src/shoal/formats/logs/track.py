@@ -1,9 +1,8 @@
 """What every log reader gives."""
 
-from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from dataclasses import dataclass, field, replace
 
-from shoal.arrays import Floats, Points
+from shoal.arrays import Flags, Floats, Indices, Points
 
 
 @dataclass(frozen=True)
@@ -13,9 +12,8 @@ class Track:
     points: Points  # longitude, latitude and z if geographic; otherwise x, y and z
     geographic: bool
     extras: dict[str, Floats] = field(default_factory=dict)  # by the trajectory's column names
+    bare_times: bool = False  # the log gave numbers with no unit, and seconds are a guess
 
-
-def timestamp(text: str) -> float:
-    """Seconds since 1970 of an ISO 8601 time; UTC unless it says otherwise. Raises ValueError."""
-    moment = datetime.fromisoformat(text.strip().upper().replace("/", "-").removesuffix(" UTC"))
-    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+    def only(self, rows: Flags | Indices) -> "Track":
+        extras = {name: values[rows] for name, values in self.extras.items()}
+        return replace(self, times=self.times[rows], points=self.points[rows], extras=extras)

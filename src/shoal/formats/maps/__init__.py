@@ -7,6 +7,7 @@ from pathlib import Path
 from shoal.errors import InputError
 from shoal.formats import limits
 from shoal.formats.maps.content import MapContent, MapOptions
+from shoal.formats.maps.fences import read_fence_map
 from shoal.formats.maps.geojson import read_geojson
 from shoal.formats.maps.gis import read_gis, shapefile_parts
 from shoal.formats.maps.kml import read_kml_map
@@ -21,6 +22,7 @@ READERS: dict[str, Callable[[Path, MapOptions], MapContent]] = {
     **dict.fromkeys((".shp", ".zip", ".gpkg"), read_gis),
     **dict.fromkeys((".kml", ".kmz"), read_kml_map),
     **dict.fromkeys(ROS_SUFFIXES, read_ros_map),
+    **dict.fromkeys((".fen", ".txt", ".waypoints"), read_fence_map),
     ".map": read_movingai,
     **dict.fromkeys((".png", ".pgm", ".bmp", ".jpg", ".jpeg", ".tif", ".tiff"), read_image),
 }

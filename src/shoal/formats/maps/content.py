@@ -8,6 +8,7 @@ import shapely
 
 from shoal.errors import InputError
 from shoal.formats import limits
+from shoal.formats.notes import Unchecked
 
 LOCAL = "local"  # the mission's own metres
 WGS84 = "EPSG:4326"
@@ -58,5 +59,6 @@ def merge_polygons(
         raise InputError(cause, "Land must be closed polygons; a coastline alone has no inside.",
                          place=str(path))  # fmt: skip
     if skipped:
-        notes.append(f"{path.name}: left out {skipped} point(s) or line(s); only polygons count.")
+        left_out = f"{path.name}: left out {skipped} point(s) or line(s); only polygons count."
+        notes.append(Unchecked(left_out))
     return merged if merged.is_valid else polygons_of(shapely.union_all(shapely.get_parts(merged)))

@@ -12,6 +12,7 @@ from shoal.formats import limits
 from shoal.formats.archive import read_zip
 from shoal.formats.extras import require
 from shoal.formats.maps.content import MapContent, MapOptions, merge_polygons
+from shoal.formats.notes import Unchecked
 from shoal.formats.text import check_file
 
 _PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -64,10 +65,11 @@ def _read_layer(source: Path, wanted: str | None, path: Path) -> MapContent:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
+            shapes = {
+                name: shape for name, shape in pyogrio.list_layers(source.absolute()) if shape
+            }
             layers = [
-                name
-                for name, shape in pyogrio.list_layers(source.absolute())
-                if shape and "Point" not in shape and "Line" not in shape
+                n for n, shape in shapes.items() if "Point" not in shape and "Line" not in shape
             ]
             layer = _choose_layer(layers, wanted, path)
             meta, _, encoded, _ = pyogrio.raw.read(source.absolute(), layer=layer, columns=[])
@@ -77,8 +79,13 @@ def _read_layer(source: Path, wanted: str | None, path: Path) -> MapContent:
             f"it cannot be read ({error}).", "Export it again.", place=str(path)
         ) from None
     notes: list[str] = []
+    if wanted is None and (others := [name for name in shapes if name != layer]):
+        notes.append(
+            Unchecked(f"{path.name}: left out the points or lines of {', '.join(others)}.")
+        )
     if unread := sum(geometry is None for geometry in encoded):
-        notes.append(f"{path.name}: {unread} feature(s) have no geometry. Is the file whole?")
+        lost = f"{path.name}: {unread} feature(s) have no geometry. Is the file whole?"
+        notes.append(Unchecked(lost))
     polygons = [part for part in parts if isinstance(part, shapely.Polygon)]
     land = merge_polygons(polygons, len(parts) - len(polygons), path, notes)
     return MapContent(land, meta["crs"], notes=tuple(notes))

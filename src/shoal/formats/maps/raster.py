@@ -11,6 +11,7 @@ from shoal.arrays import Flags, Floats
 from shoal.errors import InputError
 from shoal.formats import limits
 from shoal.formats.maps.content import LOCAL, MapContent, MapOptions, polygons_of
+from shoal.formats.notes import Unchecked
 from shoal.formats.text import check_file
 
 
@@ -48,8 +49,8 @@ def grid_content(
     return MapContent(land, LOCAL, extent, grid=True, notes=tuple(notes))
 
 
-def read_pixels(path: Path) -> tuple[NDArray[np.uint8], Flags]:
-    """Grey from 0 to 255, and which pixels are see-through; the bottom row comes first."""
+def read_pixels(path: Path) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
+    """Grey and opacity, each from 0 to 255; the bottom row comes first."""
     from PIL import Image
 
     check_file(path, limits.BINARY_BYTES)
@@ -63,7 +64,7 @@ def read_pixels(path: Path) -> tuple[NDArray[np.uint8], Flags]:
         with image:
             if image.width * image.height > limits.GRID_CELLS:
                 raise too_large
-            clear = np.zeros((image.height, image.width), bool)
+            opacity = np.full((image.height, image.width), 255, np.uint8)
             if image.mode.startswith("I"):
                 grey = np.asarray(image) >> 8
             elif image.mode in ("L", "1") and not image.has_transparency_data:
@@ -71,7 +72,7 @@ def read_pixels(path: Path) -> tuple[NDArray[np.uint8], Flags]:
             else:
                 colours = np.asarray(image.convert("RGBA"))
                 grey = colours[..., :3].sum(axis=2, dtype=np.uint16) // 3
-                clear = colours[..., 3] < 255
+                opacity = colours[..., 3]
     except InputError:
         raise
     except Image.DecompressionBombError:
@@ -79,7 +80,7 @@ def read_pixels(path: Path) -> tuple[NDArray[np.uint8], Flags]:
     except (OSError, ValueError, SyntaxError) as error:
         cause = f"it cannot be read as an image ({error})."
         raise InputError(cause, "Save it as PNG or PGM.", place=str(path)) from None
-    return grey[::-1].astype(np.uint8), clear[::-1]
+    return grey[::-1].astype(np.uint8), opacity[::-1]
 
 
 def read_image(path: Path, options: MapOptions) -> MapContent:
@@ -87,7 +88,12 @@ def read_image(path: Path, options: MapOptions) -> MapContent:
     if options.resolution is None:
         remedy = f"Give the metres for each pixel: map: {{file: {path.name}, resolution: 0.5}}."
         raise InputError("an image has no scale of its own.", remedy)
-    grey, clear = read_pixels(path)
-    blocked = (grey < 128) & ~clear
-    note = f"{path.name}: pixels darker than mid-grey are solid ({blocked.mean():.0%} of them)."
-    return grid_content(blocked, options.resolution, (*options.corner, 0.0), [note])
+    grey, opacity = read_pixels(path)
+    blocked = (grey < 128) & (opacity >= 128)
+    notes = [f"{path.name}: pixels darker than mid-grey are solid ({blocked.mean():.0%} of them)."]
+    # Smoothed edges are faint too, but have fewer pixels than what they surround.
+    if (faint := ((grey < 128) & (opacity > 0) & ~blocked).sum()) > blocked.sum():
+        notes.append(Unchecked(f"{path.name}: left out {faint:,} dark pixels under half opaque."))
+    elif not blocked.any():
+        notes.append(Unchecked(f"{path.name} has no dark pixel, so nothing in it is solid."))
+    return grid_content(blocked, options.resolution, (*options.corner, 0.0), notes)

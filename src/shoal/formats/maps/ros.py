@@ -52,7 +52,7 @@ def read_ros_map(path: Path, options: MapOptions) -> MapContent:
     if mode not in ("trinary", "scale", "raw"):
         raise refuse("mode", "trinary, scale or raw")
 
-    grey, clear = read_pixels(beside(path.parent, data["image"]))
+    grey, opacity = read_pixels(beside(path.parent, data["image"]))
     shade = np.arange(256)
     occupancy = shade / 100 if mode == "raw" else (shade if negate else 255 - shade) / 255
     is_free = occupancy < max(free, math.ulp(0))
@@ -60,4 +60,4 @@ def read_ros_map(path: Path, options: MapOptions) -> MapContent:
         trap = f", though free_thresh {free:g} would make it free" if is_free[_UNKNOWN_GREY] else ""
         notes.append(f"{path.name}: grey 205 means unknown, and is treated as blocked{trap}.")
         is_free[_UNKNOWN_GREY] = False
-    return grid_content(~is_free[grey] | clear, resolution, (x, y, yaw), notes)
+    return grid_content(~is_free[grey] | (opacity < 255), resolution, (x, y, yaw), notes)

@@ -1,8 +1,20 @@
 """What every route reader gives."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from shoal.arrays import Points
+
+
+class MissionItem(NamedTuple):
+    """One command of a MAVLink mission."""
+
+    command: int
+    frame: int
+    parameter: float  # its first: at a waypoint, the seconds to wait
+    lat: float
+    lon: float
+    line: int = 0
 
 
 @dataclass(frozen=True)

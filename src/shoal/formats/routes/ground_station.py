@@ -3,20 +3,23 @@
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from shoal.arrays import Points
 from shoal.errors import InputError
 from shoal.formats.json_file import read_json
-from shoal.formats.routes.content import Fence, RouteContent
+from shoal.formats.notes import Unchecked
+from shoal.formats.routes.content import Fence, MissionItem, RouteContent
+from shoal.formats.routes.fences import FENCE_COMMANDS, fences_among
 from shoal.formats.text import read_text, shorten
 
 # Numbers of MAV_CMD and MAV_FRAME, from MAVLink's common.xml.
 NAV_WAYPOINT, DO_CHANGE_SPEED = 16, 178
 _WAYPOINTS = (NAV_WAYPOINT, 82)
 _AT_A_PLACE = (17, 18, 19, 21, 31)  # the team passes the place, but does not loiter or land
+_ELSEWHERE = (20, 177)  # the vehicle would sail legs that the route lacks
 _GLOBAL_FRAMES = (0, 3, 5, 6, 10, 11)
 _COMMANDS = {
     16: "NAV_WAYPOINT", 17: "NAV_LOITER_UNLIM", 18: "NAV_LOITER_TURNS", 19: "NAV_LOITER_TIME",
@@ -27,23 +30,17 @@ _COMMANDS = {
 }  # fmt: skip
 
 
-class _Item(NamedTuple):
-    command: int
-    frame: int
-    delay: float
-    lat: float
-    lon: float
-
-
-def _waypoints(items: list[_Item], path: Path, notes: list[str]) -> Points:
+def _waypoints(items: list[MissionItem], path: Path, notes: list[str]) -> Points:
     points: list[tuple[float, float, float]] = []
-    passed_over = Counter[str]()
+    passed_over, left_out = Counter[str](), Counter[str]()
     for item in items:
         name = _COMMANDS.get(item.command, f"command {item.command}")
-        if item.command not in (*_WAYPOINTS, *_AT_A_PLACE):
+        if item.command in _ELSEWHERE:
+            left_out[name] += 1
+        elif item.command not in (*_WAYPOINTS, *_AT_A_PLACE):
             passed_over[name] += 1
         elif item.frame not in _GLOBAL_FRAMES:
-            passed_over[f"{name} in the local frame {item.frame}"] += 1
+            left_out[f"{name} in the local frame {item.frame}"] += 1
         elif item.lat == item.lon == 0:
             passed_over[f"{name} with no position"] += 1
         elif not (abs(item.lat) <= 90 and abs(item.lon) <= 180):
@@ -53,10 +50,18 @@ def _waypoints(items: list[_Item], path: Path, notes: list[str]) -> Points:
             points.append((item.lon, item.lat, 0.0))
             if item.command in _AT_A_PLACE:
                 passed_over[f"{name} (its place is kept as a waypoint)"] += 1
-            elif item.delay > 0:
+            elif item.parameter > 0:
                 passed_over["the wait at a waypoint"] += 1
-    listed = "".join(f", {name} × {count}" for name, count in passed_over.items())
-    notes.append(f"{path.name}: not acted on: altitudes{listed}.")
+
+    def listed(counts: Counter[str]) -> list[str]:
+        return [f"{name} × {count}" for name, count in counts.items()]
+
+    if items:
+        notes.append(
+            f"{path.name}: not acted on: {', '.join(['altitudes', *listed(passed_over)])}."
+        )
+    if left_out:
+        notes.append(Unchecked(f"{path.name}: the route leaves out {', '.join(listed(left_out))}."))
     return np.array(points).reshape(-1, 3)
 
 
@@ -69,12 +74,13 @@ def read_waypoint_file(path: Path, notes: list[str]) -> RouteContent:
         fields = line.replace(",", ".").split() if len(line.split()) >= 12 else line.split(",")
         try:
             index, _, frame, command, delay, _, _, _, lat, lon, _, _ = map(float, fields)
-            if index != 0:  # row 0 is home
-                items.append(_Item(int(command), int(frame), delay, lat, lon))
+            if index != 0 or command in FENCE_COMMANDS:  # a mission's row 0 is home
+                items.append(MissionItem(int(command), int(frame), delay, lat, lon, number))
         except (ValueError, OverflowError):
             cause = f"{shorten(line.strip())} is not a row of 12 numbers."
             raise InputError(cause, "Save the file again.", place=f"{path}:{number}") from None
-    return RouteContent(_waypoints(items, path, notes))
+    others = [item for item in items if item.command not in FENCE_COMMANDS]
+    return RouteContent(_waypoints(others, path, notes), fences=list(fences_among(items, path)))
 
 
 def read_plan(path: Path, notes: list[str]) -> RouteContent:
@@ -94,7 +100,7 @@ def read_plan(path: Path, notes: list[str]) -> RouteContent:
     return RouteContent(_waypoints(items, path, notes), fences=fences)
 
 
-def _plan_items(entries: list[Any], path: Path) -> Iterator[_Item]:
+def _plan_items(entries: list[Any], path: Path) -> Iterator[MissionItem]:
     for number, entry in enumerate(entries, 1):
         inner = [entry]
         if entry.get("type") == "ComplexItem":
@@ -110,7 +116,7 @@ def _plan_items(entries: list[Any], path: Path) -> Iterator[_Item]:
             params = item["params"]
             lat, lon = (item.get("coordinate") or params[4:])[:2]  # older plans have `coordinate`
             delay, lat, lon = (float(value or 0) for value in (params[0], lat, lon))
-            yield _Item(int(item["command"]), int(item["frame"]), delay, lat, lon)
+            yield MissionItem(int(item["command"]), int(item["frame"]), delay, lat, lon)
 
 
 def _fences(section: dict[str, Any]) -> Iterator[Fence]:

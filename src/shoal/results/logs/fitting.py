@@ -74,33 +74,44 @@ def fitted_slots(scenario: Scenario, times: Floats, position: Floats, working: F
     return slots
 
 
-def goal_slots(scenario: Scenario, t: float, position: Points, working: Flags) -> Points:
+class GoalSlots:
     """The last shape at the goal, facing any way; or as a rehearsal ends, if that is nearer."""
-    goal, formation = scenario.waypoints[-1], formation_at(scenario, t)
-    slots, places = np.tile(goal, (len(position), 1)), position[working]
-    if not working.any() or not np.isfinite(places).all():
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._planned: dict[str, list[Points]] = {}  # by formation
+
+    def nearest(self, t: float, position: Points, working: Flags, planned: bool) -> Points:
+        scenario = self._scenario
+        goal, formation = scenario.waypoints[-1], formation_at(scenario, t)
+        slots, places = np.tile(goal, (len(position), 1)), position[working]
+        if not working.any() or not np.isfinite(places).all():
+            return slots
+        listed = formation.assignment == "listed"
+        shape = team_shape(scenario.briefing, formation, len(places))
+        shape = _in_order(shape, places - goal, listed)
+        options = [goal + _turned(shape, _best_turn(shape, places - goal))]
+
+        def miss(option: Points) -> float:
+            return float(np.linalg.norm(option - places, axis=1).max())
+
+        if planned and miss(options[0]) > scenario.settings.arrival and working.all():
+            for end in self._planned_end(formation):
+                options.append(end if listed else end[_paired(end, places)])
+        slots[working] = min(options, key=miss)
         return slots
-    listed = formation.assignment == "listed"
-    shape = _in_order(team_shape(scenario.briefing, formation, len(places)), places - goal, listed)
-    options = [goal + _turned(shape, _best_turn(shape, places - goal))]
 
-    def miss(option: Points) -> float:
-        return float(np.linalg.norm(option - places, axis=1).max())
+    def _planned_end(self, formation: FormationChange) -> list[Points]:
+        """It differs from the plain shape where the route bends or narrows at the goal."""
+        from shoal.planning.team.planner import NoRoute, plan_mission
 
-    if miss(options[0]) > scenario.settings.slot_tolerance and working.all():
-        for planned in _planned_end(scenario, formation):
-            options.append(planned if listed else planned[_paired(planned, places)])
-    slots[working] = min(options, key=miss)
-    return slots
-
-
-def _planned_end(scenario: Scenario, formation: FormationChange) -> list[Points]:
-    """It differs from the plain shape where the route bends or narrows at the goal."""
-    from shoal.planning.team.planner import NoRoute, plan_mission
-
-    whole = scenario.mission.formation.model_copy(update=dict(formation))
-    mission = scenario.mission.model_copy(update={"formation": whole, "events": []})
-    try:
-        return [plan_mission(replace(scenario, mission=mission).briefing).slots_along(2)[-1]]
-    except NoRoute:
-        return []
+        scenario, key = self._scenario, formation.model_dump_json()
+        if key not in self._planned:
+            whole = scenario.mission.formation.model_copy(update=dict(formation))
+            mission = scenario.mission.model_copy(update={"formation": whole, "events": []})
+            try:
+                plan = plan_mission(replace(scenario, mission=mission).briefing)
+                self._planned[key] = [plan.slots_along(2)[-1]]
+            except NoRoute:
+                self._planned[key] = []
+        return self._planned[key]

@@ -7,11 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from shoal.arrays import Flags, Floats, Points
-from shoal.formation.shapes import shape_name, team_shape
+from shoal.arrays import Flags, Floats
+from shoal.formation.shapes import shape_name
 from shoal.formats.logs import read_log
-from shoal.results.logs.aligning import AlignedLog, align, assign_tracks
-from shoal.results.logs.fitting import fitted_slots, formation_at, goal_slots
+from shoal.formats.logs.track import Track
+from shoal.results.logs.aligning import AlignedLog, align
+from shoal.results.logs.arrival import Arrival, Arrivals
+from shoal.results.logs.assigning import assign_tracks
+from shoal.results.logs.blind_spots import blind_spots
+from shoal.results.logs.fitting import fitted_slots, formation_at
+from shoal.results.logs.plausibility import in_seconds, question_paces, without_glitches
 from shoal.results.recorder import Recorder
 from shoal.results.run import Run
 from shoal.results.sample import Ending, Sample
@@ -22,9 +27,7 @@ _SLOT_COLUMNS = ("slot_x", "slot_y", "slot_z")
 
 def judge_logs(scenario: Scenario, paths: Sequence[Path]) -> Run:
     notes: list[str] = []
-    geographic = scenario.chart.projection is not None
-    tracks = [track for path in paths for track in read_log(path, geographic, notes)]
-    motion = align(assign_tracks(scenario, tracks, notes))
+    tracks, motion = _read(scenario, paths, notes)
     working = _working(scenario, motion)
     logged = all(np.isfinite(motion.extras.get(name, np.nan)).any() for name in _SLOT_COLUMNS)
     if logged:
@@ -32,23 +35,36 @@ def judge_logs(scenario: Scenario, paths: Sequence[Path]) -> Run:
     else:
         slots = fitted_slots(scenario, motion.times, motion.position, working)
         notes.append("The logs hold no slots, so the mission's shape was fitted to the team.")
-    if logged and _are_at_goal(scenario, motion.times[-1], slots[-1][working[-1]]):
-        goal = slots[-1]
-    else:
-        goal = goal_slots(scenario, motion.times[-1], motion.position[-1], working[-1])
+    arrivals = Arrivals(scenario, motion, working, slots if logged else None)
+    arrival, judged = arrivals.find(), len(motion.times)
+    if arrival.arrived:
+        held = motion.times[arrival.step] + scenario.mission.route.hold
+        judged = int(np.searchsorted(motion.times, held, "right"))
     # No counts were logged, so the run has nothing to say about radiation.
-    recorder = _replay(
-        replace(scenario, chart=replace(scenario.chart, sources=())), motion, working, slots
-    )
+    silent = replace(scenario, chart=replace(scenario.chart, sources=()))
+    recorder = _replay(silent, motion, working, slots, arrival, judged)
+    notes += blind_spots(scenario, tracks, motion, working[:judged], arrival)
     gaps = [{"t": t, "duration": span, "robot": scenario.names[i]} for t, span, i in motion.gaps]
-    notes += _gap_notes(scenario, motion)
-    run = recorder.finish(Ending(goal, notes=notes, extras={"gaps": gaps}))
-    if more := _further_reasons(scenario, motion, working, goal, run.summary):
+    run = recorder.finish(Ending(arrival.slots, notes=notes, extras={"gaps": gaps}))
+    if more := _further_reasons(scenario, motion, working[:judged], arrival, run.summary):
         run.summary.update(verdict="fail", reasons=run.summary["reasons"] + more)
     if "energy_wh" not in motion.extras:
         for robot in run.summary["robots"]:
             robot["energy_wh"] = None
     return run
+
+
+def _read(
+    scenario: Scenario, paths: Sequence[Path], notes: list[str]
+) -> tuple[list[Track], AlignedLog]:
+    geographic = scenario.chart.projection is not None
+    tracks = [track for path in paths for track in read_log(path, geographic, notes)]
+    tracks = in_seconds(scenario, assign_tracks(scenario, tracks, notes), notes)
+    start = min(track.times[0] for track in tracks)
+    cleaned = [without_glitches(scenario, track, start, notes) for track in tracks]
+    tracks = [track for track, _ in cleaned]
+    question_paces(scenario, tracks, notes)
+    return tracks, align(tracks, [jumps for _, jumps in cleaned])
 
 
 def _working(scenario: Scenario, motion: AlignedLog) -> Flags:
@@ -62,16 +78,6 @@ def _working(scenario: Scenario, motion: AlignedLog) -> Flags:
     return working
 
 
-def _are_at_goal(scenario: Scenario, t: float, slots: Points) -> bool:
-    """Whether the logged slots had come to the goal, in whatever form fitted there."""
-    if not len(slots) or scenario.mission.route.seek is not None:
-        return True
-    shape = team_shape(scenario.briefing, formation_at(scenario, t), len(slots))
-    slack = np.linalg.norm(shape.mean(axis=0)) + scenario.settings.slot_tolerance
-    goal = scenario.waypoints[-1]
-    return bool(((slots.min(axis=0) - slack <= goal) & (goal <= slots.max(axis=0) + slack)).all())
-
-
 def _yaws(motion: AlignedLog, rest_speed: float) -> Floats:
     """As logged, or else the last course on which the robot was moving."""
     east, north = motion.velocity[..., 0], motion.velocity[..., 1]
@@ -81,8 +87,17 @@ def _yaws(motion: AlignedLog, rest_speed: float) -> Floats:
     return np.where(np.isnan(logged), course, logged)
 
 
-def _replay(scenario: Scenario, motion: AlignedLog, working: Flags, slots: Floats) -> Recorder:
-    names = scenario.names
+def _replay(
+    scenario: Scenario,
+    motion: AlignedLog,
+    working: Flags,
+    slots: Floats,
+    arrival: Arrival,
+    judged: int,
+) -> Recorder:
+    """The verdict covers the first `judged` steps. After them no robot has a slot to keep."""
+    names, slots = scenario.names, slots.copy()
+    slots[judged:] = np.nan
     nothing = np.broadcast_to(0.0, working.shape)
     history = Sample(
         position=motion.position,
@@ -110,7 +125,7 @@ def _replay(scenario: Scenario, motion: AlignedLog, working: Flags, slots: Float
     events.sort(key=lambda event: event[0], reverse=True)
     errors = np.where(working, np.linalg.norm(motion.position - slots, axis=-1), 0).max(axis=1)
     sample = Sample(*(np.array(values[0]) for values in history))
-    recorder, changing = Recorder(scenario, sample), False
+    recorder, changing = Recorder(scenario, sample, from_log=True), False
     for k, t in enumerate(motion.times.tolist()):
         if changing and errors[k] <= scenario.settings.slot_tolerance:
             recorder.event(t, "formed")
@@ -122,32 +137,35 @@ def _replay(scenario: Scenario, motion: AlignedLog, working: Flags, slots: Float
         for now, values in zip(sample, history, strict=True):
             now[:] = values[k]
         recorder.record(t)
+        if k + 1 == judged < len(motion.times):
+            recorder.event(t, "arrival")
+            recorder.close_verdict()
+    closing = Sample(*(values[arrival.step] for values in history))
+    if arrival.arrived:  # if only adrift, that is among the blind spots
+        closing = closing._replace(velocity=np.zeros_like(closing.velocity))
+    recorder.judge_arrival_on(closing, motion.times[arrival.step])
     return recorder
 
 
-def _gap_notes(scenario: Scenario, motion: AlignedLog) -> list[str]:
-    spans: dict[int, list[tuple[float, float]]] = {}
-    for start, span, robot in motion.gaps:
-        spans.setdefault(robot, []).append((span, start))
-    return [
-        f"{scenario.names[robot]}'s log has {len(gaps)} gap(s), "
-        f"{sum(span for span, _ in gaps):.1f} s in all; "
-        f"the longest starts at t = {max(gaps)[1]:.1f} s. It was not judged there."
-        for robot, gaps in sorted(spans.items())
-    ]
-
-
 def _further_reasons(
-    scenario: Scenario, motion: AlignedLog, working: Flags, goal: Points, summary: dict[str, Any]
+    scenario: Scenario,
+    motion: AlignedLog,
+    working: Flags,
+    arrival: Arrival,
+    summary: dict[str, Any],
 ) -> list[str]:
-    """What the recorder cannot see: a late arrival, and breaches between the log's samples."""
+    """What the recorder cannot see: a late arrival, and breaches between the log's samples.
+
+    `working` ends where the verdict does.
+    """
     settings, limit, reasons = scenario.settings, scenario.mission.time.limit, []
-    astray = np.linalg.norm(motion.position - goal, axis=-1) > settings.slot_tolerance
-    late = motion.times[(astray & working).any(axis=1)].max(initial=0.0)
+    judged = slice(len(working))
+    astray = np.linalg.norm(motion.position[judged] - arrival.slots, axis=-1) > settings.arrival
+    late = motion.times[judged][(astray & working).any(axis=1)].max(initial=0.0)
     if summary["arrived"] and limit is not None and late > limit:
         reasons.append(f"The team arrived after {late:.1f} s, and time.limit is {limit:g} s.")
     for rule, needed in (("separation", settings.separation), ("clearance", settings.clearance)):
-        least = np.fmin.reduce(motion.extras.get(rule, np.full(1, np.nan)), axis=None)
+        least = np.fmin.reduce(motion.extras.get(rule, np.full(1, np.nan))[judged], axis=None)
         measured = summary[f"min_{rule}"]
         if least < needed - 1e-6 and (measured is None or measured >= needed):
             reasons.append(f"The log's own {rule} falls to {least:.3g} m, under {needed:g} m.")

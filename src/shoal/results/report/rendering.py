@@ -96,6 +96,7 @@ def render_report(run: Run) -> str:
     """One page that needs no network, of at most `LARGEST_PAGE` bytes."""
     moments, unlisted = timeline(run)
     plots = _packed(run_plots(run))
+    unchecked = run.summary.get("unchecked", [])
     for detail in (1.0, 0.6, 0.3, 0.1, 0.02):
         omissions: list[str] = []
         scene = build_scene(run, detail, omissions)
@@ -104,6 +105,8 @@ def render_report(run: Run) -> str:
             .get_template("report.html")
             .render(
                 summary=run.summary,
+                unchecked=unchecked,
+                notes=[note for note in run.summary.get("notes", []) if note not in unchecked],
                 figures=figures.key_figures(run),
                 set_up=_set_up(run),
                 moments=moments,

@@ -27,6 +27,7 @@ _KINDS = {
     "push": ("{robot} was pushed", "fault"),
     "blackout": ("Links down for {duration} s", "fault"),
     "gap": ("No log of {robot} for {duration} s", "fault"),
+    "arrival": ("Arrived: the verdict ends here", "route"),
     "regroup": ("Regrouping for {robot}", "route"),
     "give_way": ("Giving way to traffic", "route"),
     "stop": ("Stopped", "fault"),

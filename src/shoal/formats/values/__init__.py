@@ -1,0 +1,1 @@
+"""One reader for each kind of value, shared by the mission file and every table."""

@@ -54,7 +54,7 @@ def lay_lanes(
     window = area.buffer(2 * (run_out + width)).envelope
     water = _open_water(scenario, window, corners[:, 2].mean(), np.abs(left).max())
     water = shapely.transform(water, lambda points: points @ axes.T)
-    # Points along each lane hold it straight, where smoothing would bow it between its ends.
+    # Points along each lane hold it in place beside a shore, which a route would stand off from.
     pitch = max(width / 2, 2 * count * (end - begin) / limits.WAYPOINTS)
     ends: list[tuple[float, float]] = []
     for lane, middle in enumerate(middles):

@@ -51,6 +51,16 @@ def closest_pair(points: Points) -> float:
     return float(KDTree(points).query(points, k=2)[0][:, 1].min())
 
 
+def bend_radius(shape: Points, axis: int, snug: float, apart: float) -> float:
+    """The radius (m) of the tightest bend towards that axis in which the shape need not narrow."""
+    give = Forms.of(shape[None], 0, _apart_in_bends(shape, snug, apart)).give[0]
+    return float((np.abs(shape[:, axis]) / give).max())
+
+
+def _apart_in_bends(shape: Points, snug: float, apart: float) -> float:
+    return min(apart, 0.9 * min(snug, closest_pair(shape)))
+
+
 def narrowed_forms(
     shape: Points, snug: float, apart: float, pitch: float | None, keep_depth: bool
 ) -> Forms:
@@ -59,8 +69,7 @@ def narrowed_forms(
     along = shape - across
     if not across.any():
         return Forms.of(shape[None])
-    snug = min(snug, closest_pair(shape))
-    apart = min(apart, 0.9 * snug)
+    snug, apart = min(snug, closest_pair(shape)), _apart_in_bends(shape, snug, apart)
     least = _least_squeeze(along, across, snug)
     squeezes = np.linspace(1, least, SCALED_FORMS + 1) if least < 0.98 else np.ones(1)
     forms = [along + squeeze * across for squeeze in squeezes]

@@ -8,12 +8,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from shoal.arrays import Indices, Points
+from shoal.arrays import Floats, Indices, Points
 from shoal.world.field import DistanceField
-from shoal.world.route import arc_lengths, resample
+from shoal.world.route import arc_lengths, length_of, resample
 
 ROUNDS = 30
 MAX_POINTS = 40_000
+
+Scales = tuple[float, float, float]  # m: the clearance, the room and the radius, as for `smooth`
 
 
 def route_step(length: float, clearance: float) -> float:
@@ -42,22 +44,65 @@ def smooth(
 
     `radius` (m) is the scale of bends; `room` is the distance from obstacles worth a detour.
     """
-    step = route_step(sum(arc_lengths(leg)[-1] for leg in legs), clearance)
+    step = route_step(sum(map(length_of, legs)), clearance)
+    return joined(_settled(field, legs, (clearance, room, radius), step))
+
+
+def smooth_near(
+    field: DistanceField, legs: list[Points], places: Floats, scales: Scales, step: float
+) -> Points:
+    """As `smooth`, but only about these distances (m) along the legs. The rest stays as it is."""
+    from scipy.spatial import KDTree
+
+    if not len(places):
+        return joined(legs)
+    ends = np.cumsum([0.0, *map(length_of, legs)])
+    legs = [resample(leg, 0.999 * step) for leg in legs]
+    points, pins = joined(legs), np.cumsum([0] + [len(leg) - 1 for leg in legs])
+    along = np.interp(np.arange(len(points)), pins, ends)
+    _, room, radius = scales
+    loose = KDTree(places[:, None]).query(along[:, None])[0] < 3 * max(radius, room)
+    pieces, done = [], 0
+    for first, after in np.flatnonzero(np.diff(loose, prepend=False, append=False)).reshape(-1, 2):
+        first, last = max(first, done), after - 1
+        if last - first < 3:
+            continue
+        # Two pins at an end hold its direction too.
+        clamps = [first + 1] * bool(first) + [last - 1] * bool(after < len(points))
+        cuts = np.unique([first, last, *clamps, *pins[(first < pins) & (pins < last)]])
+        band = _settled(field, [points[a : b + 1] for a, b in pairwise(cuts)], scales, step)
+        pieces += [points[done : first + 1], *band]
+        done = last
+    return joined([*pieces, points[done:]])
+
+
+def joined(legs: list[Points]) -> Points:
+    return np.vstack([legs[0], *(leg[1:] for leg in legs[1:])])
+
+
+def _settled(field: DistanceField, legs: list[Points], scales: Scales, step: float) -> list[Points]:
+    clearance, room, _ = scales
     best = band = [resample(leg, step) for leg in legs]
     level = all(np.ptp(leg[:, 2]) == 0 for leg in legs)
+    lowest, highest = np.array([(leg[:, 2].min(), leg[:, 2].max()) for leg in legs]).T
     caution = 1.0
     for number in range(ROUNDS):
-        points = np.vstack([band[0], *(leg[1:] for leg in band[1:])])
-        pins = np.cumsum([0] + [len(leg) - 1 for leg in band])
-        relaxed = _relax(field, points, pins, (clearance, room, radius), caution, level)
+        points, counts = joined(band), [len(leg) - 1 for leg in band]
+        pins = np.cumsum([0, *counts])
+        roomier = _roomier(field, points, room, level)
+        # A leg leaves the depths that it was given only to make room, and not to ease a bend.
+        lowest = np.minimum(lowest, np.minimum.reduceat(roomier[0][:-1, 2], pins[:-1]))
+        highest = np.maximum(highest, np.maximum.reduceat(roomier[0][:-1, 2], pins[:-1]))
+        relaxed = _relax(field, points, pins, roomier, scales, caution, level)
+        relaxed[:-1, 2] = relaxed[:-1, 2].clip(lowest.repeat(counts), highest.repeat(counts))
         band = [resample(relaxed[a : b + 1], step) for a, b in pairwise(pins)]
-        if all(_keeps_clear(field, leg, clearance) for leg in band):
+        if all(keeps_clear(field, leg, clearance) for leg in band):
             best = band
             if np.abs(relaxed - points).max() < 0.05 * step:
                 break
         elif number > ROUNDS // 3:
             caution *= 2
-    return np.vstack([best[0], *(leg[1:] for leg in best[1:])])
+    return best
 
 
 def filleted(path: Points, radius: float, step: float) -> Points:
@@ -74,7 +119,7 @@ def filleted(path: Points, radius: float, step: float) -> Points:
     return np.vstack([*pieces, path[-1:]])
 
 
-def _keeps_clear(field: DistanceField, leg: Points, clearance: float) -> bool:
+def keeps_clear(field: DistanceField, leg: Points, clearance: float) -> bool:
     """An end may lack the clearance itself, and the way out of it need have no more."""
     arc = arc_lengths(leg)
     first, last = field.distances(leg[[0, -1]], clearance)
@@ -103,7 +148,8 @@ def _relax(
     field: DistanceField,
     points: Points,
     pins: Indices,
-    scales: tuple[float, float, float],
+    roomier: tuple[Points, ...],
+    scales: Scales,
     caution: float,
     level: bool,
 ) -> Points:
@@ -113,7 +159,7 @@ def _relax(
     if len(points) < 4:
         return points
     step = arc_lengths(points)[-1] / (len(points) - 1)
-    target, spare, distance = _roomier(field, points, room, level)
+    target, spare, distance = roomier
     # A spring's stiffness (1/m²) lets a bend take only a part of the spare room.
     give = np.maximum(spare - clearance, 0.1 * clearance) * np.sqrt(spare / room).clip(0.3)
     stiffness = caution * (radius**2 / (spare.clip(clearance) ** 3 * give) + 1 / (spare * give))

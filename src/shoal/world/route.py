@@ -8,9 +8,22 @@ import numpy as np
 
 from shoal.arrays import Floats, Points
 
+PLUMB = math.radians(10)  # within it of the vertical, a route's drift gives it no yaw
+
 
 def arc_lengths(points: Points) -> Floats:
     return np.concatenate([[0.0], np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1))])
+
+
+def length_of(points: Points) -> float:
+    return float(arc_lengths(points)[-1])
+
+
+def sloped(points: Points, first: float, last: float) -> Points:
+    """The same way in plan, going evenly from one height to another."""
+    along = arc_lengths(points[:, :2])
+    heights = np.interp(along, [0, along[-1]], [first, last])
+    return np.column_stack([points[:, :2], [first, *heights[1:]]])
 
 
 def points_at(points: Points, distances: Floats) -> Points:
@@ -36,10 +49,11 @@ class Route:
 
     points: Points
     heading: float = 0.0  # rad from east
+    upright: bool = False  # it is so steep that the team stays level on it, facing `heading`
 
     @cached_property
     def length(self) -> float:
-        return float(arc_lengths(self.points)[-1])
+        return length_of(self.points)
 
     @property
     def step(self) -> float:
@@ -50,14 +64,14 @@ class Route:
         """(k, 3, 3): forward, left and up. Yaw, then pitch, and no roll."""
         tangent = np.gradient(self.points, axis=0)
         level = np.hypot(tangent[:, 0], tangent[:, 1])
-        pitch = np.arctan2(tangent[:, 2], level)
-        has_yaw = np.flatnonzero(level > 0.05 * self.step)  # straight up or down, there is none
+        has_yaw = np.flatnonzero(level > math.sin(PLUMB) * self.step)
         yaw = np.full(len(level), self.heading)
         if len(has_yaw):
             known = np.unwrap(np.arctan2(tangent[has_yaw, 1], tangent[has_yaw, 0]))
             yaw = np.interp(np.arange(len(level)), has_yaw, known)
         forward = np.column_stack([np.cos(yaw), np.sin(yaw), np.zeros_like(yaw)])
         left = np.column_stack([-forward[:, 1], forward[:, 0], forward[:, 2]])
+        pitch = np.arctan2(tangent[:, 2], level)
         forward *= np.cos(pitch)[:, None]
         forward[:, 2] = np.sin(pitch)
         return np.stack([forward, left, np.cross(forward, left)], axis=1)

@@ -10,19 +10,28 @@ MAX_CELLS = 150_000  # a larger window gets larger cells
 CRAMPED_COST = 2.0  # the extra cost of a cell with no room to spare, against 1 in the open
 
 
-class GridSearch:
-    """Ways to one goal. The search is kept, and repaired when the field changes."""
+def grid_path(
+    field: DistanceField,
+    start: Floats,
+    goal: Floats,
+    window: tuple[Floats, Floats],
+    clearance: float,
+    room: float,
+) -> Points | None:
+    """The cheapest way along the centres of free cells; None if they leave none."""
+    grid = _Grid(field, window, clearance, room)
+    start_cell, goal_cell = grid.way_in(start), grid.way_in(goal)
+    if start_cell is None or goal_cell is None:
+        return None
+    cells = DStarLite(grid.blocked, start_cell, goal_cell, costs=grid.costs).path_array()
+    return None if cells is None else np.vstack([start, grid.centres(cells), goal])
 
+
+class _Grid:
     def __init__(
-        self,
-        field: DistanceField,
-        goal: Floats,
-        window: tuple[Floats, Floats],
-        clearance: float,
-        room: float,
+        self, field: DistanceField, window: tuple[Floats, Floats], clearance: float, room: float
     ) -> None:
-        self.field, self.goal, self.window = field, goal, window
-        self.clearance, self.room = clearance, room
+        self.field, self.clearance, self.room = field, clearance, room
         low, high = window
         self.axes = 3 if high[2] > low[2] else 2
         size = (high - low)[: self.axes]
@@ -33,40 +42,8 @@ class GridSearch:
         self.blocked, self.costs = (
             each.reshape(shape) for each in self._rate(np.indices(shape).reshape(self.axes, -1).T)
         )
-        self._search: DStarLite | None = None
-        self._goal_cell: tuple[int, ...] | None = None
 
-    def covers(self, place: Floats) -> bool:
-        return bool(np.all((self.window[0] <= place) & (place <= self.window[1])))
-
-    def update(self, field: DistanceField, low: Floats, high: Floats) -> None:
-        """Take up a field that differs from the last only between `low` and `high`."""
-        self.field = field
-        reach = max(self.room, self.cell)
-        cells = self._cells_between(low - reach, high + reach)
-        blocked, costs = self._rate(cells)
-        index = tuple(cells.T)
-        if self._search is not None:
-            self._search.set_blocked(cells[blocked & ~self.blocked[index]], True)
-            self._search.set_blocked(cells[~blocked & self.blocked[index]], False)
-            differs = costs != self.costs[index]
-            self._search.set_costs(cells[differs], costs[differs])
-        self.blocked[index], self.costs[index] = blocked, costs
-
-    def path_from(self, start: Floats) -> Points | None:
-        start_cell, goal_cell = self._way_in(start), self._way_in(self.goal)
-        if start_cell is None or goal_cell is None:
-            return None
-        if self._search is None or goal_cell != self._goal_cell:
-            self._search = DStarLite(self.blocked, start_cell, goal_cell, costs=self.costs)
-            self._goal_cell = goal_cell
-        self._search.move_to(start_cell)
-        cells = self._search.path_array()
-        if cells is None or not len(cells):
-            return None
-        return np.vstack([start, self._centres(cells), self.goal])
-
-    def _centres(self, cells: Indices) -> Points:
+    def centres(self, cells: Indices) -> Points:
         centres = np.tile(self.origin, (len(cells), 1))
         centres[:, : self.axes] += cells * self.cell
         return centres
@@ -75,7 +52,7 @@ class GridSearch:
         # Two free neighbours must leave the clearance all along the move between them.
         needed = float(np.hypot(self.clearance, self.cell * np.sqrt(self.axes) / 2))
         room = max(self.room, 1.5 * needed)
-        distance = self.field.distances(self._centres(cells), room)
+        distance = self.field.distances(self.centres(cells), room)
         return distance < needed, 1 + CRAMPED_COST * (1 - np.maximum(distance, 0) / room) ** 2
 
     def _cells_between(self, low: Floats, high: Floats) -> Indices:
@@ -86,11 +63,11 @@ class GridSearch:
         )
         return np.asarray(first + np.indices(final - first + 1).reshape(self.axes, -1).T)
 
-    def _way_in(self, place: Floats) -> tuple[int, ...] | None:
+    def way_in(self, place: Floats) -> tuple[int, ...] | None:
         """The nearest free cell in sight of a place."""
         cells = self._cells_between(place - 4 * self.cell, place + 4 * self.cell)
         cells = cells[~self.blocked[tuple(cells.T)]]
-        centres = self._centres(cells)
+        centres = self.centres(cells)
         distance = np.linalg.norm(centres - place, axis=1)
         distance[~self.field.in_sight(place, centres, self.clearance)] = np.inf
         if not np.isfinite(distance).any():

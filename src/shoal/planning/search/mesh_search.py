@@ -66,4 +66,5 @@ def _free_water(
         if above < body.radius + keep:
             reach = np.sqrt((body.radius + keep) ** 2 - above**2)
             grown.append(_grown(body.footprint, float(reach)))
+    grown.sort(key=lambda shape: shape.wkb)  # the order of discovery must not change the mesh
     return shapely.box(*low[:2], *high[:2]).difference(shapely.union_all(grown))

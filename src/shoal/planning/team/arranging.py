@@ -54,6 +54,11 @@ class Arranger:
         begin, end = min(begin, route.length), route.length
         if not self._narrowing:
             return self._held(leg, orders, shape, begin)
+        if route.upright:
+            level = self._held(leg, orders, shape, begin)
+            if self._stays_in_free_water(level):
+                return replace(level, fits=True)
+            leg = replace(leg, route=replace(route, upright=False))
         forms = self._forms(shape, leg)
         field = routing.whole_field if np.ptp(shape[:, 2]) else routing.field
         narrows = Narrows(route, field, forms, margins.keep, margins.bare)
@@ -104,6 +109,14 @@ class Arranger:
             "nearest free water."
         )
 
+    def _stays_in_free_water(self, plan: Plan) -> bool:
+        tracks, field = plan.slots_along(32), self._routing.whole_field
+        tails, tips = tracks[:-1].reshape(-1, 3), tracks[1:].reshape(-1, 3)
+        spread = field.in_sight(plan.leg.route.at(plan.start), tracks[0], self._margins.bare)
+        return bool(
+            spread.all() and (field.free_shares(tails, tips, self._margins.bare) >= 1).all()
+        )
+
     def _forms(self, shape: Points, leg: Leg) -> Forms:
         """A column has the shape's own spacing, unless that would take up half of the route."""
         snug = self._margins.snug
@@ -127,11 +140,15 @@ class Arranger:
         span: tuple[float, float],
     ) -> Plan:
         route, frame, count = leg.route, self._formation.frame, len(self._briefing.names)
+        axes = route.axes
+        if frame == "fixed" or route.upright:
+            level = Route(np.zeros((2, 3)), 0.0 if frame == "fixed" else route.heading).axes[0]
+            axes = np.tile(level, (len(route.points), 1, 1))
         choreography = Choreography(
             points=np.ascontiguousarray(route.points),
-            axes=np.tile(np.eye(3), (len(route.points), 1, 1)) if frame == "fixed" else route.axes,
+            axes=axes,
             length=max(route.length, 1e-9),
-            rigid=frame != "route",
+            rigid=frame != "route" or route.upright,
             offsets=np.zeros((len(forms.offsets), count, 3)),
             form=narrowing.form,
             begin=float(span[0]),

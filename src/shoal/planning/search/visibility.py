@@ -1,0 +1,101 @@
+"""The shortest way in plan: A* among the tangents to the solids' corners. It uses no grid."""
+
+import math
+
+import numpy as np
+
+from shoal.arrays import Floats, Indices, Points
+from shoal.compiled import kernel
+from shoal.world.distance import Solids, free_run
+from shoal.world.field import DistanceField
+
+STANDOFF = 0.03  # share of the clearance by which the polygon round a corner may exceed it
+MAX_NODES = 6000  # beyond it, neighbours that face the same way are merged
+
+
+def shortest_path(
+    field: DistanceField, start: Floats, goal: Floats, clearance: float, limit: float
+) -> Points | None:
+    """A polyline that keeps the clearance; None if none is shorter than `limit` (m).
+
+    It goes round solids, never over or under them, and changes depth only as its ends do.
+    """
+    if np.linalg.norm(goal - start) >= limit:
+        return None
+    ends = np.array([start, goal])
+    corners, facing = _corners(field, ends, clearance, limit)
+    nodes = np.vstack([ends, corners])
+    # An end may lack the clearance itself, and the way out of it need have no more.
+    keeps = np.full(len(nodes), clearance)
+    keeps[:2] = np.clip(0.98 * field.distances(ends, 2 * clearance), 0.1 * clearance, clearance)
+    came_from = _search(field.solids, nodes, np.vstack([np.zeros((2, 2)), facing]), keeps, limit)
+    if came_from[1] < 0:
+        return None
+    path = [1]
+    while path[-1]:
+        path.append(came_from[path[-1]])
+    return nodes[path[::-1]]
+
+
+def _corners(
+    field: DistanceField, ends: Points, clearance: float, limit: float
+) -> tuple[Points, Floats]:
+    """Free points round each corner, and the way that each faces from it.
+
+    That vector is scaled so that a tangent's direction has a product with it of at most 1.
+    """
+    pieces = field.solids.pieces
+    columns = [[f"{corner}x", f"{corner}y", "radius", "bottom", "top"] for corner in "abc"]
+    # Sorted, so the order in which the solids were found does not matter.
+    corners = np.unique(np.hstack([[pieces[key] for key in keys] for keys in columns]).T, axis=0)
+    centre, (radius, bottom, top) = corners[:, :2], corners[:, 2:].T
+    out, back = (np.linalg.norm(centre - end[:2], axis=1) for end in ends)
+    depth = ends[0, 2] + (ends[1, 2] - ends[0, 2]) * out / np.maximum(out + back, 1e-9)
+    above = np.maximum(np.maximum(bottom - depth, depth - top), 0)
+    reach = np.sqrt(np.maximum((radius + 1.002 * clearance) ** 2 - above**2, 0))
+    near = np.flatnonzero((reach > 0) & (out + back - 2 * reach < limit))
+    sides = np.pi / np.arccos(reach[near] / (reach[near] + STANDOFF * clearance))
+    sides = 4 * np.ceil(sides / 4).astype(int)
+    owner, half = np.repeat(near, sides), np.repeat(np.pi / sides, sides)
+    angle = half * (2 * (np.arange(len(owner)) - np.repeat(sides.cumsum() - sides, sides)) + 1)
+    normal = np.column_stack([np.cos(angle), np.sin(angle)])
+    plan = centre[owner] + normal * (reach[owner] / np.cos(half))[:, None]
+    points = np.column_stack([plan, depth[owner]])
+    kept = np.flatnonzero(sum(np.linalg.norm(points - end, axis=1) for end in ends) < limit)
+    kept = kept[~field.aground(points[kept], clearance)]
+    cell = clearance
+    while len(kept) > MAX_NODES:
+        keys = np.column_stack([plan[kept] // cell, angle[kept] // (np.pi / 8)])
+        kept, cell = kept[np.unique(keys, axis=0, return_index=True)[1]], 1.5 * cell
+    return points[kept], (normal / np.sin(1.5 * half)[:, None])[kept]
+
+
+@kernel
+def _search(solids: Solids, nodes: Points, facing: Floats, keeps: Floats, limit: float) -> Indices:
+    """Each node's predecessor on the way from node 0 to node 1; -1 where it has none."""
+    count = len(nodes)
+    came_from, closed = np.full(count, -1), np.full(count, False)
+    cost, left = np.full(count, np.inf), np.full(count, 0.0)
+    for k in range(count):
+        left[k] = math.hypot(nodes[k, 0] - nodes[1, 0], nodes[k, 1] - nodes[1, 1])
+    here, cost[0] = np.int64(0), 0.0
+    while here != 1 and not closed[here]:
+        closed[here] = True
+        x, y, z = nodes[here, 0], nodes[here, 1], nodes[here, 2]
+        best, least = here, np.inf
+        for k in range(count):
+            if closed[k]:
+                continue
+            dx, dy, dz = nodes[k, 0] - x, nodes[k, 1] - y, nodes[k, 2] - z
+            leaving = facing[here, 0] * dx + facing[here, 1] * dy
+            arriving = facing[k, 0] * dx + facing[k, 1] * dy
+            if max(leaving * leaving, arriving * arriving) <= dx * dx + dy * dy:
+                trial = cost[here] + math.sqrt(dx * dx + dy * dy + dz * dz)
+                if trial < cost[k] and trial + left[k] < limit:
+                    there, keep = (x + dx, y + dy, z + dz), min(keeps[here], keeps[k])
+                    if free_run(solids, (x, y, z), there, keep) >= 1:
+                        cost[k], came_from[k] = trial, here
+            if cost[k] + left[k] < least:
+                best, least = np.int64(k), cost[k] + left[k]
+        here = best
+    return came_from

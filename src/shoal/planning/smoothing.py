@@ -45,7 +45,10 @@ def smooth(
     `radius` (m) is the scale of bends; `room` is the distance from obstacles worth a detour.
     """
     step = route_step(sum(map(length_of, legs)), clearance)
-    return joined(_settled(field, legs, (clearance, room, radius), step))
+    for finer in (1, 3):  # a coarse band cuts the corners of a gap with little to spare
+        if (band := _settled(field, legs, (clearance, room, radius), step / finer)) is not legs:
+            break
+    return joined(band)
 
 
 def smooth_near(
@@ -81,8 +84,9 @@ def joined(legs: list[Points]) -> Points:
 
 
 def _settled(field: DistanceField, legs: list[Points], scales: Scales, step: float) -> list[Points]:
+    """The legs as the band leaves them; the same list if it never keeps the clearance."""
     clearance, room, _ = scales
-    best = band = [resample(leg, step) for leg in legs]
+    best, band = legs, [resample(leg, step) for leg in legs]
     level = all(np.ptp(leg[:, 2]) == 0 for leg in legs)
     lowest, highest = np.array([(leg[:, 2].min(), leg[:, 2].max()) for leg in legs]).T
     caution = 1.0

@@ -167,6 +167,9 @@ class Routing:
     def _shorter(self, way: Points, clearances: list[float]) -> tuple[Points, float] | None:
         """A way in place of one that is too long. It gives up room first, and then margin."""
         start, goal = way[[0, -1]]
+        # A hull does not fit a gap that leaves it less than the error of its fix.
+        least = self.margins.bare + self.briefing.mission.sensing.position_noise
+        clearances = sorted({max(each, least) for each in clearances}, reverse=True)
         shortest = shortest_path(self.field, start, goal, clearances[-1], length_of(way) / DETOUR)
         if shortest is None:
             return None
@@ -230,7 +233,7 @@ class Routing:
                 route_step(length_of(whole), leg.clearance), max(route.step, 0.1 * leg.clearance)
             )
             points = smooth_near(self.field, moving, self._cramped(whole, step), scales, step)
-            route = replace(route, points=resample(points, step))
+            route = replace(route, points=self._evenly(points, step))
         else:
             route = replace(route, points=route.points[[-1, -1]])
         marks = _marks(route, pieces)[1:]
@@ -273,7 +276,14 @@ class Routing:
         joints = np.cumsum([length_of(leg) for leg in legs])[:-1]
         scales = clearance, self.room, self.radius
         points = smooth_near(self.field, legs, joints[rough[: len(joints)]], scales, step)
-        return resample(points, step)
+        return self._evenly(points, step)
+
+    def _evenly(self, points: Points, step: float) -> Points:
+        """Even steps, shortened if their chords would cut into a hull's clearance."""
+        even = resample(points, step)
+        return (
+            even if keeps_clear(self.field, even, self.margins.bare) else resample(points, step / 4)
+        )
 
     def _turned(
         self, pieces: list[Points], clearance: float, step: float, mended: bool

@@ -4,7 +4,7 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import pyarrow.parquet as pq
@@ -13,6 +13,7 @@ from scipy import stats
 
 import shoal
 from shoal.campaign import sweep_store
+from shoal.campaign.sweep import run_sweep
 from shoal.campaign.sweep_grid import build_grid
 from shoal.campaign.sweep_report import render_sweep
 from shoal.campaign.sweep_statistics import mean_interval, rate_interval
@@ -165,16 +166,34 @@ def test_values_that_do_not_go_together_are_rows_and_stay_text(on_one_worker, tm
 def test_a_sweep_may_grow_but_a_changed_one_is_refused(tmp_path):
     mission, out = write_inputs(tmp_path), tmp_path / "out"
     grid = build_grid(mission, {}, {"route.speed": [1]}, 1)
-    sweep_store.open_journal(out, grid, False)
+    sweep_store.claim_for_sweep(out)
     sweep_store.note_run(out, grid.cases[0].id, {"verdict": "pass"})
     grown = build_grid(mission, {}, {"route.speed": [0.5, 1]}, 3)
-    assert list(sweep_store.open_journal(out, grown, False)) == [grown.cases[3].id]
+    assert list(sweep_store.open_journal(out, grown)) == [grown.cases[3].id]
     (tmp_path / "room.map").write_text(ROOM.replace("@@", "@.", 1))
     changed = build_grid(mission, {}, {"route.speed": [1]}, 1)
     with pytest.raises(shoal.InputError, match="not in this sweep"):
-        sweep_store.open_journal(out, changed, False)
+        sweep_store.open_journal(out, changed)
     assert len(journal(out)) == 1
-    assert sweep_store.open_journal(out, changed, True) == {}
+
+
+def test_a_sweep_replaces_another_only_once_it_is_whole(tmp_path, monkeypatch):
+    mission, out = write_inputs(tmp_path), tmp_path / "out"
+    monkeypatch.setattr("shoal.campaign.sweep.connect", lambda *_: nullcontext())
+
+    def run(speed, most):
+        def run_cases(client, grid, cases, say):
+            yield from ((case, {"verdict": "pass"}) for case in cases[:most])
+            if most < len(cases):
+                raise KeyboardInterrupt
+
+        monkeypatch.setattr("shoal.campaign.sweep.run_cases", run_cases)
+        grid = build_grid(mission, {}, {"route.speed": [speed]}, 2)
+        run_sweep(grid, out, report=False, overwrite=True)
+        return [row["route.speed"] for row in sweep_store.read_results(out)[1]]
+
+    assert run(1, most=2) == run(0.5, most=1) == [1, 1]
+    assert run(0.5, most=2) == [0.5, 0.5] and len(journal(out)) == 2
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from PIL import Image
 
 import shoal
 from shoal.cli import COMMANDS, main
+from shoal.cli.export import Format
 
 SHORT = "shoal: 1\nteam: {vehicle: xk1, count: 2}\nroute:\n  goal: [10, 0]\n"
 WALL = "world: {bounds: [[-5, -5], [15, 5]], obstacles: [{polygon: [[4, -9], [6, -9], [5, 30]]}]}\n"
@@ -159,3 +160,109 @@ def test_ctrl_c_leaves_a_readable_run(command):
 def test_manual_names_every_command():
     page = (Path(__file__).parents[2] / "docs" / "commands.md").read_text("utf-8")
     assert [each.__name__ for each in COMMANDS if f"`shoal {each.__name__}" not in page] == []
+
+
+def contents(folder="."):
+    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
+def write_island(name):
+    ring = [[18.3, 59.401], [18.301, 59.401], [18.301, 59.402], [18.3, 59.401]]
+    Path(name).write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
+    return f"--set world.map={name} --set world.origin.lat=59.4 --set world.origin.lon=18.3"
+
+
+def test_a_new_run_leaves_nothing_of_the_old_and_all_of_the_users(command):
+    command(f"run m.yaml --out a {write_island('old.geojson')} --set team.count=3")
+    kinds = " ".join(f"--to {kind}" for kind in Format if kind != "gif")
+    assert command(f"export a {kinds}")[0] == 0
+    mine = {Path("a", name) for name in ("notes.txt", "export/mine.csv", "inputs/mine.geojson")}
+    for path in mine:
+        path.write_text("mine")
+    command(f"run m.yaml --out a {write_island('new.geojson')} --overwrite --no-report")
+    command(f"run m.yaml --out b {write_island('new.geojson')} --no-report")
+    assert contents("a").keys() == mine | {"a" / path.relative_to("b") for path in contents("b")}
+    assert len(shoal.open_run("a").summary["robots"]) == 2
+
+
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT])
+def test_a_stopped_overwrite_leaves_the_old_run(command, stop):
+    command("run m.yaml --out a")
+    command("export a --to csv")
+    before = contents("a")
+    line = [sys.executable, "-m", "shoal", "run", "m.yaml", "--out", "a", "--overwrite"]
+    with subprocess.Popen([*line, "--set", "route.hold=1e6"]) as process:
+        while process.poll() is None and not Path("a/new.partial/trajectory.arrows").exists():
+            time.sleep(0.05)
+        time.sleep(0.3)  # until the loop has begun
+        process.send_signal(stop)
+    assert process.returncode and before.items() <= contents("a").items()
+    assert command("run m.yaml --out a --overwrite")[0] == 0
+    assert contents("a").keys() == before.keys() - {Path("a/export/trajectory.csv")}
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "run m.yaml --out a --overwrite",
+        "judge m.yaml a/export/trajectory.csv --out a --overwrite",
+        "report a",
+        "export a --to csv",
+    ],
+)
+def test_a_full_disk_leaves_the_old_results(command, line):
+    resource = pytest.importorskip("resource")
+    command("run m.yaml --out a")
+    command("export a --to csv")
+    command(line.replace("--out a", "--out warm"))  # so that no kernel is left to be cached
+    before, limits = contents(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (4000, limits[1]))
+    try:
+        status, _, errors = command(line)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert (status, "too large" in errors) == (2, True)
+    assert contents() == before
+
+
+def test_no_out_replaces_a_file_of_another_kind(command):
+    island = write_island("island.geojson")
+    command(f"run m.yaml --out a {island}")
+    Image.new("L", (9, 9), 255).save("photo.png")
+    Path("page.html").write_text("<title>Mine</title>")
+    Path("ros.yaml").write_text("image: photo.png\nresolution: 0.05\n")
+    for name in ("summary.json", "inputs/island.geojson"):
+        Path("own", name[:6], name).parent.mkdir(parents=True)
+        Path("own", name[:6], name).write_text("{}")
+    before = contents()
+    for line in [
+        "report a --out m.yaml",
+        "report a a --out page.html",
+        "report a --out a/summary.json",
+        "plan m.yaml --out photo.png",
+        "export a --to csv --out m.yaml --overwrite",
+        "export a --to geojson --out island.geojson --overwrite",
+        "new --out ros.yaml --overwrite",
+        "new --out island.geojson --overwrite",
+        "new --out a/mission.yaml --overwrite",
+        "run m.yaml --out own/summar --overwrite",
+        f"run m.yaml --out own/inputs {island} --overwrite",
+        "reproduce zuo --out a --overwrite",
+        "sweep m.yaml --out a --overwrite",
+        "gauntlet --out m.yaml --overwrite",
+    ]:
+        assert (line, command(line)[0], contents() == before) == (line, 2, True)
+
+
+def test_out_replaces_a_file_of_its_own_kind(command):
+    command("run m.yaml --out a --no-report")
+    for line in ["report a --out r.html", "plan m.yaml --out p.pdf", "plan m.yaml --out p.svg"]:
+        assert command(line)[0] == command(line)[0] == 0
+    assert command("new --out m.yaml --overwrite")[0] == 0
+
+
+def test_a_new_gauntlet_leaves_no_old_failure(command):
+    command("gauntlet --missions 1 --out g")
+    Path("g/failed-77.yaml").write_text(SHORT)
+    command("gauntlet --missions 1 --out g --overwrite")
+    assert [path.name for path in Path("g").iterdir()] == ["gauntlet.json"]

@@ -19,6 +19,7 @@ import shoal
 from shoal.formats.routes import read_route
 from shoal.results.export import export_files
 from shoal.results.export.naming import safe_names
+from shoal.results.export.thinning import thinned
 
 CENTIMETRE = 0.01
 
@@ -86,11 +87,61 @@ def test_pymavlink_reads_waypoints_that_follow_each_track(boat_run, tmp_path):
         )
         assert (
             shapely.distance(shapely.points(travelled), shapely.LineString(metres(places))).max()
-            < 0.15
+            < 0.5 * 2.75 + CENTIMETRE
         )
-        assert len(items) < len(travelled) / 2
+        assert len(items) <= 12
         assert json.loads(plans[robot].read_text())["fileType"] == "Plan"
         assert read_route(plans[robot], []).points[:, :2] == pytest.approx(places, abs=1e-8)
+
+
+def test_a_straight_way_takes_two_waypoints_and_a_trip_back_is_kept():
+    x = np.concatenate([np.arange(90.0), np.arange(90.0, 20, -1), np.arange(20.0, 101)])
+    wobble = np.random.default_rng(0).uniform(-0.1, 0.1, len(x))
+    points, leeway = np.column_stack([x, wobble, 0 * x]), np.full(len(x), 0.5)
+    assert len(thinned(points[:90], leeway[:90])) == 2
+    assert thinned(points, leeway)[:, 0].tolist() == [0, 90, 20, 100]
+
+
+def test_legs_keep_the_clearance_where_the_track_has_little_to_spare(tmp_path):
+    world = {"origin": {"lat": 59.4, "lon": 18.3}, "obstacles": [{"at": [10, 0], "radius": 5}]}
+    mission = {"shoal": 1, "world": world, "team": {"count": 1}, "route": {"goal": [20, 0]}}
+    run = shoal.simulate(shoal.load(mission))
+    places = metres(read_route(export(run, "plan", tmp_path)[0], []).points)
+    gap = shapely.LineString(places).distance(shapely.Point(10, 0)) - 5 - run.scenario.radii[0]
+    assert gap >= run.scenario.settings.clearance and len(places) < 10
+
+
+@pytest.mark.parametrize("key", ["route.file", "world.map"])
+def test_plans_and_waypoint_files_keep_their_fences(tmp_path, key):
+    ring = [(59.399, 18.299), (59.399, 18.302), (59.401, 18.302), (59.401, 18.299)]
+    rows = [(16, 0, 59.4, 18.3), *((5001, 4, *corner) for corner in ring), (5004, 3, 59.4005, 18.3)]
+    lines = [
+        f"{k} 0 0 {command} {size} 0 0 0 {lat} {lon} 0 1"
+        for k, (command, size, lat, lon) in enumerate(rows)
+    ]
+    (tmp_path / "f.waypoints").write_text("\n".join(["QGC WPL 110", *lines]))
+    route = {"start": {"lat": 59.4, "lon": 18.3}, "goal": {"lat": 59.4, "lon": 18.3002}}
+    mission = {"shoal": 1, "team": {"count": 2}, "route": route}
+    shoal.simulate(shoal.load(mission, {key: str(tmp_path / "f.waypoints")})).save(
+        tmp_path / "run", report=False
+    )
+    (tmp_path / "f.waypoints").unlink()
+    run = shoal.open_run(tmp_path / "run")
+    for path in export(run, "plan", tmp_path):
+        assert json.loads(path.read_text())["geoFence"] == {
+            "version": 2,
+            "polygons": [{"version": 1, "inclusion": True, "polygon": [*map(list, ring)]}],
+            "circles": [
+                {
+                    "version": 1,
+                    "inclusion": False,
+                    "circle": {"center": [59.4005, 18.3], "radius": 3},
+                }
+            ],
+        }
+    loader = mavwp.MAVWPLoader()
+    loader.load(str(export(run, "waypoints", tmp_path)[-1]))
+    assert [(w.command, w.param1, w.x, w.y) for w in loader.wpoints[1:]] == rows[1:]
 
 
 def test_mcap_decodes_from_its_own_schemas(boat_run, tmp_path):

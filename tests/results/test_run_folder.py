@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 
 import numpy as np
@@ -110,3 +111,40 @@ def test_a_damaged_file_is_named(scenario_of, play, tmp_path, name, content):
         (tmp_path / name).write_bytes(content)
     with pytest.raises(InputError, match=name):
         open_run(tmp_path)
+
+
+def test_a_kill_at_any_step_of_an_overwrite_leaves_one_whole_run(
+    scenario_of, play, tmp_path, monkeypatch
+):
+    old, new = play(scenario_of(2), TRACK[:9]), play(scenario_of(1), TRACK[:3, :1])
+    folder, moments = old.save(tmp_path / "run", report=False), []
+    (folder / "export").mkdir()
+    (folder / "export" / "r2.plan").touch()
+
+    def after_a_snapshot(change):
+        def changed(*args, **keys):
+            moments.append(shutil.copytree(folder, tmp_path / str(len(moments))))
+            return change(*args, **keys)
+
+        return changed
+
+    with monkeypatch.context() as patch:
+        for name in ("rename", "replace", "unlink", "rmdir"):
+            patch.setattr(os, name, after_a_snapshot(getattr(os, name)))
+        new.save(folder, report=False, overwrite=True)
+    found = [open_run(moment) for moment in moments]
+    for moment, run in zip(moments, found, strict=True):
+        same = old if (moment / "export" / "r2.plan").exists() else new
+        assert run.summary == same.summary and run.trajectory.equals(same.trajectory)
+        assert run.scenario.names == same.scenario.names
+    assert {len(run.scenario.names) for run in found} == {1, 2}
+
+
+def test_an_overwrite_changes_nothing_through_a_link(scenario_of, play, tmp_path):
+    run = play(scenario_of(2), TRACK[:3])
+    folder = run.save(tmp_path / "run", report=False)
+    (tmp_path / "boats").mkdir()
+    (tmp_path / "boats" / "mine.plan").touch()
+    (folder / "export").symlink_to(tmp_path / "boats")
+    run.save(folder, report=False, overwrite=True)
+    assert (tmp_path / "boats" / "mine.plan").exists()

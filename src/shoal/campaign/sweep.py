@@ -1,13 +1,23 @@
 """Run a grid of missions, resuming from whatever its folder already holds."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 
 from shoal.campaign.sweep_cluster import connect, run_cases
 from shoal.campaign.sweep_grid import Grid
-from shoal.campaign.sweep_store import Row, note_run, open_journal, rows_of, write_results
+from shoal.campaign.sweep_store import (
+    SWEEP,
+    Row,
+    claim_for_sweep,
+    note_run,
+    open_journal,
+    rows_of,
+    write_results,
+)
 from shoal.campaign.sweep_worker import failure
 from shoal.results.folder import REPORT, write_text
+from shoal.results.replacing import CutShort, superseding
 
 
 def run_sweep(
@@ -22,7 +32,28 @@ def run_sweep(
     say: Callable[[str], None] = lambda text: None,
 ) -> list[Row]:
     """The rows of `results.parquet`. Ctrl-C ends the sweep early, with the rows so far."""
-    journal = open_journal(folder, grid, overwrite)
+    claim_for_sweep(folder)
+    with superseding(folder, SWEEP) if overwrite else nullcontext(folder) as target:
+        rows = _sweep_into(target, grid, (scheduler, workers), report, progress, say)
+        if target != folder and len(rows) < len(grid.cases):
+            say(
+                f"{folder} keeps the earlier sweep. To resume the new one, give --out {target} "
+                "and no --overwrite."
+            )
+            rows = []
+            raise CutShort
+    return rows
+
+
+def _sweep_into(
+    folder: Path,
+    grid: Grid,
+    cluster: tuple[str | None, int | None],
+    report: bool,
+    progress: Callable[[float], None],
+    say: Callable[[str], None],
+) -> list[Row]:
+    journal = open_journal(folder, grid)
     # An error may have been the worker's and not the run's, so it is tried again.
     done = {case: summary for case, summary in journal.items() if summary["verdict"] != "error"}
     if done:
@@ -32,7 +63,7 @@ def run_sweep(
     left = sorted((case for case in grid.cases if case.id not in done), key=lambda case: case.seed)
     try:
         if left:
-            with connect(scheduler, workers, len(left)) as client:
+            with connect(*cluster, len(left)) as client:
                 for case, summary in run_cases(client, grid, left, say):
                     note_run(folder, case.id, summary)
                     done[case.id] = summary

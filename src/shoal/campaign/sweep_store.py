@@ -12,10 +12,12 @@ import pyarrow.parquet as pq
 
 from shoal.campaign.sweep_grid import Grid, Heading, as_text
 from shoal.errors import InputError
-from shoal.results.folder import REPORT, replacing
+from shoal.results.folder import REPORT
+from shoal.results.replacing import Results, finish_exchange, replacing
 
 FORMAT = 1
 JOURNAL, RESULTS = "runs.jsonl", "results.parquet"
+SWEEP = Results(JOURNAL, lambda folder: [folder / RESULTS, folder / REPORT])
 
 # These keep their type even where no row has a value.
 _TYPES = {"error": pa.string(), "reasons": pa.list_(pa.string()), "notes": pa.list_(pa.string())}
@@ -23,16 +25,17 @@ _TYPES = {"error": pa.string(), "reasons": pa.list_(pa.string()), "notes": pa.li
 Row = dict[str, Any]
 
 
-def open_journal(folder: Path, grid: Grid, overwrite: bool) -> dict[str, Row]:
-    """The summaries so far, by case. The grid may have grown since, but not changed."""
+def claim_for_sweep(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    path = folder / JOURNAL
-    if not path.exists() and any((folder / name).exists() for name in (RESULTS, REPORT)):
+    finish_exchange(folder, SWEEP)
+    if not (folder / JOURNAL).exists() and any(path.exists() for path in SWEEP.others(folder)):
         cause = "This folder holds results that belong to no sweep."
         raise InputError(cause, "Give --out a new or empty folder.", place=str(folder))
-    if overwrite:
-        for name in (RESULTS, REPORT, JOURNAL):
-            (folder / name).unlink(missing_ok=True)
+
+
+def open_journal(folder: Path, grid: Grid) -> dict[str, Row]:
+    """The summaries so far, by case. The grid may have grown since, but not changed."""
+    path = folder / JOURNAL
     path.touch()
     remedy = "Choose another --out, or start afresh with --overwrite."
     done, whole = {}, 0
@@ -101,6 +104,7 @@ def write_results(folder: Path, rows: Sequence[Row], heading: Heading) -> None:
 
 def read_results(folder: Path) -> tuple[Heading, list[Row]]:
     path = folder / RESULTS
+    finish_exchange(folder, SWEEP)
     try:
         table = pq.read_table(path)
         metadata = table.schema.metadata

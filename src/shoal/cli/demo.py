@@ -24,10 +24,11 @@ def demo(
     from shoal.checks import load
     from shoal.cli.river import write_river
 
-    folder = options.claim_folder(out, "demo", overwrite)
+    folder = options.choose_folder(out, "demo", overwrite)
     with tempfile.TemporaryDirectory() as scratch:
         write_river(Path(scratch, "river.geojson"))
-        result = rehearse(load(shutil.copy(TEMPLATES / "demo.yaml", scratch)), folder)
+        mission = load(shutil.copy(TEMPLATES / "demo.yaml", scratch))
+        result, folder = rehearse(mission, folder, overwrite)
     tell(result, folder)
     if not no_open and _has_display():
         webbrowser.open((folder / "report.html").absolute().as_uri())

@@ -1,10 +1,11 @@
+from contextlib import ExitStack
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from shoal.cli import options
+from shoal.cli import options, targets
 from shoal.cli.terminal import show
 
 
@@ -31,17 +32,25 @@ def export(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Write a run in other tools' formats."""
-    from shoal.results.export import export_files
+    from shoal.mission.saving import inputs_of
+    from shoal.results.export import FENCE, export_files
+    from shoal.results.folder import EXPORT
+    from shoal.results.replacing import replacing
     from shoal.results.run import open_run
 
     opened = open_run(run)
     writers = {name: write for kind in to for name, write in export_files(opened, kind).items()}
-    folder = out or run / "export"
-    targets = [folder / name for name in writers]
-    if out and len(writers) == 1 and out.suffix.lower() == targets[0].suffix:
-        targets = [out]
-    options.refuse_existing(targets, overwrite or out is None)
-    targets[0].parent.mkdir(parents=True, exist_ok=True)
-    for target, write in zip(targets, writers.values(), strict=True):
-        write(target)
-        show(str(target))
+    paths = [(out or run / EXPORT) / name for name in writers]
+    if out and len(writers.keys() - {FENCE}) == 1 and out.suffix.lower() == paths[0].suffix:
+        paths = [out, out.with_name(f"{out.stem}-{FENCE}")][: len(writers)]
+    inputs = inputs_of(opened.scenario.mission)
+    for path in paths if out else ():
+        targets.refuse_inputs(path, inputs)
+    targets.refuse_existing(paths, overwrite or out is None)
+    targets.make_folder(paths[0].parent)
+    # A team's plans go together, so none is replaced until all are whole.
+    with ExitStack() as drafts:
+        for path, write in zip(paths, writers.values(), strict=True):
+            write(drafts.enter_context(replacing(path)))
+    for path in paths:
+        show(str(path))

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from shoal.cli import options
+from shoal.cli import options, targets
 from shoal.cli.terminal import FAILED, announce_compiling, progress_bar, show
 
 MOST_SHOWN = 20  # failures
@@ -37,22 +37,24 @@ def gauntlet(
     import yaml
 
     from shoal.campaign.gauntlet.trials import run_trials, tally
+    from shoal.results.replacing import Results, superseding
 
     folder = out or Path("runs", f"gauntlet-{seed}-{missions}{'-papers' * papers}")
-    options.refuse_existing([folder / "gauntlet.json"], overwrite)
+    results = Results("gauntlet.json", lambda folder: folder.glob("failed-[0-9]*.yaml"))
+    targets.refuse_existing([folder / results.seal, *results.others(folder)], overwrite)
     announce_compiling()
-    folder.mkdir(parents=True, exist_ok=True)
+    targets.make_folder(folder)
     trials = []
-    with progress_bar(f"{missions:,} missions") as progress:
+    with superseding(folder, results) as target, progress_bar(f"{missions:,} missions") as progress:
         processes = min(workers or os.cpu_count() or 1, -(-missions // 10))
         for trial in run_trials(range(seed, seed + missions), maps or [], papers, processes):
             if not trial.passed:
                 text = yaml.safe_dump(trial.mission, sort_keys=False, default_flow_style=None)
-                (folder / f"failed-{trial.seed}.yaml").write_text(text, encoding="utf-8")
+                (target / f"failed-{trial.seed}.yaml").write_text(text, encoding="utf-8")
             trials.append(trial)
             progress(len(trials) / missions)
-    summary = {"format": 1, "first_seed": seed, "papers": papers, **tally(trials)}
-    (folder / "gauntlet.json").write_text(json.dumps(summary, indent=2), encoding="utf-8")
+        summary = {"format": 1, "first_seed": seed, "papers": papers, **tally(trials)}
+        (target / results.seal).write_text(json.dumps(summary, indent=2), encoding="utf-8")
     if as_json:
         typer.echo(json.dumps(summary))
     else:

@@ -26,7 +26,7 @@ def judge(
     from shoal.results.logs import judge_logs
 
     result = judge_logs(scenario, logs)
-    folder = options.claim_folder(out, f"{mission.stem}-judged", overwrite)
-    result.save(folder, report=not no_report)
+    folder = options.choose_folder(out, f"{mission.stem}-judged", overwrite)
+    result.save(folder, report=not no_report, overwrite=overwrite)
     tell(result, folder, as_json)
     exit_with(result)

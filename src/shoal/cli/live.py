@@ -60,23 +60,32 @@ def live(
     from shoal.live.clocks import Clock, Lockstep, WallClock
     from shoal.live.driving import Station, drive
     from shoal.planning.team.plan import NoRoute
+    from shoal.results.folder import new_run
+    from shoal.results.run import moved
+
+    target: Path | None = None
 
     def claim_folder() -> Path:
-        nonlocal out
-        out = options.claim_folder(out, f"{mission.stem}-live", overwrite)
-        return out
+        nonlocal out, target
+        out = options.choose_folder(out, f"{mission.stem}-live", overwrite)
+        # A real run cannot be made again, so whatever was logged of it outlives an error.
+        target = exchange.enter_context(new_run(out, overwrite, keep_draft=True))
+        return target
 
-    with ExitStack() as stack:
-        clock: Clock = WallClock()
-        if lockstep:
-            clock = stack.enter_context(closing(Lockstep(lockstep, wait)))
-        try:
-            run = drive(scenario, Station(clock, claim_folder, say, arm, wait, port, dds_config))
-        except NoRoute as error:
-            say(f"{error} Nothing was told to move.")
-            raise typer.Exit(FAILED) from error
-    assert out
-    run.save(out, report=not no_report)
+    with ExitStack() as exchange:
+        with ExitStack() as stack:
+            clock: Clock = WallClock()
+            if lockstep:
+                clock = stack.enter_context(closing(Lockstep(lockstep, wait)))
+            try:
+                station = Station(clock, claim_folder, say, arm, wait, port, dds_config)
+                run = drive(scenario, station)
+            except NoRoute as error:
+                say(f"{error} Nothing was told to move.")
+                raise typer.Exit(FAILED) from error
+        assert out and target
+        run.save(target, report=not no_report)
+    run = moved(run, out)
     tell(run, out, as_json)
     exit_with(run)
 
@@ -89,3 +98,7 @@ def _check_folder(out: Path | None, overwrite: bool) -> None:
         raise InputError(f"{home} is no folder that the run can go in.", "Choose another --out.")
     if out and not overwrite and home == target and any(out.iterdir()):
         raise InputError(f"{out} is there already.", "Choose another --out, or add --overwrite.")
+    if out:
+        from shoal.results.folder import check_folder
+
+        check_folder(out, overwrite)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from shoal.cli import options
+from shoal.cli import options, targets
 from shoal.cli.terminal import show
 
 TEMPLATES = Path(__file__).with_name("templates")
@@ -24,7 +24,11 @@ def new(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Write a commented mission to start from."""
-    options.refuse_existing([out], overwrite)
-    out.parent.mkdir(parents=True, exist_ok=True)
-    out.write_bytes((TEMPLATES / f"{template}.yaml").read_bytes())
+    from shoal.results.replacing import replacing
+
+    targets.refuse_unless_mission(out)
+    targets.refuse_existing([out], overwrite)
+    targets.make_folder(out.parent)
+    with replacing(out) as draft:
+        draft.write_bytes((TEMPLATES / f"{template}.yaml").read_bytes())
     show(f"Wrote {out}. Edit it, then: shoal run {out}")

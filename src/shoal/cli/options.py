@@ -39,28 +39,17 @@ def read_mission(path: Path, changes: list[str] | None) -> "Mission":
     return parse_mission(path, values)
 
 
-def claim_folder(out: Path | None, name: str, overwrite: bool) -> Path:
-    """An empty folder for a run, or with `overwrite` an earlier run's."""
-    from shoal.results import folder as files
-
-    if out is None:
-        stem = re.sub(r"[^\w-]+", "-", name)[:60]
-        for number in itertools.count(1):
-            out = Path("runs", stem if number == 1 else f"{stem}-{number}")
-            try:
-                out.mkdir(parents=True, exist_ok=overwrite)
-                break
-            except FileExistsError:
-                if not out.parent.is_dir():
-                    raise
-    assert out is not None
-    files.claim_folder(out, overwrite)
+def choose_folder(out: Path | None, name: str, overwrite: bool) -> Path:
+    """`--out`, or else a folder in runs/: a new one, or with `overwrite` the first of that name."""
+    stem = re.sub(r"[^\w-]+", "-", name)[:60]
+    numbers = itertools.count(1)
+    while out is None:
+        number = next(numbers)
+        folder = Path("runs", stem if number == 1 else f"{stem}-{number}")
+        try:
+            folder.mkdir(parents=True, exist_ok=overwrite)
+            out = folder
+        except FileExistsError:
+            if not folder.parent.is_dir():
+                raise
     return out
-
-
-def refuse_existing(paths: list[Path], overwrite: bool) -> None:
-    for path in paths:
-        if path.exists() and not overwrite:
-            raise InputError(
-                f"{path} is there already.", "Choose another --out, or add --overwrite."
-            )

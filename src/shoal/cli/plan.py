@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from shoal.cli import options
+from shoal.cli import options, targets
 from shoal.cli.terminal import FAILED, announce_compiling, say, show
 from shoal.errors import InputError
 
@@ -20,6 +20,8 @@ def plan(
 ) -> None:
     """Plan the route alone, and draw it."""
     from shoal.checks import prepare
+    from shoal.mission.saving import inputs_of
+    from shoal.results.replacing import replacing
 
     scenario = prepare(options.read_mission(mission, changes))
     picture = out or Path(f"{mission.stem}-plan.png")
@@ -27,6 +29,8 @@ def plan(
         picture /= "plan.png"
     if picture.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"Shoal cannot draw a {picture.suffix} file.", "Use .png, .svg or .pdf.")
+    targets.refuse_inputs(picture, inputs_of(scenario.mission))
+    targets.refuse_unless_figure(picture)
     announce_compiling()
     from shoal.planning.team.planner import NoRoute, plan_mission
     from shoal.results.export.figures import draw_plan
@@ -34,17 +38,19 @@ def plan(
 
     for note in scenario.notes:
         say(f"Note: {note}")
-    picture.parent.mkdir(parents=True, exist_ok=True)
+    targets.make_folder(picture.parent)
     try:
         with scenario.mission.source.locating():
             found = plan_mission(scenario.briefing)
     except NoRoute as reason:
-        draw_plan(scenario, None, None, picture)
+        with replacing(picture) as draft:
+            draw_plan(scenario, None, None, draft)
         show(f"FAIL  {scenario.mission.name}\n  {reason}\nPicture: {picture}")
         raise typer.Exit(FAILED) from None
     for note in found.notes:
         say(f"Note: {note}")
-    draw_plan(scenario, found.route_points, found.slots_along(12), picture)
+    with replacing(picture) as draft:
+        draw_plan(scenario, found.route_points, found.slots_along(12), draft)
     speed = scenario.settings.speed
     show(f"OK  {scenario.mission.name}")
     show(

@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from shoal.cli import targets
 from shoal.cli.terminal import show
 
 
@@ -17,6 +18,7 @@ def report(
 ) -> None:
     """Write a run's or a sweep's report again, or compare several runs."""
     from shoal.campaign.sweep_store import JOURNAL, RESULTS, read_results
+    from shoal.results.folder import write_text
     from shoal.results.report import render_comparison, render_report
     from shoal.results.run import open_run
 
@@ -32,6 +34,8 @@ def report(
         page = render_comparison(labels, [open_run(folder) for folder in runs])
         usual = Path("comparison.html")
     target = out / usual.name if out and out.is_dir() else out or usual
-    target.parent.mkdir(parents=True, exist_ok=True)
-    target.write_text(page, encoding="utf-8")
+    if len(runs) > 1 or target != usual:  # a run's own report is made again even if it is damaged
+        targets.refuse_unless_report(target)
+    targets.make_folder(target.parent)
+    write_text(target, page)
     show(f"Report: {target}")

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from shoal.cli import options
+from shoal.cli import options, targets
 from shoal.cli.terminal import announce_compiling, progress_bar, show
 from shoal.errors import InputError
 
@@ -23,6 +23,7 @@ def reproduce(
 ) -> None:
     """Run the papers' experiments, and set their results beside ours."""
     from shoal.papers import PAPERS, reproduction
+    from shoal.results.replacing import superseding
 
     if paper is not None and paper.lower() not in PAPERS:
         raise InputError(
@@ -31,10 +32,12 @@ def reproduce(
     keys = [paper.lower()] if paper else list(PAPERS)
     folder = out or Path("runs", f"reproduce-{keys[0]}" if paper else "reproduce")
     names = reproduction.REPORT, reproduction.CLAIMS, *keys
-    options.refuse_existing([folder / name for name in names], overwrite)
+    targets.refuse_existing([folder / name for name in names], overwrite)
+    reproduction.refuse_others_files(folder)
+    targets.make_folder(folder)
     announce_compiling()
-    with progress_bar("Reproducing") as progress:
-        done = reproduction.reproduce([PAPERS[key] for key in keys], folder, progress)
+    with superseding(folder, reproduction.FILES) as target, progress_bar("Reproducing") as progress:
+        done = reproduction.reproduce([PAPERS[key] for key in keys], target, progress)
     for each in done:
         for experiment, _ in each.experiments:
             show(f"\n== {each.paper.authors}: {experiment.title} ==")

@@ -1,13 +1,16 @@
 """A mission written out whole, with the files that it names."""
 
 import shutil
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from shoal.errors import InputError
 from shoal.formats.maps import ROS_SUFFIXES, map_files
 from shoal.formats.maps.ros import read_ros_header
+from shoal.formats.text import beside
 from shoal.mission.defaults import Settings
 from shoal.mission.schema import Mission
 
@@ -30,6 +33,24 @@ def write_mission(mission: Mission, settings: Settings, folder: Path) -> None:
             _copy(path, folder / inputs)
             section[key] = (inputs / path.name).as_posix()
     _write_yaml(data, folder / "mission.yaml")
+
+
+def input_files(data: Any, folder: Path) -> list[Path]:
+    """The files that a mission's data names from `folder`, with those that belong to them."""
+    if isinstance(data, dict):
+        data = [data[key] for key in ("world", "route", "map", "current", "file") if key in data]
+    if isinstance(data, list):
+        return [path for each in data for path in input_files(each, folder)]
+    if isinstance(data, str) and (path := beside(folder, data)).is_file():
+        with suppress(InputError):
+            return map_files(path)
+        return [path]
+    return []
+
+
+def inputs_of(mission: Mission) -> list[Path]:
+    data = mission.model_dump(mode="json", exclude_none=True, include={"world", "route"})
+    return input_files(data, mission.source.folder)
 
 
 def _fill_in(data: dict[str, Any], settings: Settings) -> None:

@@ -11,14 +11,23 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup, escape
 
+from shoal.errors import InputError
 from shoal.papers.bench import Bench
 from shoal.papers.findings import Claim, Experiment, Paper, Plot, Status
 from shoal.results import report
 from shoal.results.export.drawing import new_figure
 from shoal.results.palette import INK
+from shoal.results.replacing import Results
 
 REPORT, CLAIMS = "report.html", "claims.json"
 _PANEL_SIZE = {1: (7.2, 3.0), 2: (4.9, 3.2), 3: (3.4, 3.0)}  # inches, by how many are in a row
+FILES = Results(CLAIMS, lambda folder: [folder / REPORT])
+
+
+def refuse_others_files(folder: Path) -> None:
+    if (folder / REPORT).exists() and not (folder / CLAIMS).exists():
+        cause = f"This folder holds a {REPORT} that belongs to no reproduction."
+        raise InputError(cause, "Give --out a new or empty folder.", place=str(folder))
 
 
 @dataclass(frozen=True)

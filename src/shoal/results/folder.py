@@ -3,13 +3,16 @@
 import json
 import math
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import yaml
 
 from shoal.errors import InputError
+from shoal.mission.saving import input_files
+from shoal.results.replacing import Results, finish_exchange, replacing, superseding
 
 FORMAT = 1
 MISSION, SUMMARY, EVENTS, REPORT = "mission.yaml", "summary.json", "events.jsonl", "report.html"
@@ -22,32 +25,84 @@ _NEEDED: dict[str, Any] = {
     "duration": int | float,
     "robots": list,
 }
-_RESULTS = (SUMMARY, EVENTS, REPORT, TRAJECTORY, GROWING)
+INPUTS, EXPORT = "inputs", "export"
+# What `shoal export` writes. Any other file in its folder is the user's.
+_EXPORTS = (
+    *("trajectory.csv", "tracks.geojson", "tracks.gpx", "tracks.kml", "run.mcap", "replay.gif"),
+    *("map.png", "map.svg", "plots.png", "plots.svg", "*.plan", "*.waypoints", "fence.txt"),
+)
 
 
-def claim_folder(folder: Path, overwrite: bool = False) -> None:
-    """Make a folder ready for a run. `overwrite` removes an earlier run's results, and no more."""
-    with writing(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        earlier = any((folder / name).exists() for name in (SUMMARY, TRAJECTORY, GROWING))
-        if earlier and not overwrite:
+def _files_of_run(folder: Path) -> list[Path]:
+    """All but the summary. The mission comes last, since it tells which the inputs are."""
+    copies = []
+    with suppress(OSError, yaml.YAMLError, RecursionError):
+        copies = input_files(yaml.safe_load((folder / MISSION).read_bytes()), folder)
+    inputs = (folder / INPUTS).resolve()
+    return [
+        *(path for pattern in _EXPORTS for path in (folder / EXPORT).glob(pattern)),
+        *(path for path in copies[::-1] if path.resolve().is_relative_to(inputs)),
+        *(folder / name for name in (REPORT, TRAJECTORY, GROWING, EVENTS, MISSION)),
+    ]
+
+
+RUN = Results(SUMMARY, _files_of_run)
+
+
+def _holds_run(folder: Path) -> bool:
+    """Even a damaged one. A file that only shares a name with one of a run's is not enough."""
+    rows = (folder / TRAJECTORY).exists() or (folder / GROWING).exists()
+    if rows and ((folder / EVENTS).exists() or (folder / SUMMARY).exists()):
+        return True
+    with suppress(OSError, ValueError, TypeError, RecursionError):
+        return {"format", *_NEEDED} <= set(json.loads((folder / SUMMARY).read_bytes()))
+    return False
+
+
+def check_folder(folder: Path, overwrite: bool) -> None:
+    """Refuse a folder in which a run would replace what it should not."""
+    finish_exchange(folder, RUN)
+    if _holds_run(folder):
+        if overwrite:
+            return
+        raise InputError(
+            "This folder holds an earlier run.",
+            "Choose another folder, or replace the run with --overwrite (overwrite=True).",
+            place=str(folder),
+        )
+    # An empty log of events marks a folder that is claimed, but whose run has not begun.
+    claimed = (folder / EVENTS).is_file() and (folder / EVENTS).stat().st_size == 0
+    ours = () if claimed else (MISSION, EVENTS, REPORT, INPUTS)
+    for name in (*ours, SUMMARY, TRAJECTORY, GROWING):
+        if (folder / name).exists():
             raise InputError(
-                "This folder holds an earlier run.",
-                "Choose another folder, or replace the run with --overwrite (overwrite=True).",
+                f"This folder holds {name}, which belongs to no run.",
+                "Choose a new or an empty folder.",
                 place=str(folder),
             )
-        # An empty log of events marks a folder that is claimed, but whose run has not begun.
-        claimed = (folder / EVENTS).exists() and (folder / EVENTS).stat().st_size == 0
-        for name in (MISSION, EVENTS, REPORT):
-            if not (earlier or claimed) and (folder / name).exists():
-                raise InputError(
-                    f"This folder holds a {name} that belongs to no run.",
-                    "Choose a new or an empty folder.",
-                    place=str(folder),
-                )
-        for name in _RESULTS:
-            (folder / name).unlink(missing_ok=True)
+
+
+def claim_folder(folder: Path) -> None:
+    """Make a folder ready for its first run."""
+    with writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        check_folder(folder, overwrite=False)
         (folder / EVENTS).touch()
+
+
+@contextmanager
+def new_run(folder: Path, overwrite: bool, keep_draft: bool = False) -> Iterator[Path]:
+    """Where to write a run. An earlier one stays until the block ends, and then goes whole."""
+    with ExitStack() as exchange:
+        with writing(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            check_folder(folder, overwrite)
+            target = folder
+            if _holds_run(folder):
+                target = exchange.enter_context(superseding(folder, RUN, keep_draft))
+        yield target
+        with writing(folder):
+            exchange.close()
 
 
 @contextmanager
@@ -61,17 +116,6 @@ def writing(folder: Path) -> Iterator[None]:
             "Choose a folder that you can write to, on a disk with room.",
             place=str(folder),
         ) from error
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A draft to write, which takes the file's place only once it is whole."""
-    draft = path.with_name(f".{path.name}.draft")
-    try:
-        yield draft
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def plain(value: Any) -> Any:
@@ -102,6 +146,8 @@ def event_lines(events: Iterable[dict[str, Any]]) -> str:
 
 def read_summary(folder: Path) -> dict[str, Any]:
     path = folder / SUMMARY
+    with writing(folder):
+        finish_exchange(folder, RUN)
     try:
         summary = json.loads(path.read_bytes())
     except OSError as error:

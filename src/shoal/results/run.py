@@ -47,18 +47,23 @@ class Run:
         self, folder: str | os.PathLike[str], report: bool = True, overwrite: bool = False
     ) -> Path:
         """Write the run folder, and return it. Another run there is replaced only if asked."""
-        target = Path(folder).resolve()
         with files.writing(Path(folder)):
-            if target != self._folder:
-                files.claim_folder(Path(folder), overwrite)
+            if Path(folder).resolve() == self._folder:
+                self._write(self._folder, report)
+                return Path(folder)
+            with files.new_run(Path(folder), overwrite) as target:
+                files.claim_folder(target)
                 write_mission(self.scenario.mission, self.scenario.settings, target)
-            if not (target / files.TRAJECTORY).exists():
-                self._rows.write(target)
-            files.write_text(target / files.EVENTS, files.event_lines(files.plain(self.events)))
-            files.write_summary(target, self.summary)
-            if report:
-                files.write_text(target / files.REPORT, self._report())
+                self._write(target.resolve(), report)
         return Path(folder)
+
+    def _write(self, target: Path, report: bool) -> None:
+        if not (target / files.TRAJECTORY).exists():
+            self._rows.write(target)
+        files.write_text(target / files.EVENTS, files.event_lines(files.plain(self.events)))
+        files.write_summary(target, self.summary)
+        if report:
+            files.write_text(target / files.REPORT, self._report())
 
     def _report(self) -> str:
         from shoal.results.report import render_report
@@ -77,6 +82,12 @@ class Run:
         return (
             f"<Run {summary.get('name')!r}: {summary['verdict']} after {summary['duration']:g} s>"
         )
+
+
+def moved(run: Run, folder: Path) -> Run:
+    """The same run, once its files are in that folder."""
+    home = folder.resolve()
+    return Run(run.scenario, run.summary, run.events, Trajectory(home / files.TRAJECTORY), home)
 
 
 def open_run(folder: str | os.PathLike[str]) -> Run:

@@ -12,7 +12,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from shoal.arrays import Floats
-from shoal.results.folder import GROWING, TRAJECTORY, replacing
+from shoal.results.folder import GROWING, TRAJECTORY
+from shoal.results.replacing import replacing
 from shoal.results.sample import Sample
 from shoal.world.radiation import count_rates, dose_rate
 from shoal.world.scenario import Scenario

@@ -21,6 +21,7 @@ _WHOLE_RUN: dict[str, dict[str, Callable[[Run, Path], None]]] = {
     "svg": {"map.svg": figures.draw_map, "plots.svg": figures.draw_plots},
     "gif": {"replay.gif": figures.draw_replay},
 }
+FENCE = "fence.txt"  # goes with waypoint files, which cannot hold one
 _EACH_ROBOT = {"plan": ground_station.write_plan, "waypoints": ground_station.write_waypoints}
 
 
@@ -35,6 +36,12 @@ def export_files(run: Run, kind: str) -> dict[str, Callable[[Path], None]]:
         for module in ("mcap.writer", "rosbags.typesys"):
             require(module, "export", "writing MCAP")
     if kind in _EACH_ROBOT:
-        routes = zip(safe_names(run.scenario.names), ground_station.robot_routes(run), strict=True)
-        return {f"{name}.{kind}": partial(_EACH_ROBOT[kind], route) for name, route in routes}
+        routes = ground_station.robot_routes(run)
+        writers: dict[str, Callable[[Path], None]] = {
+            f"{name}.{kind}": partial(_EACH_ROBOT[kind], route)
+            for name, route in zip(safe_names(run.scenario.names), routes, strict=True)
+        }
+        if kind == "waypoints" and routes[0].fences:
+            writers[FENCE] = partial(ground_station.write_fences, routes[0])
+        return writers
     return {name: partial(write, run) for name, write in _WHOLE_RUN[kind].items()}

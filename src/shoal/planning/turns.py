@@ -19,12 +19,18 @@ def is_steep(way: Floats) -> bool:
     return bool(abs(way[2]) > math.tan(STEEP) * math.hypot(way[0], way[1]))
 
 
+def has_no_course(leg: Points) -> bool:
+    """Whether it is steep at an end, or as a whole."""
+    return any(map(is_steep, [*_end_directions(leg), leg[-1] - leg[0]]))
+
+
 def with_turns(legs: list[Points], radius: float, step: float) -> tuple[list[Points], Floats]:
     """The legs, bent to meet; and how far (m) the turn at each end of each leg reaches into it."""
     ends = np.array([_end_directions(leg) for leg in legs])
     courses = np.arctan2(ends[..., 1], ends[..., 0])
     half = (np.remainder(courses[1:, 0] - courses[:-1, 1] + np.pi, math.tau) - np.pi) / 2
-    half[[is_steep(a) or is_steep(b) for a, b in zip(ends[:-1, 1], ends[1:, 0], strict=True)]] = 0
+    steep = np.array([has_no_course(leg) for leg in legs])
+    half[steep[:-1] | steep[1:]] = 0
     swings = np.column_stack([np.append(0, -half), np.append(half, 0)])
     # In radii: the arc from the waypoint, then the counter-arc on to the leg.
     extent = np.abs(np.sin(swings)) + np.sqrt(4 - (1 + np.cos(swings)) ** 2)
@@ -47,8 +53,8 @@ def with_even_pitch(
     first, last = slopes[0, 0] * (not level_ends[0]), slopes[-1, 1] * (not level_ends[1])
     wanted = np.column_stack([np.append(first, shared), np.append(shared, last)])
     eased = []
-    for leg, has, wants, directions in zip(legs, slopes, wanted, ends, strict=True):
-        if np.abs(wants - has).max() < STRAIGHT_ON or any(map(is_steep, directions)):
+    for leg, has, wants in zip(legs, slopes, wanted, strict=True):
+        if np.abs(wants - has).max() < STRAIGHT_ON or has_no_course(leg):
             eased.append(leg)
             continue
         points = resample(leg, step / 2)

@@ -14,7 +14,7 @@ from shoal.planning.search.visibility import shortest_path
 from shoal.planning.smoothing import filleted, joined, keeps_clear, route_step, smooth, smooth_near
 from shoal.planning.team.margins import Margins
 from shoal.planning.team.plan import Leg, NoRoute
-from shoal.planning.turns import is_steep, with_even_pitch, with_turns
+from shoal.planning.turns import has_no_course, is_steep, with_even_pitch, with_turns
 from shoal.world.briefing import Briefing
 from shoal.world.chart import Obstacle
 from shoal.world.field import DistanceField
@@ -298,7 +298,7 @@ class Routing:
                 legs[k], rough[k : k + 2] = piece, True
             elif reach.any() and len(cramped := self._cramped(leg, step)):
                 rough[k : k + 2] |= np.array([cramped[0], length_of(leg) - cramped[-1]]) < reach
-            rough[k : k + 2] |= [is_steep(piece[1] - piece[0]), is_steep(piece[-1] - piece[-2])]
+            rough[k : k + 2] |= has_no_course(piece)
         return legs, rough[1:-1].tolist()
 
 

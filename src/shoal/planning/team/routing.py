@@ -8,12 +8,11 @@ import numpy as np
 import shapely
 
 from shoal.arrays import Floats, Points
-from shoal.formation.forms import bend_radius
-from shoal.planning.search.router import Router
-from shoal.planning.search.visibility import shortest_path
-from shoal.planning.smoothing import filleted, joined, keeps_clear, route_step, smooth, smooth_near
+from shoal.planning.smoothing import filleted, joined, keeps_clear, route_step, smooth_near
 from shoal.planning.team.margins import Margins
+from shoal.planning.team.needs import Needs
 from shoal.planning.team.plan import Leg, NoRoute
+from shoal.planning.team.ways import Ways
 from shoal.planning.turns import has_no_course, is_steep, with_even_pitch, with_turns
 from shoal.world.briefing import Briefing
 from shoal.world.chart import Obstacle
@@ -25,31 +24,20 @@ from shoal.world.route import (
     length_of,
     points_at,
     resample,
-    sloped,
     turn_between,
 )
 
 # At a sharper turn a formation would run into itself, so it stops and forms up afresh.
 SHARP_TURN, SHARP_RIGID_TURN = math.radians(105), math.radians(170)
-MARGIN_SHARES = (1.0, 0.4, 0.05)  # a route has the full margin if it can, else what there is
-DETOUR = 1.08  # times the shortest way that one hull fits: the most that room and margin may cost
-TURN_EFFORT = (
-    0.5  # of a vehicle's rate of turn and its acceleration; the rest is for closing errors
-)
 
 
 class Routing:
-    """It keeps nothing of a search, so each robot lays the same route on the same chart."""
-
     def __init__(self, briefing: Briefing, margins: Margins, field: DistanceField) -> None:
         self.briefing, self.margins = briefing, margins
         self._planner = briefing.mission.route.planner
         self._planar = any(spec.planar for spec in briefing.specs)
         self.level = self._planar or all(np.isinf(each.top) for each in briefing.chart.obstacles)
-        self.room, self.radius = margins.keep, 2 * margins.snug
-        self._half_width = margins.keep  # of the water that the team needs to go by in shape
-        self._turn_radius = self._pitch_radius = self._circle = _turning_circle(briefing, margins)
-        self._levels_out = False
+        self.suit([np.zeros((1, 3))], margins.snug)
         self.update(field, [])
 
     def update(self, field: DistanceField, changes: list[Obstacle]) -> None:
@@ -58,30 +46,12 @@ class Routing:
 
     def suit(self, shapes: list[Points], spacing: float) -> None:
         """Prefer routes with room for the widest of these shapes, and bends that it can take."""
-        half_width = max(float(np.linalg.norm(shape[:, 1:], axis=1).max()) for shape in shapes)
-        self.room = 1.1 * half_width + 1.5 * self.margins.keep
-        self._half_width = half_width + self.margins.keep
-        given, frame = (
-            self.briefing.mission.route.turn_radius,
-            self.briefing.mission.formation.frame,
-        )
-        self.radius = given or 2 * max(spacing, half_width)
-        self._turn_radius, self._pitch_radius = (
-            given or max(self._radius_for(shape, axis) for shape in shapes) for axis in (1, 2)
-        )
-        # Past a sloping end, the slots ahead of the anchor would go on down, and those behind up.
-        self._levels_out = frame == "route" and any(np.ptp(each[:, 0]) > 1e-6 for each in shapes)
+        self._needs = Needs.of(self.briefing, self.margins, shapes, spacing)
+        self.room, self.radius = self._needs.room, self._needs.radius
 
-    def _radius_for(self, shape: Points, axis: int) -> float:
-        """The tightest bend towards that axis which the shape can take at the cruising speed."""
-        frame, margins = self.briefing.mission.formation.frame, self.margins
-        if frame != "route":
-            swung = np.hypot(shape[:, 0], shape[:, axis]).max() if frame == "rigid" else 0.0
-            return self._circle + float(swung)
-        # A shape so close that it would need a wider bend than `radius` narrows for the turn.
-        unbroken = min(1.1 * bend_radius(shape, axis, margins.snug, margins.apart), self.radius)
-        in_file = margins.snug * bool(np.ptp(shape[:, 0]) > 1e-6)
-        return max(self._circle + float(np.abs(shape[:, axis]).max()), unbroken, in_file)
+    @property
+    def _finder(self) -> Ways:
+        return Ways(self.briefing, self.margins, self._needs, self.field, self.level)
 
     def lay(self, start: Floats, waypoints: Points, heading: float) -> Leg:
         return self._leg(self._ways(start, waypoints), waypoints, heading, [])
@@ -135,69 +105,14 @@ class Routing:
         return [self._way(a, b, np.array_equal(b, places[-1])) for a, b in pairwise(places)]
 
     def _way(self, start: Floats, goal: Floats, is_goal: bool) -> tuple[Points, float]:
-        """Straight, in free water. Else as roomy a way as is nearly the shortest."""
-        field, bare, keep = self.field, self.margins.bare, self.margins.keep
-        direct = np.array([start, goal])
-        if self._planner == "none" or self._is_free(direct):
-            return direct, keep
-        clearances = [bare + share * (keep - bare) for share in MARGIN_SHARES]
-        for clearance in clearances:
-            sampled = self._planner == "rrt-star" and clearance == clearances[0]
-            rng = self.briefing.random("planner") if sampled else None
-            path = Router(field, clearance, self.room, self.level, rng).path(start, goal)
-            if path is not None:
-                way = self._roomy(path, clearance, self.room)
-                return self._shorter(way, clearances) or (way, clearance)
+        if way := self._finder.find(start, goal):
+            return way
         raise NoRoute(
             f"no route: the {'goal' if is_goal else 'via point'} at "
             f"{place_text(self.briefing, goal)} is unreachable from "
             f"{place_text(self.briefing, start)}. It is walled in, or every way there is narrower "
-            f"than the {2 * bare:.3g} m that one hull and its clearance need."
+            f"than the {2 * self.margins.bare:.3g} m that one hull and its clearance need."
         )
-
-    def _is_free(self, line: Points) -> bool:
-        """Whether the team can go straight along it, in shape."""
-        aside = self.field.without_floor_and_surface()
-        return bool(
-            aside.free_shares(line[0], line[1], self._half_width)[0] >= 1
-            and self.field.in_sight(line[0], line[1], self.margins.keep)[0]
-            and not self.field.inside(line).any()
-        )
-
-    def _shorter(self, way: Points, clearances: list[float]) -> tuple[Points, float] | None:
-        """A way in place of one that is too long. It gives up room first, and then margin."""
-        start, goal = way[[0, -1]]
-        # A hull does not fit a gap that leaves it less than the error of its fix.
-        least = self.margins.bare + self.briefing.mission.sensing.position_noise
-        clearances = sorted({max(each, least) for each in clearances}, reverse=True)
-        shortest = shortest_path(self.field, start, goal, clearances[-1], length_of(way) / DETOUR)
-        if shortest is None:
-            return None
-        limit = DETOUR * length_of(shortest)
-        for clearance in clearances:
-            path = shortest_path(self.field, start, goal, clearance, limit)
-            if path is None:
-                continue
-            if self.level:
-                path = sloped(path, start[2], goal[2])
-            for room in np.geomspace(self.room, 1.1 * clearance, 5):
-                if length_of(way := self._roomy(path, clearance, room)) <= limit:
-                    return way, clearance
-        return way, clearances[-1]
-
-    def _roomy(self, path: Points, clearance: float, room: float) -> Points:
-        """The path, smoothed. A straight one gives way only where the team is cramped."""
-        scales = clearance, room, self.radius * room / self.room
-        if len(path) > 2:
-            return smooth(self.field, [path], *scales)
-        step = route_step(length_of(path), clearance)
-        return smooth_near(self.field, [path], self._cramped(path, step), scales, step)
-
-    def _cramped(self, path: Points, step: float) -> Floats:
-        """The distances along a path at which the team lacks its width."""
-        points, aside = resample(path, step), self.field.without_floor_and_surface()
-        cramped = aside.distances(points, self._half_width) < self._half_width
-        return np.linspace(0, length_of(path), len(points))[cramped]
 
     def _leg(
         self,
@@ -232,7 +147,9 @@ class Routing:
             step = min(
                 route_step(length_of(whole), leg.clearance), max(route.step, 0.1 * leg.clearance)
             )
-            points = smooth_near(self.field, moving, self._cramped(whole, step), scales, step)
+            points = smooth_near(
+                self.field, moving, self._finder.cramped(whole, step), scales, step
+            )
             route = replace(route, points=self._evenly(points, step))
         else:
             route = replace(route, points=route.points[[-1, -1]])
@@ -269,7 +186,7 @@ class Routing:
             corners = np.array([pieces[0][0], *(piece[-1] for piece in pieces)])
             return resample(filleted(corners, self.radius, step), step / 2)
         if len(pieces) > 1 + mended:
-            step = route_step(length, min(clearance, self._turn_radius / 2))
+            step = route_step(length, min(clearance, self._needs.turn_radius / 2))
         behind, ahead = pieces[: int(mended)], pieces[int(mended) :]
         legs, rough = self._turned(ahead, clearance, step, mended) if ahead else ([], [])
         legs, rough = behind + legs, [mended and bool(ahead)] * len(behind) + rough
@@ -281,33 +198,25 @@ class Routing:
     def _evenly(self, points: Points, step: float) -> Points:
         """Even steps, shortened if their chords would cut into a hull's clearance."""
         even = resample(points, step)
-        return (
-            even if keeps_clear(self.field, even, self.margins.bare) else resample(points, step / 4)
-        )
+        if keeps_clear(self.field, even, self.margins.bare):
+            return even
+        return resample(points, step / 4)
 
     def _turned(
         self, pieces: list[Points], clearance: float, step: float, mended: bool
     ) -> tuple[list[Points], list[bool]]:
         """The pieces with their turns; and at each joint, whether the turn lacks room."""
-        legs, reaches = with_turns(pieces, self._turn_radius, step)
-        level_ends = self._levels_out and not mended, self._levels_out
-        legs = with_even_pitch(legs, self._pitch_radius, step, level_ends)
+        legs, reaches = with_turns(pieces, self._needs.turn_radius, step)
+        level_ends = self._needs.level_ends and not mended, self._needs.level_ends
+        legs = with_even_pitch(legs, self._needs.pitch_radius, step, level_ends)
         rough = np.zeros(len(legs) + 1, dtype=bool)
         for k, (piece, leg, reach) in enumerate(zip(pieces, legs, reaches, strict=True)):
             if leg is not piece and not keeps_clear(self.field, leg, clearance):
                 legs[k], rough[k : k + 2] = piece, True
-            elif reach.any() and len(cramped := self._cramped(leg, step)):
+            elif reach.any() and len(cramped := self._finder.cramped(leg, step)):
                 rough[k : k + 2] |= np.array([cramped[0], length_of(leg) - cramped[-1]]) < reach
             rough[k : k + 2] |= has_no_course(piece)
         return legs, rough[1:-1].tolist()
-
-
-def _turning_circle(briefing: Briefing, margins: Margins) -> float:
-    """The radius (m) on which every vehicle can hold the cruising speed."""
-    speed, specs = briefing.settings.speed, set(briefing.specs)
-    gripping = max(speed**2 / spec.acceleration for spec in specs)
-    steering = max(speed / spec.turn_rate * (spec.steering != "any") for spec in specs)
-    return max(max(gripping, steering) / TURN_EFFORT, margins.bare)
 
 
 def _dives(path: Points) -> bool:

@@ -1,0 +1,93 @@
+"""The team's way from one waypoint to the next."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from shoal.arrays import Floats, Points
+from shoal.planning.search.router import Router
+from shoal.planning.search.visibility import shortest_path
+from shoal.planning.smoothing import route_step, smooth, smooth_near
+from shoal.planning.team.margins import Margins
+from shoal.planning.team.needs import Needs
+from shoal.world.briefing import Briefing
+from shoal.world.field import DistanceField
+from shoal.world.route import length_of, resample, sloped
+
+MARGIN_SHARES = (1.0, 0.4, 0.05)  # a route has the full margin if it can, else what there is
+DETOUR = 1.08  # times the shortest way that one hull fits: the most that room and margin may cost
+
+
+@dataclass(frozen=True)
+class Ways:
+    """It keeps nothing of a search, so each robot finds the same way on the same chart."""
+
+    briefing: Briefing
+    margins: Margins
+    needs: Needs
+    field: DistanceField
+    level: bool  # ways change depth only as their ends do
+
+    def find(self, start: Floats, goal: Floats) -> tuple[Points, float] | None:
+        """A path, and the clearance that it keeps; None if there is no way.
+
+        In free water it is straight. Otherwise it is as roomy as is nearly the shortest.
+        """
+        planner = self.briefing.mission.route.planner
+        field, bare, keep = self.field, self.margins.bare, self.margins.keep
+        direct = np.array([start, goal])
+        if planner == "none" or self._is_free(direct):
+            return direct, keep
+        clearances = [bare + share * (keep - bare) for share in MARGIN_SHARES]
+        for clearance in clearances:
+            sampled = planner == "rrt-star" and clearance == clearances[0]
+            rng = self.briefing.random("planner") if sampled else None
+            path = Router(field, clearance, self.needs.room, self.level, rng).path(start, goal)
+            if path is not None:
+                way = self._roomy(path, clearance, self.needs.room)
+                return self._shorter(way, clearances) or (way, clearance)
+        return None
+
+    def _is_free(self, line: Points) -> bool:
+        """Whether the team can go straight along it, in shape."""
+        aside = self.field.without_floor_and_surface()
+        return bool(
+            aside.free_shares(line[0], line[1], self.needs.half_width)[0] >= 1
+            and self.field.in_sight(line[0], line[1], self.margins.keep)[0]
+            and not self.field.inside(line).any()
+        )
+
+    def _shorter(self, way: Points, clearances: list[float]) -> tuple[Points, float] | None:
+        """A way in place of one that is too long. It gives up room first, and then margin."""
+        start, goal = way[[0, -1]]
+        # A hull does not fit a gap that leaves it less than the error of its fix.
+        least = self.margins.bare + self.briefing.mission.sensing.position_noise
+        clearances = sorted({max(each, least) for each in clearances}, reverse=True)
+        shortest = shortest_path(self.field, start, goal, clearances[-1], length_of(way) / DETOUR)
+        if shortest is None:
+            return None
+        limit = DETOUR * length_of(shortest)
+        for clearance in clearances:
+            path = shortest_path(self.field, start, goal, clearance, limit)
+            if path is None:
+                continue
+            if self.level:
+                path = sloped(path, start[2], goal[2])
+            for room in np.geomspace(self.needs.room, 1.1 * clearance, 5):
+                if length_of(way := self._roomy(path, clearance, room)) <= limit:
+                    return way, clearance
+        return way, clearances[-1]
+
+    def _roomy(self, path: Points, clearance: float, room: float) -> Points:
+        """The path, smoothed. A straight one gives way only where the team is cramped."""
+        scales = clearance, room, self.needs.radius * room / self.needs.room
+        if len(path) > 2:
+            return smooth(self.field, [path], *scales)
+        step = route_step(length_of(path), clearance)
+        return smooth_near(self.field, [path], self.cramped(path, step), scales, step)
+
+    def cramped(self, path: Points, step: float) -> Floats:
+        """The distances along a path at which the team lacks its width."""
+        points, aside = resample(path, step), self.field.without_floor_and_surface()
+        cramped = aside.distances(points, self.needs.half_width) < self.needs.half_width
+        return np.linspace(0, length_of(path), len(points))[cramped]

@@ -218,3 +218,12 @@ def test_intervals_equal_scipys(count):
     values = [1.0, 2.5, count]
     expected = stats.ttest_1samp(values, 0).confidence_interval()
     assert mean_interval(values)[1:] == pytest.approx(expected)
+
+
+def test_report_says_what_its_passes_did_not_check(tmp_path):
+    heading = build_grid(write_inputs(tmp_path), {}, {}, 3).heading
+    rows = [
+        {"seed": seed, "verdict": "pass", "error": None, "unchecked": doubts}
+        for seed, doubts in enumerate((["No <map>."], ["No <map>."], None))
+    ]
+    assert "Not checked in 2 run(s): No &lt;map&gt;." in render_sweep(heading, rows)

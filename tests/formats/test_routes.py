@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 import shapely
 from pymavlink import mavwp
+from pyproj import Proj
 
 import shoal
+from shoal.formats.notes import unchecked_among
 from shoal.formats.routes import read_route
 
 CLEAN = "name,lat,lon\nÅsa,59.4,18.3\nb,59.41,-18.325\n"
@@ -135,3 +137,34 @@ def test_route_file_supplies_the_start_and_the_origin(mission_with, shared):
     scenario = mission_with(route={"file": str(shared / "data" / "routes" / "route.gpx")})
     assert scenario.waypoints[0] == pytest.approx([0, 0, 0], abs=1e-6)
     assert len(scenario.waypoints) == 55
+
+
+LINE = [[18.3, 59.4], [18.4, 59.5], [18.5, 59.5]]
+
+
+def features(*shapes):
+    listed = [{"type": "Feature", "geometry": {"type": k, "coordinates": c}} for k, c in shapes]
+    return {"type": "FeatureCollection", "features": listed}
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        features(("LineString", [[*point, 12.0] for point in LINE])),
+        features(("MultiLineString", [LINE[:1], LINE[1:]])),
+        features(("Point", LINE[0]), ("MultiPoint", LINE[1:])),
+        features(("LineString", np.column_stack(Proj("EPSG:32634")(*np.transpose(LINE))).tolist()))
+        | {"crs": {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32634"}}},
+    ],
+    ids=["heights", "several lines", "points", "UTM"],
+)
+def test_geojson_gives_its_line_or_its_points(tmp_path, data):
+    (tmp_path / "r.geojson").write_text(json.dumps(data))
+    assert read(tmp_path / "r.geojson")[0] == pytest.approx(np.array(LINE))
+
+
+def test_shapes_that_a_route_leaves_out_are_unchecked(tmp_path):
+    data = features(("LineString", LINE), ("Point", LINE[0]), ("Polygon", [[*LINE, LINE[0]]]))
+    (tmp_path / "r.json").write_text(json.dumps(data))
+    read_route(tmp_path / "r.json", notes := [])
+    assert "left out its point(s) and polygon(s)" in unchecked_among(notes)[0]

@@ -189,4 +189,5 @@ def test_real_log_in_several_tracks_is_one_robot_with_gaps(mission_with, shared)
     scenario = mission_with(route=lake)
     summary = judge_logs(scenario, [shared / "data" / "routes" / "cerknicko-jezero.gpx"]).summary
     assert len(summary["gaps"]) >= 6
+    assert not any("clock" in sentence for sentence in summary["unchecked"])
     assert summary["duration"] == 7190  # from 14:23:59 to 16:23:49

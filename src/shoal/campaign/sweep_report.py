@@ -10,7 +10,7 @@ import jinja2
 import numpy as np
 
 from shoal.campaign.sweep_grid import Heading, as_text
-from shoal.campaign.sweep_statistics import Group, Interval, groups
+from shoal.campaign.sweep_statistics import Group, Interval, groups, most_unchecked
 from shoal.campaign.sweep_store import Row
 from shoal.formats.text import shorten
 from shoal.results.export.drawing import new_figure
@@ -79,6 +79,7 @@ def render_sweep(sweep: Heading, rows: Sequence[Row]) -> str:
     return environment.get_template("sweep_report.html").render(
         sweep=sweep,
         everything=groups(rows, [])[0],
+        unchecked=most_unchecked(rows),
         measures=measures,
         settings=settings[:MOST_LISTED],
         unlisted=max(len(settings) - MOST_LISTED, 0),

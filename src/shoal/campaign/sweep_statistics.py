@@ -1,7 +1,7 @@
 """Rates and means over a sweep's rows, with 95 % confidence intervals."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -79,3 +79,8 @@ def groups(rows: Sequence[dict[str, Any]], keys: Sequence[str]) -> list[Group]:
     for row in rows:
         found[tuple(as_text(row[key]) for key in keys)].append(row)
     return [Group(dict(zip(keys, values, strict=True)), each) for values, each in found.items()]
+
+
+def most_unchecked(rows: Sequence[dict[str, Any]]) -> list[tuple[str, int]]:
+    """What the verdicts most often did not cover, and in how many runs."""
+    return Counter(each for row in rows for each in row.get("unchecked") or []).most_common(5)

@@ -35,7 +35,7 @@ def sweep(
     """Run a mission over a grid of settings and seeds."""
     from shoal.campaign.sweep import run_sweep
     from shoal.campaign.sweep_grid import build_grid
-    from shoal.campaign.sweep_statistics import groups
+    from shoal.campaign.sweep_statistics import groups, most_unchecked
 
     if workers and scheduler:
         raise InputError("--workers is for a local cluster.", "Give it or --scheduler, not both.")
@@ -65,6 +65,8 @@ def sweep(
         )
     if len(settings) > MOST_SHOWN:
         show(f"and {len(settings) - MOST_SHOWN} more settings")
+    for sentence, count in most_unchecked(rows):
+        show(f"Not checked in {count:,} run(s): {sentence}")
     for error, count in Counter(row["error"] for row in rows if row["error"]).most_common(3):
         say(f"Error in {count:,} run(s): {error}")
     if rows:

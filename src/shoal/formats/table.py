@@ -20,7 +20,7 @@ from shoal.formats.values.places import BLANK
 from shoal.formats.values.quantities import Kind, read_quantity, unit_factor
 
 _SUFFIXES = (
-    "m|km|cm|mm|ft|feet|metres|meters|nmi|deg|degrees|dd|rad|e7|dege7|n|e|w|south|west"
+    "m|km|cm|mm|ft|feet|metres|meters|nmi|deg|degrees|dd|rad|e7|dege7|n|e|w|north|south|east|west"
     "|s|sec|seconds|ms|msec|us|usec|ns|min|minutes|h|hours|utc"
 )
 _HEADING = re.compile(rf"(.*?)(?:[ _]*[(\[](.*)[)\]]|[ _]({_SUFFIXES}|°[nsew]?))?")
@@ -59,6 +59,7 @@ class Table:
         found = self.matching(spellings, prefixed)
         # An angle's minutes and seconds may have columns of their own.
         found = [column for column in found if column.unit[:3] not in ("min", "sec")] or found
+        found = [column for column in found if not column.unit] or found
         if len(found) > 1:
             cause = f"{found[0].word!r} heads two columns."
             raise InputError(cause, "Rename one.", place=f"{self.path}:{self.header_line}")
@@ -126,7 +127,9 @@ def read_table(path: Path, headers: Sequence[Callable[[Table], bool]], notes: li
         named = next(column for column in table.columns if column.word)
         for cells in reader:
             line = table.header_line + reader.line_num
-            if not "".join(cells).strip() or (cells[0].startswith("#") and len(cells) < width):
+            if not "".join(cells).strip() or (
+                cells[0].startswith(("#", "```")) and len(cells) < width
+            ):
                 continue
             if "".join(cells[width:]).strip():
                 cause = f"this row has {len(cells)} cells, but the header has {width}."
@@ -147,7 +150,21 @@ def read_table(path: Path, headers: Sequence[Callable[[Table], bool]], notes: li
         ) from None
     if not rows:
         raise InputError("it has a header but no rows.", "Export it again.", place=str(path))
-    return replace(table, rows=rows, lines=lines)
+    return _with_row_of_units(replace(table, rows=rows, lines=lines))
+
+
+def _with_row_of_units(table: Table) -> Table:
+    """Some loggers give the units a row of their own, under the header."""
+    first, *rest = table.rows[:2]
+    numbered = [k for k, cell in enumerate(rest[0] if rest else []) if re.search("[0-9]", cell)]
+    words = [first[k].strip() for k in numbered if first[k].strip().lower() not in BLANK]
+    if len(words) < 2 or any(re.match(r"\W*[NSEW]?\W*[0-9]", word) for word in words):
+        return table
+    columns = [
+        column._replace(unit=column.unit or plain(first[column.at]).lower().strip("()[]-"))
+        for column in table.columns
+    ]
+    return replace(table, columns=columns, rows=table.rows[1:], lines=table.lines[1:])
 
 
 def _column(cell: str, index: int) -> Column:

@@ -33,7 +33,11 @@ _PLAIN_DEGREES = re.compile(
     r"|dd|dm|ddm|dms|nmea|ddd?mm[.ms]*|wgs ?84|(dec(imal)?\.? )?deg(rees)?|°"
 )
 _INTEGERS = re.compile(r"(deg ?\*? ?)?(1?e-?7|10\^7)( deg)?")
-_HEMISPHERE = re.compile(r"n[/_]?s|e[/_]?w|.*hem.*|(lat|lon|lng).*(dir|ref|ns|ew|ind|card).*")
+_LETTERS = {
+    "lat": re.compile(r"n[/_-]?s(_ind\w*)?|lat.*(hem|dir|ref|ns)[a-z]*"),
+    "lon": re.compile(r"e[/_-]?w(_ind\w*)?|(lon|lng).*(hem|dir|ref|ew)[a-z]*"),
+}
+_NAMES = ("name", "robot", "boat", "vehicle", "id", "label")  # whose S or W is no hemisphere
 _HIGHEST = 1e5  # m
 
 
@@ -94,7 +98,12 @@ def _two_columns(table: Table) -> Floats:
     if scale != _scale(table, lon):
         cause = "its lat and lon columns are in different units."
         raise InputError(cause, "Check their headings.", place=str(table.path))
-    return read_degrees(_whole_cells(table, lat, "lat"), _whole_cells(table, lon, "lon"), scale)
+    lats, lons = _whole_cells(table, lat, "lat"), _whole_cells(table, lon, "lon")
+    degrees = read_degrees(lats, lons, scale)
+    if _letters(table, lat, "lat") and not any(re.search("[-−EWew]", cell) for cell in lons):
+        cause = "a column gives the hemisphere of lat, but none gives that of lon."
+        raise InputError(cause, "Add a column of E or W, headed EW.", place=str(table.path))
+    return degrees
 
 
 def _scale(table: Table, column: Column) -> float | None:
@@ -142,10 +151,14 @@ def _letters(table: Table, angles: Column, axis: Axis) -> list[str] | None:
             column
             for column in table.columns
             if hemisphere(table.first_cell(column)) in HEMISPHERES[axis]
+            and column.word not in _NAMES
         ]
 
+    for column in table.columns:
+        if _LETTERS[axis].fullmatch(column.word) and table.first_cell(column).isalpha():
+            return table.cells(column)
     mine, others = holding(axis), holding("lon" if axis == "lat" else "lat")
-    named = [column for column in mine if _HEMISPHERE.fullmatch(column.word)]
+    named = [column for column in mine if "hem" in column.word]
     beside = [column for column in mine if abs(column.at - angles.at) == 1]
     if named or (others and (beside or len(mine) == 1)):
         return table.cells((named or beside or mine)[-1 if beside and not named else 0])

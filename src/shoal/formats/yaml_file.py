@@ -54,7 +54,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, name: str) -> InputErr
     line = min(mark.line if mark else 0, len(rows) - 1)
     if "\t" in rows[line]:
         remedy = "Indent with spaces, not tabs."
-    elif "\xa0" in rows[line]:
+    elif "\xa0" in rows[line] or ":\xa0" in rows[line - 1]:
+        line -= "\xa0" not in rows[line]
         remedy = "The line holds a no-break space. Type a plain space in its place."
     elif unclosed:
         remedy = "Close the bracket or quote that opens here, and put commas between its items."

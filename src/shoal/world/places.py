@@ -68,7 +68,7 @@ def looks_like_degrees(points: Points, projection: Projection | None) -> int | N
         possible &= ((points.round(3) != points) & (points.round(8) == points)).any(axis=1)
     elif len(points):  # a whole route within a metre, and that not round its origin
         span = np.ptp(points, axis=0).max()
-        possible &= span < 1 and (span < 0.2 or (points.round(2) != points).any())
+        possible &= span < 1 and (0 < span < 0.2 or (points.round(2) != points).any())
     return int(possible.argmax()) if possible.any() else None
 
 

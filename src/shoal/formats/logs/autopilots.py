@@ -1,6 +1,7 @@
 """The logs that autopilots keep on board: ArduPilot's .bin and PX4's .ulg."""
 
 import io
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
@@ -54,6 +55,8 @@ def _track(path: Path, times: Floats, points: Floats, notes: list[str]) -> list[
 def read_dataflash(path: Path, geographic: bool, notes: list[str]) -> list[Track]:
     """The estimator's positions (POS), or else the first receiver's (GPS)."""
     dataflash = require("pymavlink.DFReader", "live", f"reading {path.name}")
+    # Its compiled indexer prints a line for each damaged byte, where Python cannot catch it.
+    os.environ.setdefault("PYMAVLINK_FAST_INDEX", "0")
     rows: dict[str, list[tuple[float, ...]]] = {"POS": [], "GPS": []}
     with (
         _reading(path, "ArduPilot", b"\xa3\x95", notes),

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from shoal.arrays import Floats
+from shoal.arrays import Floats, Indices
 from shoal.formats.logs.track import Track
 from shoal.formats.notes import Unchecked
 from shoal.formats.values.times import DAY
@@ -21,11 +21,14 @@ def runs_steadily(clock: Floats) -> bool:
     return bool(np.isfinite(clock).all() and (steps > 0).sum() > 2 * (steps < 0).sum())
 
 
+def _ticks(dated: Floats) -> Indices:
+    """Where a clock that has been set changes. One that shows only minutes is right only there."""
+    return np.flatnonzero((dated[1:] > DATED) & (np.diff(dated) != 0)) + 1
+
+
 def rate_between(steady: Floats, dated: Floats) -> float:
     """Seconds of the dated clock for each unit of the steady one; NaN if it does not show."""
-    known = np.isfinite(dated) & (dated > DATED)
-    steady, dated = steady[known], dated[known]
-    ticks = np.flatnonzero(np.diff(dated, prepend=-np.inf))  # it may show only whole seconds
+    ticks = _ticks(dated)
     lag = max(len(ticks) // 8, 1)
     ours, theirs = (clock[ticks[lag:]] - clock[ticks[:-lag]] for clock in (steady, dated))
     return float(np.median(theirs[ours > 0] / ours[ours > 0])) if (ours > 0).any() else np.nan
@@ -38,7 +41,8 @@ def anchored(steady: Floats, dated: Floats, name: str, notes: list[str]) -> Floa
     times = dated.copy()
     reboots = np.flatnonzero(np.diff(steady) < -_REBOOT) + 1
     for begin, end in pairwise([0, *reboots, len(steady)]):
-        offsets = (dated - steady)[begin:end][dated[begin:end] > DATED]
+        ticks = _ticks(dated[begin:end])
+        offsets = (dated - steady)[begin:end][ticks if len(ticks) else dated[begin:end] > DATED]
         if len(offsets):
             # The last few agree on how it was set; all that agree with them even out the delays.
             last = np.median(offsets[-9:])
@@ -80,10 +84,12 @@ def without_steps(track: Track, notes: list[str]) -> Track:
 
 def _sails_through(track: Track, k: int) -> bool:
     """Whether the robot held its way from fix k to the next, as if no more time had passed."""
-    near = track.points[max(k - _AROUND, 0) : k + 2 + _AROUND, :2]
-    moves = np.linalg.norm(np.diff(near, axis=0), axis=1)
-    across = np.linalg.norm(track.points[k + 1, :2] - track.points[k, :2])
-    straight = np.linalg.norm(near[-1] - near[0]) > 0.9 * moves.sum()
-    return bool(
-        len(moves) > _AROUND and straight and 0.5 < across / (np.median(moves) or np.inf) < 1.5
-    )
+    begin = max(k - _AROUND, 0)
+    near, times = track.points[begin : k + 2 + _AROUND, :2], track.times[begin : k + 2 + _AROUND]
+    moves, steps = np.linalg.norm(np.diff(near, axis=0), axis=1), np.diff(times)
+    if len(moves) <= _AROUND or np.linalg.norm(near[-1] - near[0]) <= 0.9 * moves.sum():
+        return False
+    # A hand-held receiver that logs by distance has even moves too, but not even times.
+    steps = np.delete(steps, k - begin)
+    even = np.ptp(steps) < 0.5 * abs(np.median(steps))
+    return bool(even and abs(moves[k - begin] - np.median(moves)) < 0.5 * np.median(moves))

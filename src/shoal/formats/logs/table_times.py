@@ -8,6 +8,7 @@ import numpy as np
 from shoal.arrays import Floats
 from shoal.errors import InputError
 from shoal.formats.logs.clocks import DATED, anchored, rate_between, runs_steadily
+from shoal.formats.notes import Unchecked
 from shoal.formats.table import Column, Table
 from shoal.formats.values.places import BLANK
 from shoal.formats.values.quantities import TIME
@@ -34,6 +35,7 @@ _NAMES: dict[str, float | None] = {
     "gms": 1e-3,
 }
 _NO_UNIT = re.compile(r"|utc|gmt|z|local|iso.*|unix|epoch|.*hh?:?mm.*")
+_WRITTEN_OUT = re.compile(r"\d[-/:T_]\d|\d\.\d+\.\d|[A-Za-z]{3}.*\d{4}|^20\d{6} ?\d{6}(?!\d)")
 _SUBSECONDS = {"ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _SPREADSHEET_1970 = 25_569  # its day number
 
@@ -62,7 +64,7 @@ def read_clocks(table: Table, notes: list[str]) -> list[Clock]:
     if errors and all(clock.bare for clock in clocks):
         if not clocks:
             raise errors[0]
-        notes.append(f"{table.path.name}: passed over a column of times: {errors[0].cause}")
+        notes.append(Unchecked(f"{errors[0].place}: left out a column of times: {errors[0].cause}"))
     if not clocks:
         raise InputError("it has no column of times.", "Name one t or time.", place=str(table.path))
     return clocks
@@ -71,12 +73,14 @@ def read_clocks(table: Table, notes: list[str]) -> list[Clock]:
 def one_clock(clocks: list[Clock], name: str, notes: list[str]) -> Clock:
     """One robot's times. Dates put it on the team's clock; a count from boot never jumps."""
     dated = next((clock.seconds for clock in clocks if clock.dated), None)
-    undated = sorted((clock for clock in clocks if not clock.dated), key=lambda clock: clock.bare)
+    undated = [clock for clock in clocks if not clock.dated]
+    if len(undated) > 1:  # the finest first, and of those one whose unit is known
+        undated.sort(key=lambda clock: (-len(np.unique(clock.seconds)), clock.bare))
     if dated is None:
         return undated[0]
     for steady, bare in (clock for clock in undated if runs_steadily(clock.seconds)):
         rate = rate_between(steady, dated)
-        units = [unit for unit in (1.0, *_SUBSECONDS.values()) if abs(rate / unit - 1) < 0.2]
+        units = [unit for unit in (1.0, *_SUBSECONDS.values()) if not abs(rate / unit - 1) > 0.2]
         if units or not bare:
             return Clock(anchored(steady * (units[0] if bare else 1.0), dated, name, notes))
     return Clock(dated)
@@ -93,7 +97,7 @@ def _in_two_columns(table: Table) -> list[Clock]:
 
 def _clock(table: Table, column: Column, date: Column | None, notes: list[str]) -> Clock:
     cells = ["" if cell.lower() in BLANK else cell for cell in table.cells(column)]
-    if re.search(r"\d[-/:T]\d|\d\.\d+\.\d|[A-Za-z]{3}.*\d{4}", table.first_cell(column)):
+    if _WRITTEN_OUT.search(table.first_cell(column)):
         seconds = _read(table, cells)
     else:
         factor = _NAMES.get(re.split("[./]", column.word)[-1])

@@ -18,7 +18,7 @@ _PLAIN = str.maketrans(
 def plain(text: str) -> str:
     """With plain signs, quotes, digits and spaces, and nothing invisible."""
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text.translate(_PLAIN))
+        text = unicodedata.normalize("NFKC", text.translate(_PLAIN)).translate(_PLAIN)
         text = "".join(letter for letter in text if unicodedata.category(letter) != "Cf")
     return " ".join(text.replace("''", '"').split())
 

@@ -52,6 +52,7 @@ def _angle(text: str, axis: Axis) -> tuple[float, str]:
         return np.nan, ""
     with suppress(ValueError):
         return float(words), ""
+    words = re.sub(rf"^{NUMBER}[eE][-+]?[0-9]{{1,2}}(?= )", lambda n: f"{float(n[0]):.12f}", words)
     match = _ANGLE.fullmatch(_spelt(words)) if len(text) <= LONGEST else None
     if match is None or (match[1] and match[6] not in ("", match[1])):
         raise BadAngle(f"{axis} is {shorten(text)}, which is not a number of degrees.", _FORMS)

@@ -20,6 +20,7 @@ _CLOCK = re.compile(
     r"(?<![0-9:])([0-9]{1,3}):([0-5]?[0-9])(?::([0-5]?[0-9]|60))?(?:[.,:]([0-9]+))?(?![0-9:])"
     r" ?([AP])?(?(5)\.?M\.?) ?(Z|UTC?|GMT|[A-Z]{2,4}T)?\b ?(?:([-+])([0-9]{1,2}):?([0-9]{2})?)?"
 )
+_RUN_TOGETHER = re.compile(r"^([12][0-9]{3}):?([0-9]{2}):?([0-9]{2})(?:[ _-]|(?=[0-9]{6}))")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})")
 # h east of Greenwich. Names that several places use, such as CST, IST and BST, are left out.
 _ZONES = {
@@ -46,6 +47,7 @@ def read_times(cells: Sequence[str]) -> Floats:
     for row, cell in enumerate(cells):
         if not (words := plain(cell[: LONGEST + 1]).upper()):
             continue
+        words = _RUN_TOGETHER.sub(r"\1\2\3T", words)
         if re.match(r"[0-9]{4}-?[0-9]{2}-?[0-9]{2}[T ]", words):
             with suppress(ValueError, OverflowError):
                 moment = datetime.fromisoformat(words)

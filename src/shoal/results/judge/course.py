@@ -14,12 +14,17 @@ from shoal.world.scenario import SURVEY, Scenario
 NEARLY_ALL, MOST = 0.95, 0.5
 
 
+def between_ends(scenario: Scenario, on_lanes: bool) -> list[int]:
+    """The waypoints between the start and the goal: those of the survey, or all the others."""
+    between = list(enumerate(scenario.labels))[1:-1]
+    return [k for k, label in between if (label == SURVEY) == on_lanes]
+
+
 class Course:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        between = list(enumerate(scenario.labels))[1:-1]
-        self._via = Passage(scenario, [k for k, label in between if label != SURVEY])
-        self._lanes = Passage(scenario, [k for k, label in between if label == SURVEY])
+        self._via = Passage(scenario, between_ends(scenario, on_lanes=False))
+        self._lanes = Passage(scenario, between_ends(scenario, on_lanes=True))
 
     def watch(self, stretch: Stretch, count: int) -> None:
         self._via.watch(stretch, count)

@@ -25,12 +25,13 @@ class Miss(NamedTuple):
 
 
 class _Progress(NamedTuple):
-    """`due` and `nearest` have a row for each robot, and a last one for the team."""
+    """`due`, `since` and `nearest` have a row for each robot, and a last one for the team."""
 
     points: Points
     allowed: Floats  # (points, 2), m: for every robot; for the nearest one
     unseen: Flags  # for each point: a robot may have passed it while its log was silent
     due: Indices  # the next point to pass
+    since: Floats  # s: when the one before was passed
     nearest: Floats  # m: the least distance to that point so far
     last_fix: Floats  # (robots, 4): x, y, z and the time
     top_speed: float  # m/s over the ground
@@ -89,6 +90,7 @@ class Passage:
             allowed=allowances(scenario)[waypoints] if waypoints else np.zeros((0, 2)),
             unseen=np.zeros(len(waypoints), bool),
             due=np.zeros(robots + 1, np.int64),
+            since=np.zeros(robots + 1),
             nearest=np.full(robots + 1, np.inf),
             last_fix=np.full((robots, 4), np.nan),
             top_speed=scenario.top_speed,
@@ -101,6 +103,11 @@ class Passage:
     @property
     def unseen(self) -> list[int]:
         return [self._waypoints[k] for k in np.flatnonzero(self._progress.unseen)]
+
+    def done_at(self, bound: Flags) -> float:
+        """When (s) the last waypoint was passed; infinite if it has not been."""
+        since = self._progress.since[np.append(bound, True)]
+        return math.inf if self.first_miss(bound) else float(since.max())
 
     def first_miss(self, bound: Flags) -> Miss | None:
         """The first waypoint that the team has not passed, or one of the `bound` robots."""
@@ -145,7 +152,10 @@ def _follow(progress: _Progress, stretch: Stretch, count: int) -> None:
                 last = here
             elif stretch.jumped[i, k]:
                 silence = stretch.times[k] - fixes[i, 3]
-            _pass_points(progress, i, last, here, silence)
-            _pass_points(progress, team, last, here, silence)
+            for row in (i, team):
+                due = progress.due[row]
+                _pass_points(progress, row, last, here, silence)
+                if progress.due[row] > due:
+                    progress.since[row] = stretch.times[k]
             fixes[i, 0], fixes[i, 1], fixes[i, 2] = here
             fixes[i, 3] = stretch.times[k]

@@ -1,20 +1,23 @@
 """When a logged team arrived. The log may go on, while it drifts or sails home."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from shoal.arrays import Flags, Floats, Indices, Points
 from shoal.formation.shapes import team_shape
-from shoal.results.judge.course import NEARLY_ALL
+from shoal.results.judge.course import NEARLY_ALL, between_ends
 from shoal.results.judge.coverage import share_swept
 from shoal.results.judge.passage import Passage, allowances
 from shoal.results.judge.stretch import Stretch
 from shoal.results.logs.aligning import AlignedLog
 from shoal.results.logs.fitting import GoalSlots, formation_at
-from shoal.world.scenario import SURVEY, Scenario
+from shoal.world.scenario import Scenario
 
+_SURVEY_STEPS = 256  # among which the end of a survey is looked for
 _DRIFT = 0.25  # of the route's speed: a team this slow has stopped its motors
 
 
@@ -33,6 +36,19 @@ def from_start(scenario: Scenario, motion: AlignedLog) -> Floats:
     return np.asarray(np.nan_to_num(away, nan=np.inf).min(axis=1))
 
 
+def _net_speed(motion: AlignedLog, window: float) -> Floats:
+    """The span of each robot's places in the last `window` (s), over that time; infinite before."""
+    times = motion.times
+    counts = np.arange(len(times)) - np.searchsorted(times, times - window) + 1
+    size = int(counts.max())
+    known = np.isfinite(motion.position)
+    high, low = (
+        maximum_filter1d(np.where(known, side, np.inf), size, axis=0, origin=(size - 1) // 2)
+        for side in (motion.position, -motion.position)
+    )
+    return np.where((times >= window)[:, None], (high + low).max(axis=-1) / window, np.inf)
+
+
 class Arrivals:
     """`logged` holds the log's own slots, if it has any."""
 
@@ -41,11 +57,14 @@ class Arrivals:
     ) -> None:
         self._scenario, self._motion, self._working = scenario, motion, working
         self._logged, self._goal_slots = logged, GoalSlots(scenario)
-        self._speed = self._worst(np.linalg.norm(motion.velocity, axis=-1))
         self._reach = allowances(scenario)[-1, 0]
         # A log with slots is Shoal's own, and its pilots bring a team to rest.
         drift = _DRIFT * scenario.settings.speed if logged is None else 0.0
         self._drift = max(drift, scenario.settings.rest_speed)
+        speed = np.linalg.norm(motion.velocity, axis=-1)
+        if logged is None:  # noisy fixes show no rest, but do show a robot staying in its slot
+            speed = np.minimum(speed, _net_speed(motion, 2 * scenario.settings.arrival / drift))
+        self._speed = self._worst(speed)
 
     def find(self) -> Arrival:
         """The first stop at the goal once the course is done; or else the last, or the best."""
@@ -58,7 +77,7 @@ class Arrivals:
         visits = [
             np.arange(*ends) for ends in np.flatnonzero(np.diff(np.pad(near, 1))).reshape(-1, 2)
         ]
-        first = self._course_done(visits)
+        first = self._course_done()
         due = [visit[visit >= first] for visit in visits if visit[-1] >= first]
         # A team that is still where it started has not come back.
         others = [visit for visit in visits[::-1] if visit[0] > 0 and visit[0] < first]
@@ -77,29 +96,27 @@ class Arrivals:
         """For each time, over the working robots; infinite while one is unseen."""
         return np.asarray(np.where(self._working, np.nan_to_num(values, nan=np.inf), 0).max(axis=1))
 
-    def _course_done(self, visits: list[Indices]) -> int:
+    def _course_done(self) -> int:
         """The first step by which the team has set out, passed each via point and surveyed."""
         scenario, motion, working = self._scenario, self._motion, self._working
-        never = len(motion.times)
-        begin = int((from_start(scenario, motion) <= self._reach).argmax())
-        via = [k for k, label in enumerate(scenario.labels) if label != SURVEY]
-        passage = Passage(scenario, [k for k in via if 0 < k < len(scenario.labels) - 1])
-        survey, seen = scenario.mission.route.survey, begin
-        for visit in (visit for visit in visits if visit[-1] >= begin):
-            for step in np.unique(visit[np.linspace(0, len(visit) - 1, 8).astype(int)]):
-                if step >= seen:
-                    passage.watch(*self._stretch(seen, step))
-                    seen = step + 1
-                    if passage.first_miss(working[step]) is None and (
-                        survey is None
-                        or share_swept(scenario, motion.position[:seen], working[:seen])
-                        >= max(survey.cover or 0.0, NEARLY_ALL)
-                    ):
-                        return int(step)
-        return never
+        begin, never = int((from_start(scenario, motion) <= self._reach).argmax()), len(working)
+        passage = Passage(scenario, between_ends(scenario, on_lanes=False))
+        passage.watch(*self._stretch_from(begin))
+        done = max(begin, int(np.searchsorted(motion.times, passage.done_at(working[-1]))))
+        if survey := scenario.mission.route.survey:
 
-    def _stretch(self, begin: int, end: int) -> tuple[Stretch, int]:
-        steps = np.append(max(begin - 1, 0), np.arange(begin, end + 1))
+            def swept(step: int) -> float:
+                return share_swept(scenario, motion.position[: step + 1], working[: step + 1])
+
+            steps = np.linspace(0, never - 1, _SURVEY_STEPS).astype(int).tolist()
+            enough = min(max(survey.cover or 0.0, NEARLY_ALL), 0.99 * swept(never - 1))
+            done = max(done, steps[bisect_left(steps, enough, key=swept)])
+        # If all that was done without moving, a team that starts at its goal has not come back.
+        away = np.linalg.norm(scenario.waypoints[0] - scenario.waypoints[-1])
+        return never if done == begin and away <= scenario.settings.arrival else done
+
+    def _stretch_from(self, begin: int) -> tuple[Stretch, int]:
+        steps = np.append(begin, np.arange(begin, len(self._working)))
         track = np.ascontiguousarray(self._motion.position[steps].swapaxes(0, 1))
         jumped = np.roll(np.isnan(track[..., 0]), 1, axis=1)
         working = np.ascontiguousarray(self._working[steps].T)

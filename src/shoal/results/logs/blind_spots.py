@@ -32,8 +32,8 @@ def blind_spots(
         )
     if arrival.arrived and arrival.speed >= settings.rest_speed:
         sentences.append(
-            f"The team was never at rest in its slots. It was taken to have arrived at t = "
-            f"{motion.times[arrival.step]:.1f} s, adrift at {arrival.speed:.2g} m/s."
+            f"The fixes never show the team at rest in its slots. It was taken to arrive at t = "
+            f"{motion.times[arrival.step]:.1f} s, moving at {arrival.speed:.2g} m/s."
         )
     if scenario.mission.route.hold:
         sentences.append("Whether the team rested for route.hold is not judged in a log.")

@@ -11,6 +11,7 @@ from shoal.formation.shapes import changed, first_formation, team_shape
 from shoal.mission.schema import FormationChange
 from shoal.world.scenario import Scenario
 
+_LAST_WAYPOINTS = 20
 _REFITS = 500  # over a log, besides those at each change
 
 
@@ -51,6 +52,12 @@ def _in_order(shape: Points, places: Points, listed: bool) -> Points:
     return best
 
 
+def _fits(shape: Points, places: Points, radius: float) -> bool:
+    """Whether each hull covers its slot, so that no other order could fit better."""
+    errors = np.linalg.norm(_turned(shape, _best_turn(shape, places)) - places, axis=1)
+    return bool(errors.max() < radius)
+
+
 def fitted_slots(scenario: Scenario, times: Floats, position: Floats, working: Flags) -> Floats:
     """[time, robot, 3]; NaN while any working robot's place is unknown."""
     slots = np.full(position.shape, np.nan)
@@ -62,15 +69,19 @@ def fitted_slots(scenario: Scenario, times: Floats, position: Floats, working: F
     refits = max(_REFITS // max(len(scenario.names) // 20, 1) ** 2, 2)
     evenly = np.linspace(0, len(times), refits).astype(int)
     edges = np.unique(np.concatenate([evenly, changes, events])).astype(int)
+    afresh = {0, *changes.tolist(), *events.tolist()}
+    ordered = np.zeros((0, 3))
     for begin, end in pairwise(edges):
         if known[begin]:
-            formation, members = formation_at(scenario, times[begin]), working[begin]
-            shape = team_shape(scenario.briefing, formation, int(members.sum()))
-            places = position[begin:end, members]
-            centre = places.mean(axis=1, keepdims=True)
-            listed = formation.assignment == "listed"
-            shape = _in_order(shape - shape.mean(axis=0), (places - centre)[0], listed)
-            slots[begin:end, members] = centre + _turned(shape, _best_turn(shape, places - centre))
+            members = working[begin]
+            centre = position[begin:end, members].mean(axis=1, keepdims=True)
+            places = position[begin:end, members] - centre
+            if begin in afresh or not _fits(ordered, places[0], scenario.radii.min()):
+                formation = formation_at(scenario, times[begin])
+                shape = team_shape(scenario.briefing, formation, int(members.sum()))
+                listed = formation.assignment == "listed"
+                ordered = _in_order(shape - shape.mean(axis=0), places[0], listed)
+            slots[begin:end, members] = centre + _turned(ordered, _best_turn(ordered, places))
     return slots
 
 
@@ -109,8 +120,12 @@ class GoalSlots:
         if key not in self._planned:
             whole = scenario.mission.formation.model_copy(update=dict(formation))
             mission = scenario.mission.model_copy(update={"formation": whole, "events": []})
+            part = replace(scenario, mission=mission)
             try:
-                plan = plan_mission(replace(scenario, mission=mission).briefing)
+                # A plan ends at the team's next stop. Only the last few legs shape the last one.
+                while not (plan := plan_mission(part.briefing)).final:
+                    onward = np.vstack([plan.leg.waypoints[-1], plan.leg.later])
+                    part = replace(part, starts=None, waypoints=onward[-_LAST_WAYPOINTS:])
                 self._planned[key] = [plan.slots_along(2)[-1]]
             except NoRoute:
                 self._planned[key] = []

@@ -30,7 +30,9 @@ def _kept_speeds(scenario: Scenario, track: Track) -> Floats:
     stride = min(stride, max(len(track.times) // 4, 1))
     moves = np.linalg.norm(track.points[stride:] - track.points[:-stride], axis=1)
     speeds = moves / (track.times[stride:] - track.times[:-stride])
-    return np.asarray(speeds[moves >= min(_scatter(scenario), np.quantile(moves, 0.9))])
+    # If it seldom did, the longest moves serve: more of them than one bad fix would make.
+    longest = np.sort(moves)[-min(4 * stride + 1, len(moves))]
+    return np.asarray(speeds[moves >= min(_scatter(scenario), longest)])
 
 
 def _pace(scenario: Scenario, track: Track) -> float:
@@ -121,12 +123,13 @@ def without_glitches(
             )
         )
     jumps = out_of_reach(good[:-1], good[1:])
-    for k in np.flatnonzero(jumps):
+    for k in np.flatnonzero(jumps)[:1]:
         away = np.linalg.norm(points[good[k + 1]] - points[good[k]])
         notes.append(
             Unchecked(
                 f"{track.name}'s fix at t = {times[good[k + 1]] - start:.1f} s is impossible: it "
-                f"jumps {metres(float(away))}, and stays there. The jump was not judged as motion."
+                f"jumps {metres(float(away))}, and stays there. "
+                f"{jumps.sum()} such jump(s) were not judged as motion."
             )
         )
     return track.only(kept), jumps

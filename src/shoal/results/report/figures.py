@@ -54,15 +54,16 @@ def key_figures(run: Run) -> list[Figure]:
 
     def gap(label: str, least: float | None, limit: float) -> Figure:
         if least is None:
-            return Figure(label, NOT_APPLICABLE, "nothing to keep clear of")
+            return Figure(label, NOT_APPLICABLE, "nothing known to keep clear of")
         return Figure(label, metres(least), f"limit {limit:g} m", least < limit)
 
     arrived = summary["arrived"]
+    after = [f" after {duration(e['t'])}" for e in run.events if e["kind"] == "arrival"]
     figures = [
         Figure(
             "Time",
             duration(summary["duration"]),
-            "arrived" if arrived else "did not arrive",
+            "".join(["arrived", *after]) if arrived else "did not arrive",
             not arrived,
         ),
         Figure("Mean distance", metres(travelled), f"route {metres(route)}" if route else ""),

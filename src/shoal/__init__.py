@@ -6,16 +6,19 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from shoal.checks import load
     from shoal.errors import InputError
+    from shoal.live.onboard import Pilot
     from shoal.mission.schema import Mission
     from shoal.results.run import Run, open_run
-    from shoal.sim import simulate
+    from shoal.sim import Simulation, simulate
 
-__all__ = ["InputError", "Mission", "Run", "load", "open_run", "simulate"]
+__all__ = ["InputError", "Mission", "Pilot", "Run", "Simulation", "load", "open_run", "simulate"]
 
 _HOMES = {
     "InputError": "shoal.errors",
     "Mission": "shoal.mission.schema",
+    "Pilot": "shoal.live.onboard",
     "Run": "shoal.results.run",
+    "Simulation": "shoal.sim",
     "load": "shoal.checks",
     "open_run": "shoal.results.run",
     "simulate": "shoal.sim",

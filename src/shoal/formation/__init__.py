@@ -1,4 +1,4 @@
-"""Shapes, laws, guidance, narrows and leadership."""
+"""Shapes, laws, guidance and narrows."""
 
 from shoal.formation.laws.base import Law, Lineup, States
 from shoal.formation.stress import stress_matrix

@@ -97,7 +97,7 @@ def _offset(plan: Choreography, robot: int, progress: float) -> Vector:
 
 
 @tight_kernel
-def _slot(plan: Choreography, robot: int, progress: float) -> Vector:
+def slot_at(plan: Choreography, robot: int, progress: float) -> Vector:
     if progress < plan.begin and plan.form_up_length > 0:
         a, b, weight = _cell(1 + (progress - plan.begin) / plan.form_up_length, plan.paths.shape[1])
         return _blend(plan.paths, (robot, a), (robot, b), weight)
@@ -121,26 +121,4 @@ def place_slots(plan: Choreography, robots: Indices, progress: Floats, slots: Fl
     """Fill `slots` (progress, robots, 3)."""
     for k in range(len(progress)):
         for i in range(len(robots)):
-            slots[k, i, 0], slots[k, i, 1], slots[k, i, 2] = _slot(plan, robots[i], progress[k])
-
-
-class Slots(NamedTuple):
-    position: Points
-    velocity: Points  # the mean over the preview, which offsets the vehicle's lag
-
-    @classmethod
-    def at_rest(cls, position: Points) -> "Slots":
-        return cls(position.copy(), np.zeros_like(position))
-
-
-@tight_kernel
-def track_slots(
-    plan: Choreography, robots: Indices, progress: Floats, preview: float, slots: Slots
-) -> None:
-    """`progress` is (team, 2): each robot's belief of it, now and `preview` seconds on."""
-    position, velocity = slots
-    for i in robots:
-        now, soon = _slot(plan, i, progress[i, 0]), _slot(plan, i, progress[i, 1])
-        for axis in range(3):
-            position[i, axis] = now[axis]
-            velocity[i, axis] = (soon[axis] - now[axis]) / preview
+            slots[k, i, 0], slots[k, i, 1], slots[k, i, 2] = slot_at(plan, robots[i], progress[k])

@@ -1,4 +1,4 @@
-"""Run a mission on real vehicles: the controller that was rehearsed, in the same loop."""
+"""Run a mission on real vehicles: the pilots that were rehearsed, all at the ground station."""
 
 import signal
 import threading
@@ -7,24 +7,25 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from shoal.errors import InputError
 from shoal.formats.extras import require
+from shoal.journal import Journal
 from shoal.live import preflight
 from shoal.live.addresses import Address, refusal, team_addresses
 from shoal.live.clocks import Clock
 from shoal.live.connecting import open_links
 from shoal.live.earth import Earth
+from shoal.live.emulator.warm_up import warm_up
 from shoal.live.fleet import LiveFleet
-from shoal.live.helm import Helm
 from shoal.live.logbook import SAMPLE_PERIOD, Logbook
 from shoal.live.page import serving
 from shoal.live.sentry import STOP_PERIOD, Locator, Sentry
-from shoal.live.warm_up import warm_up
-from shoal.loop import Journal, run_loop
-from shoal.pilot.controller import Controller
-from shoal.planning.team.plan import Plan
-from shoal.planning.team.planner import Planner
-from shoal.results.ending import ending_of
+from shoal.live.supervisor import Supervisor
+from shoal.pilot.pilots import Pilots
+from shoal.pilot.plans import PlanBook
+from shoal.results.outcome import Standing, ending_of
 from shoal.results.recorder import Recorder
 from shoal.results.run import Run
 from shoal.results.sample import Sample
@@ -75,41 +76,53 @@ def drive(scenario: Scenario, station: Station) -> Run:
             locator = stack.enter_context(closing(Feed(scenario, starts))).locate
         links = open_links(scenario, addresses, earth, station.dds_config, stack)
         sentry = Sentry(scenario, links, station.clock, locator)
-        helm = Helm(sentry, journal)
-        station.say(f"Live page: {stack.enter_context(serving(sentry, helm, station.page_port))}")
-        stack.enter_context(_stopping_on_signals(sentry, helm))
+        supervisor = Supervisor(sentry, journal)
+        station.say(
+            f"Live page: {stack.enter_context(serving(sentry, supervisor, station.page_port))}"
+        )
+        stack.enter_context(_stopping_on_signals(sentry, supervisor))
         stack.enter_context(sentry.watching())
         station.say("Waiting for the vehicles.")
         preflight.await_team(sentry, station.patience)
         if not station.arm:
             preflight.require_obedience(sentry)
-        planner, plan = preflight.plan_from(scenario, preflight.poses_of(sentry))
-        preflight.require_divers(sentry, plan)
+        book = preflight.plan_from(scenario, preflight.poses_of(sentry))
+        preflight.require_divers(sentry, book.first.plan)
         notes = [*filter(None, [None if locator else earth.note]), *_played(scenario)]
         for each in notes:
             station.say(f"Note: {each}")
-        return _run(planner, plan, sentry, helm, journal, station, notes)
+        return _run(book, sentry, supervisor, journal, station, notes)
 
 
 def _run(
-    planner: Planner,
-    plan: Plan,
+    book: PlanBook,
     sentry: Sentry,
-    helm: Helm,
+    supervisor: Supervisor,
     journal: Journal,
     station: Station,
     notes: list[str],
 ) -> Run:
     if station.arm:
         preflight.arm_team(sentry)
-    fleet = LiveFleet(sentry, journal)
-    seen = fleet.seen
-    helm.controller = controller = Controller(sentry.scenario, planner, plan, seen, journal)
-    motion = seen.position, seen.velocity, seen.yaw, fleet.energy, seen.running
-    slots, silence = controller.beliefs.true_slots, controller.beliefs.silence
-    sample = Sample(*motion, slots, seen.position, silence, seen.counts)
+    supervisor.fleet = fleet = LiveFleet(sentry, journal)
+    # The pilots share this machine, so each hears all the others at every step.
+    links = sentry.scenario.settings.links
+    links = replace(links, range=np.inf, loss=0.0, delay=0.0, period=links.step, rate=np.inf)
+    everyone = np.arange(links.robots)
+    supervisor.pilots = pilots = Pilots(book, everyone, journal, links=links, shared=True)
+    standing, count, size = Standing(pilots, in_step=True), 0, 0
+    motion = fleet.position, fleet.velocity, fleet.yaw, fleet.energy, fleet.steered
+    sample = Sample(*motion, standing.slots, fleet.position, standing.silence, fleet.counts)
     recorder = Recorder(sentry.scenario, sample, station.claim_folder())
     logbook = Logbook(recorder)
+
+    def record(t: float) -> None:
+        nonlocal count, size
+        statuses, packets = pilots.sent
+        count += len(statuses) + len(packets)
+        size += len(statuses) * pilots.codec.status_bytes + sum(len(data) for _, data in packets)
+        standing.update()
+        logbook.record(t)
 
     def note(t: float, kind: str, **details: object) -> None:
         logbook.event(t, kind, **details)
@@ -123,17 +136,17 @@ def _run(
         try:
             sentry.begin()
             fleet.start()
-            run_loop(helm, fleet, logbook.record)
+            supervisor.run(record)
         except Exception as error:  # whatever it is, the team stops and the log is kept
             sentry.fail(error)
         finally:
             alarm = sentry.alarm
             _stop_for_good(sentry)
-    ending = ending_of(controller)
-    if alarm and alarm not in ending.reasons:
+    ending = ending_of(pilots)
+    if alarm:
         ending.reasons.append(alarm)
     ending.notes += notes
-    ending.extras["live"] = True
+    ending.extras |= {"live": True, "messages": {"count": count, "bytes": size}}
     return recorder.finish(ending)
 
 
@@ -173,12 +186,12 @@ def _played(scenario: Scenario) -> list[str]:
 
 
 @contextmanager
-def _stopping_on_signals(sentry: Sentry, helm: Helm) -> Iterator[None]:
+def _stopping_on_signals(sentry: Sentry, supervisor: Supervisor) -> Iterator[None]:
     """The first stops the team. Another also cuts short the log of its coming to rest."""
 
     def handle(number: int, _: object) -> None:
-        if sentry.alarm and helm.controller:
-            helm.controller.finished = True
+        if sentry.alarm and supervisor.pilots:
+            supervisor.finished = True
         name = "Ctrl-C" if number == signal.SIGINT else signal.Signals(number).name
         sentry.sound(f"interrupted by {name}, before the mission ended.")
 

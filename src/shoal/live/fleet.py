@@ -1,46 +1,28 @@
-"""Real vehicles behind the `Fleet` protocol."""
+"""Real vehicles' fixes as percepts, and velocities as their commands."""
 
 import math
 
 import numpy as np
 
-from shoal.arrays import Floats, Indices, Points
+from shoal.arrays import Points
+from shoal.journal import Journal
 from shoal.live.sentry import Sentry
-from shoal.loop import Journal, Observation
-from shoal.sim.lookout import Lookout
-
-FUSED_SHARE = 1 / 3  # an autopilot's filtered error, in that of one fix, as the margins take it
-
-
-class SameMachine:
-    """Every robot's controller runs at the ground station, so none misses another's word."""
-
-    perfect = True
-
-    def delays(self, listeners: Indices, speakers: Indices, relayed: bool) -> Floats:
-        return np.zeros(len(listeners))
+from shoal.planning.team.margins import FIX_SHARE
+from shoal.world.percepts import SHIP, Percepts
+from shoal.world.sensors import Sensors
 
 
 class LiveFleet:
     def __init__(self, sentry: Sentry, journal: Journal) -> None:
         self._sentry, self._journal, scenario = sentry, journal, sentry.scenario
         count, self._step = len(scenario.names), scenario.settings.step
-        top_speed = max(spec.max_speed for spec in scenario.specs)
         # No sensor reports obstacles, so the mission's own are played as in the rehearsal.
-        self._lookout = Lookout(scenario.chart, scenario.settings.sensing_range, top_speed)
-        self.energy = np.zeros(count)
-        self.seen = Observation(
-            time=0.0,
-            position=np.zeros((count, 3)),
-            velocity=np.zeros((count, 3)),
-            yaw=np.zeros(count),
-            accuracy=np.full(count, FUSED_SHARE * scenario.mission.sensing.position_noise),
-            running=np.ones(count, dtype=bool),
-            counts=np.zeros(count),
-            links=SameMachine(),
-            traffic=self._lookout.traffic,
-        )
-        self._steps = 0
+        self.sensors = Sensors(scenario, journal, telemetry=True)
+        self.position, self.velocity, self._no_error = np.zeros((3, count, 3))
+        self.yaw, self.energy, self.counts = np.zeros((3, count))
+        self._accuracy = np.full(count, FIX_SHARE * scenario.mission.sensing.position_noise)
+        self.steered = np.ones(count, dtype=bool)
+        self.time, self._steps = 0.0, 0
         self.start()
         self._take_fixes()
 
@@ -48,30 +30,38 @@ class LiveFleet:
         """Now is t = 0."""
         self._began = self._sentry.clock.now()
 
-    def observe(self) -> Observation:
-        seen = self.seen
+    def observe(self) -> Percepts:
         self._take_fixes()
+        time, position, velocity, steered = self.time, self.position, self.velocity, self.steered
         for row, state in list(self._sentry.taken.items()):
-            if seen.running[row]:
-                seen.running[row] = False
+            if steered[row]:
+                steered[row] = False
                 name = self._sentry.scenario.names[row]
-                self._journal.note(seen.time, "takeover", robot=name, reason=f"it is {state}")
-        seen.sightings = self._lookout.look(seen.time, seen.position, seen.running)
-        return seen
+                self._journal.note(time, "takeover", robot=name, reason=f"it is {state}")
+        contacts = self.sensors.contacts(time, position, velocity, self._no_error, ~steered)
+        if not steered.all():
+            # Pilots miss a teammate only after seconds of silence, but we know at once.
+            entries, scenario = contacts.entries, self._sentry.scenario
+            moving = np.linalg.norm(velocity, axis=1) >= scenario.settings.rest_speed
+            entries["robot"][np.isin(entries["robot"], np.flatnonzero(moving & ~steered))] = SHIP
+        obstacles = self.sensors.obstacles(time, position, np.flatnonzero(steered))
+        return Percepts(
+            time, position, velocity, self.yaw, self._accuracy, self.counts, contacts, obstacles
+        )
 
     def command(self, velocities: Points) -> None:
         self._sentry.command(velocities)
         # Steps that a long replan has overrun are left out, and not made up in a burst.
         due = math.floor((self._sentry.clock.now() - self._began) / self._step)
         self._steps = max(self._steps + 1, due)
-        self.seen.time = self._steps * self._step
-        self._sentry.wait_until(self._began + self.seen.time)
+        self.time = self._steps * self._step
+        self._sentry.wait_until(self._began + self.time)
 
     def _take_fixes(self) -> None:
-        seen, sentry = self.seen, self._sentry
+        sentry = self._sentry
         for row, fix in enumerate(list(sentry.fixes)):
             assert fix
-            age, stale = self._began + seen.time - fix.time, sentry.scenario.mission.live.stale
-            seen.position[row] = fix.position + fix.velocity * min(age, stale)
-            seen.velocity[row], seen.yaw[row] = fix.velocity * (age <= stale), fix.yaw
+            age, stale = self._began + self.time - fix.time, sentry.scenario.mission.live.stale
+            self.position[row] = fix.position + fix.velocity * min(age, stale)
+            self.velocity[row], self.yaw[row] = fix.velocity * (age <= stale), fix.yaw
             self.energy[row] = sentry.links[row].energy

@@ -17,9 +17,9 @@ from typing import Any
 
 from shoal.errors import InputError
 from shoal.live.addresses import LOOPBACK
-from shoal.live.helm import Helm
 from shoal.live.page_state import chart_of, state_of
 from shoal.live.sentry import Sentry
+from shoal.live.supervisor import Supervisor
 
 _FILES = {
     "": ("live.html", "text/html; charset=utf-8"),
@@ -35,9 +35,9 @@ _HEADERS = {
 
 
 class _Server(ThreadingHTTPServer):
-    def __init__(self, sentry: Sentry, helm: Helm, port: int) -> None:
+    def __init__(self, sentry: Sentry, supervisor: Supervisor, port: int) -> None:
         super().__init__((LOOPBACK, port), _Handler)
-        self.sentry, self.helm, self.secret = sentry, helm, secrets.token_urlsafe(16)
+        self.sentry, self.supervisor, self.secret = sentry, supervisor, secrets.token_urlsafe(16)
         self.chart = json.dumps(chart_of(sentry.scenario)).encode()
 
 
@@ -53,7 +53,9 @@ class _Handler(BaseHTTPRequestHandler):
         elif name == "chart":
             self._answer(HTTPStatus.OK, server.chart)
         elif name == "state":
-            self._answer(HTTPStatus.OK, json.dumps(state_of(server.sentry, server.helm)).encode())
+            self._answer(
+                HTTPStatus.OK, json.dumps(state_of(server.sentry, server.supervisor)).encode()
+            )
         else:
             self._refuse(name)
 
@@ -62,7 +64,7 @@ class _Handler(BaseHTTPRequestHandler):
         if name == "stop":
             self.server.sentry.sound("the operator pressed Stop.")
         elif name in ("hold", "resume"):
-            self.server.helm.hold = name == "hold"
+            self.server.supervisor.hold = name == "hold"
         else:
             return self._refuse(name)
         return self._answer(HTTPStatus.OK)
@@ -96,10 +98,10 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def serving(sentry: Sentry, helm: Helm, port: int) -> Iterator[str]:
+def serving(sentry: Sentry, supervisor: Supervisor, port: int) -> Iterator[str]:
     """Yields the page's address."""
     try:
-        server = _Server(sentry, helm, port)
+        server = _Server(sentry, supervisor, port)
     except OSError as error:
         cause = f"The live page cannot have port {port}: {error.strerror}."
         raise InputError(cause, "Choose another --port, or leave it out.") from error

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from shoal.live.helm import Helm
 from shoal.live.sentry import Sentry
+from shoal.live.supervisor import Supervisor
+from shoal.results.outcome import share_done
 from shoal.world.scenario import Scenario
 
 MOST_ROUTE_POINTS = 300
@@ -30,29 +31,30 @@ def chart_of(scenario: Scenario) -> dict[str, Any]:
     }
 
 
-def state_of(sentry: Sentry, helm: Helm) -> dict[str, Any]:
-    controller = helm.controller
+def state_of(sentry: Sentry, supervisor: Supervisor) -> dict[str, Any]:
+    pilots, fleet = supervisor.pilots, supervisor.fleet
     state: dict[str, Any] = {"phase": "checking", "reason": sentry.alarm, "done": 0, "route": []}
     with sentry.lock:
         state["robots"] = [_robot(sentry, row) for row in range(len(sentry.links))]
-    if controller:
-        points = controller.commander.plan.route_points
+    if pilots:
+        chief = pilots.command.chief
+        points = (chief or pilots.book.first).plan.route_points
         kept = np.linspace(0, len(points) - 1, min(len(points), MOST_ROUTE_POINTS)).astype(int)
         state |= {
-            "phase": "holding" if helm.hold else "under way",
-            "reason": sentry.alarm or next(iter(controller.reasons), None),
-            "done": controller.commander.share_done,
+            "phase": "holding" if supervisor.hold else "under way",
+            "reason": sentry.alarm or (chief and chief.reason),
+            "done": share_done(pilots),
             "route": points[kept, :2].round(3).tolist(),
         }
-        for robot, slot in zip(state["robots"], controller.beliefs.true_slots, strict=True):
+        for robot, slot in zip(state["robots"], pilots.beliefs.slot, strict=True):
             robot["slot"] = slot[:2].tolist()
     if state["reason"]:
         state["phase"] = "stopped"
-    elif helm.finished:
+    elif supervisor.finished:
         state["phase"] = "arrived"
-    traffic = helm.traffic
-    discs = np.column_stack([traffic.position[:, :2], traffic.radius])
-    return state | {"hold": helm.hold, "traffic": discs.tolist()}
+    ships = fleet and fleet.sensors.ships
+    discs = np.column_stack([ships.position[:, :2], ships.radius]).tolist() if ships else []
+    return state | {"hold": supervisor.hold, "traffic": discs}
 
 
 def _robot(sentry: Sentry, row: int) -> dict[str, Any]:

@@ -6,10 +6,9 @@ import numpy as np
 
 from shoal.errors import InputError
 from shoal.live.sentry import Sentry
+from shoal.pilot.plans import PlanBook
 from shoal.planning.team.form_up import Poses
-from shoal.planning.team.launch import launch_poses, starting_poses
 from shoal.planning.team.plan import Plan
-from shoal.planning.team.planner import Planner
 from shoal.world.scenario import Scenario
 
 LISTENING = 0.5  # s, at least, so that a second vehicle on a link has a chance to be heard
@@ -59,15 +58,11 @@ def poses_of(sentry: Sentry) -> Poses:
     return Poses(np.array([fix.position for fix in fixes]), direction)
 
 
-def plan_from(scenario: Scenario, poses: Poses) -> tuple[Planner, Plan]:
+def plan_from(scenario: Scenario, poses: Poses) -> PlanBook:
     """The very plan that was rehearsed if the vehicles are where it starts, or else a new one."""
-    planner = Planner(scenario.briefing)
-    plan = planner.first(starting_poses(scenario.briefing))
-    astray = np.linalg.norm(launch_poses(scenario.briefing, plan)[0] - poses.position, axis=1)
-    if astray.max() > scenario.settings.slot_tolerance:
-        planner = Planner(scenario.briefing)
-        plan = planner.first(poses)
-    return planner, plan
+    book = PlanBook(scenario.briefing)
+    astray = np.linalg.norm(book.launch - poses.position, axis=1).max()
+    return PlanBook(scenario.briefing, poses) if astray > scenario.settings.slot_tolerance else book
 
 
 def _disobedient(sentry: Sentry, row: int) -> str | None:

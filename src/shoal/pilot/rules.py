@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from shoal.arrays import Points
 from shoal.formation.forms import closest_pair
 from shoal.planning.team.plan import Plan
 from shoal.planning.team.planner import Planner
 from shoal.safety.base import Rules
+from shoal.world.chart import Obstacle
 
 
-def rules_for(planner: Planner, plan: Plan, wrecks: Points) -> Rules:
+def rules_for(planner: Planner, plan: Plan, wrecks: list[Obstacle]) -> Rules:
     settings, margins = planner.briefing.settings, planner.margins
     radii = planner.briefing.radii[plan.members]
     last = plan.slots(plan.end)[0]
@@ -17,7 +17,8 @@ def rules_for(planner: Planner, plan: Plan, wrecks: Points) -> Rules:
     spare = min(plan.leg.clearance - margins.bare, float(at_end[at_end > 0].min(initial=np.inf)))
     needed = float(np.sort(radii)[-2:].sum()) + settings.separation
     # At the goal a bend can bring slots closer than the shape has them, and a wreck may lie nearer.
-    at_rest = np.linalg.norm(last[:, None] - wrecks, axis=2).min(initial=closest_pair(last))
+    hulls = np.array([(each.footprint.x, each.footprint.y) for each in wrecks]).reshape(-1, 2)
+    at_rest = np.linalg.norm(last[:, None, :2] - hulls, axis=2).min(initial=closest_pair(last))
     closest = min(closest_pair(plan.forms.offsets[0]), max(float(at_rest), margins.apart))
     slot_gap = min(closest, margins.snug + 2 * margins.bare) - needed
     pair_margin = min(margins.margin, 0.6 * slot_gap)
@@ -31,7 +32,6 @@ def rules_for(planner: Planner, plan: Plan, wrecks: Points) -> Rules:
             min(margins.snug - margins.apart, slot_gap - (margins.apart - margins.touching)), 0.0
         ),
         slot_gap=0.9 * slot_gap,
-        sensing_range=settings.sensing_range,
         cruise=settings.speed,
         step=settings.step,
     )

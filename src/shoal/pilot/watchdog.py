@@ -4,17 +4,17 @@ import numpy as np
 
 from shoal.arrays import Floats
 from shoal.planning.team.margins import Margins
-from shoal.world.scenario import Scenario
+from shoal.world.briefing import Briefing
 
 REGROUPS = 5  # in one place, after which the team gives up
 
 
 class Watchdog:
-    def __init__(self, scenario: Scenario, margins: Margins, timeout: float) -> None:
-        settings = scenario.settings
-        self._snug, self._given_limit = margins.snug, scenario.mission.time.limit
+    def __init__(self, briefing: Briefing, margins: Margins, timeout: float) -> None:
+        settings = briefing.settings
+        self._snug, self._given_limit = margins.snug, briefing.mission.time.limit
         self.patience = 12 * margins.lag + 4 * margins.snug / settings.speed + timeout
-        self._allowance = 30 * self.patience + scenario.mission.route.hold
+        self._allowance = 30 * self.patience + briefing.mission.route.hold
         self.limit = self._given_limit or 0.0
         self._stalls, self._stalled_at = 0, np.full(3, np.inf)
         self.restart(0.0)

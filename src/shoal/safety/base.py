@@ -1,10 +1,32 @@
 """What a safety filter is given, and the filter that changes nothing."""
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
-from shoal.arrays import Points
+import numpy as np
+from numpy.typing import NDArray
+
+from shoal.arrays import Indices, Points, Vector
+from shoal.compiled import tight_kernel
+from shoal.safety.planes import MAX_PLANES, PLANE, Limits
 from shoal.world.distance import Solids
-from shoal.world.team import Team, Traffic
+from shoal.world.own_state import OwnState
+
+_MOTION = [(name, "f8") for name in ("x", "y", "z", "vx", "vy", "vz")]
+# The nearest place where a teammate may be. `age` is that of the news, and 0 if it is sensed.
+TEAMMATE = np.dtype([*_MOTION, ("age", "f8"), ("accuracy", "f8"), ("robot", "i8")])
+# Something that moves and will not give way. `unseen` is the seconds since it was last sensed.
+TRACK = np.dtype([*_MOTION, ("radius", "f8"), ("half_height", "f8"), ("unseen", "f8")])
+
+
+class Around(NamedTuple):
+    """What each robot believes to move round it."""
+
+    teammates: NDArray[Any]  # robot i's are teammates[first[i] : last[i]]
+    first: Indices
+    last: Indices
+    tracks: NDArray[Any]  # and its traffic is tracks[i, : tracked[i]]
+    tracked: Indices
 
 
 class Rules(NamedTuple):
@@ -14,17 +36,47 @@ class Rules(NamedTuple):
     wall_margin: float  # and on top of the clearance
     comfort: float  # m beyond the margin within which a robot makes way
     slot_gap: float  # m beyond the separation between the nearest two slots
-    sensing_range: float  # m
     cruise: float  # m/s
     step: float  # s
 
 
+@tight_kernel
+def from_track(track: Any, at: Vector, later: float) -> Vector:
+    """The vector to a place from the nearest point of a track's core, `later` seconds on."""
+    above = at[2] - track.z - later * track.vz
+    return (
+        at[0] - track.x - later * track.vx,
+        at[1] - track.y - later * track.vy,
+        math.copysign(max(abs(above) - track.half_height, 0.0), above),
+    )
+
+
 class SafetyFilter:
-    """`solids` and `rules` may be replaced between steps."""
+    """Each call acts on the robots `rows`, which share a map and rules."""
 
-    def __init__(self, team: Team, solids: Solids, rules: Rules) -> None:
-        self.team, self.solids, self.rules = team, solids, rules
+    def __init__(self, own: OwnState) -> None:
+        self.own, count = own, len(own.hulls)
+        self.limits = Limits(np.zeros((count, MAX_PLANES), PLANE), np.zeros(count, dtype=np.int64))
+        self.safe = np.zeros_like(own.position)
 
-    def apply(self, wanted: Points, target: Points, traffic: Traffic) -> Points:
-        """Safe ground velocities, as near to the wanted ones as may be."""
-        return wanted
+    def reach(self, separation: float, margin: float) -> float:
+        """The distance (m) between centres beyond which a teammate that is sensed is ignored."""
+        return 0.0
+
+    def new_map(self, rows: Indices) -> None:
+        """These robots' solids have changed."""
+
+    def constrain(self, rows: Indices, around: Around, solids: Solids, rules: Rules) -> None:
+        """Fill `limits`."""
+
+    def apply(
+        self,
+        rows: Indices,
+        wanted: Points,
+        target: Points,
+        around: Around,
+        solids: Solids,
+        rules: Rules,
+    ) -> None:
+        """Fill `safe` with ground velocities as near to the wanted ones as may be."""
+        self.safe[rows] = wanted[rows]

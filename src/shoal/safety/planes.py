@@ -1,23 +1,33 @@
 """Limits on one robot's velocity, as half-spaces: velocity · toward ≤ bound."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from shoal.arrays import Vector
+from shoal.arrays import Indices, Vector
 from shoal.compiled import tight_kernel
 
 # `loose` is the bound with most of the margin spent. `pressure` is the solver's multiplier.
-PLANE = np.dtype([(name, "f8") for name in ("x", "y", "z", "bound", "loose", "pressure")])
+# `gap` is the metres beyond the margin to a teammate, and endless for anything else.
+PLANE = np.dtype([(name, "f8") for name in ("x", "y", "z", "bound", "loose", "gap", "pressure")])
 MAX_PLANES = 48
 SWEEPS = 12
 
 Planes = NDArray[Any]
 
 
+class Limits(NamedTuple):
+    """Robot i's are planes[i, : used[i]]."""
+
+    planes: Planes
+    used: Indices
+
+
 @tight_kernel
-def add_plane(planes: Planes, count: int, toward: Vector, bound: float, loose: float) -> int:
+def add_plane(
+    planes: Planes, count: int, toward: Vector, bound: float, loose: float, gap: float
+) -> int:
     """When the table is full, the slackest plane gives up its row."""
     row = count
     if count == len(planes):
@@ -27,7 +37,7 @@ def add_plane(planes: Planes, count: int, toward: Vector, bound: float, loose: f
                 row = k
     plane = planes[row]
     plane.x, plane.y, plane.z = toward
-    plane.bound, plane.loose = bound, loose
+    plane.bound, plane.loose, plane.gap = bound, loose, gap
     return min(count + 1, len(planes))
 
 

@@ -9,13 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shoal.arrays import Points
+from shoal.arrays import Indices, Points
 from shoal.compiled import tight_kernel
-from shoal.safety.base import Rules, SafetyFilter
-from shoal.safety.neighbours import NeighbourList, Neighbours
-from shoal.safety.traffic import from_traffic
+from shoal.safety.base import Around, Rules, SafetyFilter, from_track
 from shoal.world.distance import Solids, nearest
-from shoal.world.team import Team, Traffic
+from shoal.world.own_state import OwnState
 
 # The paper's ranges for its 0.15 m hull, in hull radii, so that they serve any vehicle.
 ROBOT_RANGE = 0.5 / 0.15
@@ -45,17 +43,17 @@ def _apart(a: Points, b: Points, i: int) -> float:
 
 @tight_kernel
 def _filter(
-    team: Team,
-    near: Neighbours,
+    own: OwnState,
+    rows: Indices,
+    around: Around,
     solids: Solids,
-    traffic: Traffic,
     rules: Rules,
     field: Repulsion,
     velocity: Points,
 ) -> None:
-    position = team.position
-    for i in range(len(position)):
-        hull = team.hulls[i]
+    position = own.position
+    for i in rows:
+        hull = own.hulls[i]
         x, y, z = position[i, 0], position[i, 1], position[i, 2]
         # The paper's targets stand still. One that moves at cruising speed counts as far away.
         remote = _apart(field.target, position, i) / (NEAR_TARGET * hull.radius)
@@ -66,16 +64,17 @@ def _filter(
         core = repulsion(distance - keep, CORE_RANGE * hull.radius)
         push = max(weight * repulsion(distance - keep, reach), core)
         fx, fy, fz = push * ux, push * uy, push * uz
-        for k in range(len(traffic.radius)):
-            ux, uy, uz = from_traffic(traffic, k, position, i)
+        for k in range(around.tracked[i]):
+            track = around.tracks[i, k]
+            ux, uy, uz = from_track(track, (x, y, z), 0.0)
             distance = math.sqrt(ux * ux + uy * uy + uz * uz) + 1e-12
-            push = repulsion(distance - traffic.radius[k] - keep, reach) / distance
+            push = repulsion(distance - track.radius - keep, reach) / distance
             fx, fy, fz = fx + push * ux, fy + push * uy, fz + push * uz
-        for k in range(near.first[i], near.first[i + 1]):
-            j = near.others[k]
-            ux, uy, uz = x - position[j, 0], y - position[j, 1], z - position[j, 2]
+        for k in range(around.first[i], around.last[i]):
+            mate = around.teammates[k]
+            ux, uy, uz = x - mate.x, y - mate.y, z - mate.z
             distance = math.sqrt(ux * ux + uy * uy + uz * uz) + 1e-12
-            gap = distance - hull.radius - team.hulls[j].radius - rules.separation
+            gap = distance - hull.radius - own.hulls[mate.robot].radius - rules.separation
             # The paper wants slots beyond each other's fields, or the shape itself is pushed apart.
             reach = min(ROBOT_RANGE * hull.radius, rules.slot_gap)
             push = repulsion(gap, reach) / distance
@@ -91,18 +90,27 @@ class PotentialField(SafetyFilter):
 
     power = TARGET_POWER
 
-    def __init__(self, team: Team, solids: Solids, rules: Rules) -> None:
-        super().__init__(team, solids, rules)
-        reach = (2 + ROBOT_RANGE) * team.hulls["radius"].max() + rules.separation
-        self._neighbours = NeighbourList(team.position, reach)
-        self._last_target = team.position.copy()
+    def __init__(self, own: OwnState) -> None:
+        super().__init__(own)
+        self._last_target = np.full_like(own.position, np.nan)
 
-    def apply(self, wanted: Points, target: Points, traffic: Traffic) -> Points:
-        safe, near = np.array(wanted), self._neighbours.current()
+    def reach(self, separation: float, margin: float) -> float:
+        return float((2 + ROBOT_RANGE) * self.own.hulls["radius"].max() + separation)
+
+    def apply(
+        self,
+        rows: Indices,
+        wanted: Points,
+        target: Points,
+        around: Around,
+        solids: Solids,
+        rules: Rules,
+    ) -> None:
+        np.copyto(self._last_target, self.own.position, where=np.isnan(self._last_target))
+        self.safe[rows] = wanted[rows]
         field = Repulsion(target, self._last_target, self.power)
-        _filter(self.team, near, self.solids, traffic, self.rules, field, safe)
-        self._last_target[:] = target
-        return safe
+        _filter(self.own, rows, around, solids, rules, field, self.safe)
+        self._last_target[rows] = target[rows]
 
 
 class ClassicPotentialField(PotentialField):

@@ -1,5 +1,5 @@
-"""The simulated fleet: links, sensors and faults."""
+"""The true world, stepped: hulls, navigation, links and faults."""
 
-from shoal.sim.simulation import simulate
+from shoal.sim.simulation import Simulation, simulate
 
-__all__ = ["simulate"]
+__all__ = ["Simulation", "simulate"]

@@ -1,14 +1,14 @@
-"""What goes wrong on cue: failures, pushes and blackouts."""
+"""What goes wrong on cue: failures, jams, pushes and blackouts."""
 
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from shoal.arrays import Floats, Points
-from shoal.loop import Journal
+from shoal.journal import Journal
 from shoal.mission.schema import Event
-from shoal.sim.estimator import Navigator
-from shoal.sim.links import SimulatedLinks
+from shoal.sim.navigation import Navigator
 from shoal.vehicles.base import Motion
 from shoal.world.field import DistanceField
 from shoal.world.scenario import Scenario
@@ -16,24 +16,39 @@ from shoal.world.scenario import Scenario
 
 class Faults:
     def __init__(
-        self,
-        scenario: Scenario,
-        motion: Motion,
-        links: SimulatedLinks,
-        navigator: Navigator | None,
-        journal: Journal,
+        self, scenario: Scenario, motion: Motion, navigator: Navigator | None, journal: Journal
     ) -> None:
-        self._scenario, self._motion, self._links = scenario, motion, links
+        self._scenario, self._motion = scenario, motion
         self._navigator, self._journal = navigator, journal
-        events = (event for event in scenario.mission.events if not event.formation)
-        self._pending = sorted(events, key=lambda event: event.at)
+        self._pending = sorted(scenario.mission.events, key=lambda event: event.at)
         self._anchored: list[int] = []
         self._afloat: list[int] = []
         self._aground: dict[int, Floats] = {}
+        self._pushed: set[int] = set()
+        count = len(scenario.names)
+        self.dead = np.zeros(count, dtype=bool)  # a jammed robot has no power, but is not dead
+        self.living, self.on_air = np.arange(count), np.ones(count, dtype=bool)
+        self._dark_until, self._dark = np.zeros(count), False
 
     def inflict(self, time: float) -> None:
         while self._pending and self._pending[0].at <= time + 1e-9:
             self._inflict(self._pending.pop(0), time)
+        if self._dark:
+            self.on_air = ~self.dead & (self._dark_until <= time)
+            self._dark = bool(self._dark_until.max() > time)
+
+    def disabled(self, row: int) -> bool:
+        """Whether a fault has jammed this robot, or pushed it where no water leads to the goal."""
+        if row not in self._pushed or not self._motion.powered[row]:
+            return not self._motion.powered[row]
+        scenario, (x, y, _) = self._scenario, self._motion.position[row]
+        room = scenario.radii[row] + scenario.settings.clearance
+        walls = [each for each in self._solids.bodies if np.isinf(each.top)]
+        solid = shapely.union_all([each.footprint.buffer(each.radius + room) for each in walls])
+        ends = shapely.points([(x, y), scenario.waypoints[-1, :2]])
+        waters = shapely.get_parts(shapely.union_all([solid, *ends]).buffer(room).envelope - solid)
+        own, goal = shapely.distance(waters, ends[:, None]).argmin(axis=1)
+        return bool(own != goal)
 
     def hold_wrecks(self, current: Points) -> None:
         """The current does not carry a failed robot that stops, and none drifts over land."""
@@ -54,22 +69,32 @@ class Faults:
         fixed = [each for each in chart.obstacles if not each.moves]
         return DistanceField(chart, fixed).without_floor_and_surface()
 
+    def _cut_power(self, row: int, anchored: bool) -> None:
+        self._afloat += [row] * bool(self._motion.powered[row])
+        self._anchored += [row] * anchored
+        self._motion.powered[row] = False
+
     def _inflict(self, event: Event, time: float) -> None:
         names = self._scenario.names
-        if event.fail is not None and self._motion.powered[row := names.index(event.fail)]:
-            self._motion.powered[row] = False
-            self._afloat.append(row)
-            self._anchored += [row] * (event.then == "stop")
+        if event.fail is not None and not self.dead[row := names.index(event.fail)]:
+            self._cut_power(row, anchored=event.then == "stop")
+            self.dead[row], self.on_air[row] = True, False
+            self.living = np.flatnonzero(~self.dead)
             self._journal.note(time, "failure", robot=event.fail)
+        if event.jam is not None and self._motion.powered[row := names.index(event.jam)]:
+            self._cut_power(row, anchored=True)
+            self._journal.note(time, "jam", robot=event.jam)
         if event.push:
             row, by = names.index(event.push.robot), np.array([*event.push.by, 0.0][:3])
             by[2] *= not self._scenario.specs[row].planar
             self._motion.position[row] += by
             if self._navigator:
                 self._navigator.shift(row, by)
+            self._pushed.add(row)
             self._journal.note(time, "push", robot=event.push.robot)
         if event.blackout:
             robot, duration = event.blackout.robot, event.blackout.duration
             rows = slice(None) if robot is None else names.index(robot)
-            self._links.dark_until[rows] = np.maximum(self._links.dark_until[rows], time + duration)
+            self._dark_until[rows] = np.maximum(self._dark_until[rows], time + duration)
+            self._dark = True
             self._journal.note(time, "blackout", robot=robot, duration=duration)

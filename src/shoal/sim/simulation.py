@@ -1,27 +1,34 @@
-"""Rehearse a mission: the controller, a simulated fleet and the recorder, in one loop."""
+"""Rehearse a mission: the pilots, the true world and the recorder, a step at a time."""
 
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from shoal.arrays import Floats, Points
+from shoal.arrays import Flags, Floats, Points
 from shoal.checks import prepare
+from shoal.errors import InputError
 from shoal.formation.shapes import first_shape
-from shoal.loop import Journal, run_loop
+from shoal.journal import Journal
 from shoal.mission.schema import Mission
-from shoal.pilot.controller import Controller
-from shoal.planning.team.launch import launch_poses, starting_poses
+from shoal.pilot.pilots import Pilots
+from shoal.pilot.plans import PlanBook
+from shoal.pilot.radio.codec import Codec
+from shoal.planning.source import SourceEstimator
 from shoal.planning.team.plan import NoRoute
-from shoal.planning.team.planner import Planner
-from shoal.results.ending import ending_of
+from shoal.results.outcome import Standing, ending_of, share_done
 from shoal.results.recorder import Recorder
 from shoal.results.run import Run
 from shoal.results.sample import Ending, Sample
 from shoal.sim.fleet import SimulatedFleet
+from shoal.sim.launch import launch
+from shoal.sim.network import Network
+from shoal.sim.world import TrueWorld
 from shoal.world.field import DistanceField
 from shoal.world.scenario import Scenario
 
@@ -35,43 +42,177 @@ def simulate(
 
     `progress` is called now and then with the share that is done. The log streams to `folder`.
     """
-    scenario = prepare(mission)
-    planner, journal = Planner(scenario.briefing), Journal()
+    simulation, steps = Simulation(mission, folder=folder), 0
+    with _on_ctrl_c() as interrupted:
+        while not simulation.done and not interrupted.is_set():
+            simulation.step()
+            steps += 1
+            if progress and steps % PROGRESS_STEPS == 0:
+                progress(simulation.share_done)
+    return simulation.result()
+
+
+class Simulation:
+    """A rehearsal whose loop the caller owns. Its arrays are copies of the truth."""
+
+    def __init__(self, mission: Mission, *, folder: Path | None = None) -> None:
+        self._scenario = prepare(mission)
+        self._rehearsal: Rehearsal | None = None
+        self._run: Run | None = None
+        self.done = False
+        self._begin(folder)
+
+    def reset(self, seed: int | None = None) -> None:
+        """Go back to t = 0, with another seed for the noise or with the same."""
+        if seed is not None:
+            if not isinstance(seed, int | np.integer) or not 0 <= seed < 2**63:
+                raise InputError(f"the seed is {seed!r}.", "Give a whole number from 0 up.")
+            mission = self._scenario.mission.model_copy(update={"seed": int(seed)})
+            self._scenario = replace(self._scenario, mission=mission)
+        self._begin(None)
+
+    def step(self, velocities: ArrayLike | None = None) -> None:
+        """One step, on the pilots' commands or on these. It does nothing once `done`."""
+        if self.done or not self._rehearsal:
+            return
+        if velocities is not None:
+            self._rehearsal.pilots.commanded[:] = _checked(velocities, len(self._scenario.names))
+        self.done = self._rehearsal.step()
+
+    def result(self) -> Run:
+        """The judged run. It ends the simulation, as interrupted if it was not `done`."""
+        if not self._run:
+            assert self._rehearsal
+            self._run, self.done = self._rehearsal.finish(self.done), True
+        return self._run
+
+    @property
+    def share_done(self) -> float:
+        return share_done(self._rehearsal.pilots) if self._rehearsal else 0.0
+
+    @property
+    def time(self) -> float:
+        return self._fleet.time
+
+    @property
+    def position(self) -> Points:
+        return self._fleet.motion.position.copy()
+
+    @property
+    def velocity(self) -> Points:
+        return self._fleet.motion.velocity.copy()
+
+    @property
+    def yaw(self) -> Floats:
+        return self._fleet.motion.yaw.copy()
+
+    @property
+    def working(self) -> Flags:
+        return self._fleet.motion.powered.copy()
+
+    @property
+    def slot(self) -> Points:
+        return self._rehearsal.standing.slots.copy() if self._rehearsal else self.position
+
+    def _begin(self, folder: Path | None) -> None:
+        self._rehearsal = self._run = None
+        try:
+            book = PlanBook(self._scenario.briefing)
+            poses = launch(self._scenario, book.first.plan)
+        except NoRoute as error:
+            self._fleet, self._run = _never_started(self._scenario, str(error), folder)
+            self.done = True
+        else:
+            self._rehearsal = Rehearsal(self._scenario, book, poses, folder)
+            self._fleet, self.done = self._rehearsal.world.fleet, self._rehearsal.observe()
+
+
+class Rehearsal:
+    def __init__(
+        self, scenario: Scenario, book: PlanBook, poses: tuple[Points, Floats], folder: Path | None
+    ) -> None:
+        self._scenario, journal, step = scenario, Journal(), scenario.settings.step
+        network = Network(scenario, Codec(scenario.briefing).status_bytes)
+        everyone = np.arange(len(scenario.names))
+        self.pilots = pilots = Pilots(book, everyone, journal, shared=network.perfect)
+        # A status is then one step old, so a teammate that is further off than this is ignored.
+        listed = pilots.senses.reach + 6 * step * max(
+            spec.max_speed for spec in set(scenario.specs)
+        )
+        listed += 6 * scenario.mission.sensing.position_noise
+        self.world = TrueWorld(
+            scenario, poses, network, journal, listed if network.perfect else np.inf
+        )
+        self.standing, fleet = Standing(pilots, network.perfect), self.world.fleet
+        sample = Sample(
+            *fleet.motion,
+            self.standing.slots,
+            fleet.position,
+            self.standing.silence,
+            self.world.counts,
+        )
+        self._recorder = Recorder(scenario, sample, folder)
+        journal.forward_to(self._recorder.event)
+        counting = scenario.chart.sources or scenario.mission.route.seek
+        self._sources = SourceEstimator() if counting else None  # from all the robots' own logs
+        # A team that keeps station sees its faults out, and the silence that follows one.
+        self._watched_until, times = 0.0, [event.at for event in scenario.mission.events]
+        if times and not book.first.plan.length:
+            last = max(times) + pilots.beliefs.timing.timeout + 2 * step
+            self._watched_until = min(last, scenario.mission.time.limit or np.inf)
+
+    def step(self) -> bool:
+        self.world.fleet.command(self.pilots.commanded)
+        return self.observe()
+
+    def observe(self) -> bool:
+        """Let the pilots see the world and answer. Returns whether the run is over."""
+        world, pilots = self.world, self.pilots
+        living = world.fleet.faults.living
+        if len(living) < len(pilots.rows):
+            pilots.keep_only(living)
+        percepts, mail = world.observe()
+        pilots.step(percepts, mail)
+        world.broadcast(pilots.sent)
+        self.standing.update()
+        self._recorder.record(percepts.time)
+        if self._sources and len(living):
+            step = self._scenario.settings.step
+            self._sources.add(percepts.position[living], percepts.counts[living], step)
+        return pilots.timed_out or (pilots.finished and percepts.time >= self._watched_until)
+
+    def finish(self, over: bool) -> Run:
+        fleet, network, scenario = self.world.fleet, self.world.network, self._scenario
+        ending = ending_of(self.pilots, fleet.faults.disabled)
+        ending.extras["messages"] = {"count": network.count, "bytes": network.bytes}
+        if missed := [f"{each.at:g}" for each in scenario.mission.events if each.at > fleet.time]:
+            ending.notes.append(f"The run ended before the events at t = {', '.join(missed)} s.")
+        if self._sources:
+            estimate = self._sources.estimate(float(fleet.accuracy[0]))
+            nothing = {"at": None, "strength": None, "status": "none found"}
+            ending.extras["source_estimate"] = estimate.as_summary() if estimate else nothing
+        if not over:
+            ending.reasons.append(f"interrupted at {fleet.time:.1f} s, before the mission ended.")
+            ending.extras["interrupted"] = True
+        return self._recorder.finish(ending)
+
+
+def _checked(velocities: ArrayLike, robots: int) -> Points:
+    remedy = f"Give an array of shape ({robots}, 3): m/s east, north and up for each robot."
     try:
-        plan = planner.first(starting_poses(scenario.briefing))
-    except NoRoute as error:
-        return _never_started(scenario, str(error), folder)
-    fleet = SimulatedFleet(scenario, *launch_poses(scenario.briefing, plan), journal)
-    controller = Controller(scenario, planner, plan, fleet.seen, journal)
-    beliefs = controller.beliefs
-    recorder = Recorder(scenario, _sample(fleet, beliefs.true_slots, beliefs.silence), folder)
-    journal.forward_to(recorder.event)
-    steps = 0
-
-    def record(time: float) -> None:
-        nonlocal steps
-        recorder.record(time)
-        steps += 1
-        if progress and steps % PROGRESS_STEPS == 0:
-            progress(controller.commander.share_done)
-
-    def interrupt() -> None:
-        controller.abandon(f"interrupted at {fleet.seen.time:.1f} s, before the mission ended.")
-        extras["interrupted"] = True
-
-    extras: dict[str, object] = {}
-    with _on_ctrl_c(interrupt):
-        run_loop(controller, fleet, record)
-    ending = ending_of(controller)
-    ending.extras |= extras
-    return recorder.finish(ending)
+        array = np.asarray(velocities, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError("the velocities are no array of numbers.", remedy) from error
+    if array.shape != (robots, 3):
+        raise InputError(f"the velocities have the shape {array.shape}.", remedy)
+    if not np.isfinite(array).all():
+        raise InputError("the velocities hold NaN or infinity.", remedy)
+    return array
 
 
-def _sample(fleet: SimulatedFleet, slots: Points, silence: Floats) -> Sample:
-    return Sample(*fleet.motion, slots, fleet.seen.position, silence, fleet.seen.counts)
-
-
-def _never_started(scenario: Scenario, reason: str, folder: Path | None) -> Run:
+def _never_started(
+    scenario: Scenario, reason: str, folder: Path | None
+) -> tuple[SimulatedFleet, Run]:
     starts, launched = scenario.starts, True
     if starts is None:
         starts = scenario.waypoints[0] + first_shape(scenario.briefing)
@@ -81,19 +222,24 @@ def _never_started(scenario: Scenario, reason: str, folder: Path | None) -> Run:
         launched = not field.aground(starts, scenario.radii + scenario.settings.clearance).any()
     fleet = SimulatedFleet(scenario, starts, np.nan_to_num(scenario.yaws), Journal())
     fleet.motion.powered[:] = launched  # a team that was never put in the water has hit nothing
-    recorder = Recorder(scenario, _sample(fleet, starts, np.zeros(len(starts))), folder)
+    nothing = np.zeros(len(starts))
+    recorder = Recorder(
+        scenario, Sample(*fleet.motion, starts, fleet.position, nothing, nothing), folder
+    )
     recorder.record(0.0)
-    return recorder.finish(Ending(None, [reason], list(scenario.notes)))
+    extras = {"messages": {"count": 0, "bytes": 0}}
+    return fleet, recorder.finish(Ending(None, [reason], list(scenario.notes), extras))
 
 
 @contextmanager
-def _on_ctrl_c(interrupt: Callable[[], None]) -> Iterator[None]:
+def _on_ctrl_c() -> Iterator[threading.Event]:
     """The loop then ends between two steps, so that the log is whole."""
+    interrupted = threading.Event()
     if threading.current_thread() is not threading.main_thread():
-        yield
+        yield interrupted
         return
-    before = signal.signal(signal.SIGINT, lambda *_: interrupt())
+    before = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
     try:
-        yield
+        yield interrupted
     finally:
         signal.signal(signal.SIGINT, before)

@@ -33,7 +33,6 @@ class Briefing:
     pitches: Floats  # rad
     waypoints: Points  # the start, each via point and the goal
     survey: SurveyArea | None
-    counts_radiation: bool  # whether the robots carry counters
 
     @cached_property
     def radii(self) -> Floats:

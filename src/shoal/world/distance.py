@@ -173,6 +173,30 @@ def free_run(solids: Solids, a: Vector, b: Vector, clearance: float) -> float:
 
 
 @tight_kernel
+def behind_land(solids: Solids, a: Vector, b: Vector) -> bool:
+    """Whether the line from a to b crosses a shore, or the side of a polygon of endless height."""
+    pieces, boxes = solids
+    if not len(pieces):
+        return False
+    dx, dy = b[0] - a[0], b[1] - a[1]
+    middle, half = (a[0] + dx / 2, a[1] + dy / 2, a[2]), math.sqrt(dx * dx + dy * dy) / 2
+    node = trail = len(boxes) * 0
+    while True:
+        node, trail = _next_leaf(boxes, middle, half, node, trail)
+        if node == 0:
+            return False
+        first = (node - len(boxes) // 2) * LEAF_SIZE
+        for k in range(first, min(first + LEAF_SIZE, len(pieces))):
+            p = pieces[k]
+            if p.radius or p.top < np.inf:
+                continue
+            x, y, ex, ey = p.ax - a[0], p.ay - a[1], p.bx - p.ax, p.by - p.ay
+            straddles_line = (dx * y > dy * x) != (dx * (y + ey) > dy * (x + ex))
+            if straddles_line and (ex * y > ey * x) != (ex * (y - dy) > ey * (x - dx)):
+                return True
+
+
+@tight_kernel
 def nearest_each(solids: Solids, points: Points, limit: float, hits: Floats) -> None:
     for i in range(len(points)):
         hit = nearest(solids, points[i, 0], points[i, 1], points[i, 2], limit)

@@ -48,7 +48,6 @@ class Scenario:
             pitches=self.pitches,
             waypoints=self.waypoints,
             survey=self.survey,
-            counts_radiation=bool(chart.sources or mission.route.seek),
         )
 
     @property

@@ -14,7 +14,7 @@ from shoal.campaign.gauntlet.feasibility import can_be_dodged, eroded, is_feasib
 from shoal.campaign.gauntlet.grounds import GROUNDS, Ground, Sizes, rounded
 from shoal.campaign.gauntlet.maps import on_map
 from shoal.formation.shapes import NAMED, shape_offsets
-from shoal.mission.defaults import Settings, derive_settings
+from shoal.mission.defaults import ROUTINE_SHARE, STATUS_BITS, Settings, derive_settings
 from shoal.mission.hulls import MODELS, VehicleSpec
 from shoal.mission.schema import FormationChange, Mission
 
@@ -58,8 +58,13 @@ class _Draw:
         ]
         self.current = self.top_speed * rng.uniform(0.03, 0.2) * self._chance(0.3)
         self.noise = rounded(self.radius * rng.uniform(0.1, 0.4) * self._chance(0.2))
+        self.jam = self._chance(0.1)  # of the leader
         self.failures = self._pick([1, 1, 2]) * self._chance(0.2) * (self.count > 2)
-        self.settings = self._settings()
+        self.blind = self._chance(0.15)  # then all is charted, and nothing is adrift
+        self.sensing = {"position_noise": self.noise} | ({"range": 0} if self.blind else {})
+        self.comms = self._lossy_link() if self._chance(0.25) else {}
+        self.comms |= self._slow_link() if self._chance(0.15) else {}
+        self.settings = self._settings(self.comms)
         self.sizes = self._sizes()
 
     def mission(self, seed: int) -> Entry | None:
@@ -68,11 +73,11 @@ class _Draw:
         if ground is None:
             return None
         planner = self._pick(["dstar-lite", "dstar-lite", "rrt-star", *["none"] * bool(ground.via)])
-        ground.obstacles += self._traffic(ground) if self._chance(0.3) else []
+        ground.obstacles += self._traffic(ground) if self._chance(0.3) and not self.blind else []
         starts = self._scattered(ground) if self._chance(0.35) else None
         if not is_feasible(ground, sizes, self.count, starts):
             return None
-        if ground.hideable and self._chance(0.35):
+        if ground.hideable and self._chance(0.35) and not self.blind:
             for obstacle in ground.obstacles:
                 if "velocity" not in obstacle and self._chance(0.6):
                     obstacle["known"] = False
@@ -93,8 +98,8 @@ class _Draw:
             "team": self._team(starts),
             "formation": {"shape": self.shapes[0], "law": self.law},
             "route": route | ({"via": ground.via} if planner == "none" else {}),
-            "sensing": {"position_noise": self.noise},
-            "comms": self._comms() if self._chance(0.25) else {},
+            "sensing": self.sensing,
+            "comms": self.comms,
             "events": self._events(),
         }
 
@@ -104,8 +109,8 @@ class _Draw:
     def _chance(self, probability: float) -> bool:
         return bool(self.rng.random() < probability)
 
-    def _settings(self) -> Settings:
-        bare = {"shoal": 1, "team": {}, "route": {}, "sensing": {"position_noise": self.noise}}
+    def _settings(self, comms: Entry) -> Settings:
+        bare = {"shoal": 1, "team": {}, "route": {}, "sensing": self.sensing, "comms": comms}
         return derive_settings(Mission.model_validate(bare), self.specs, self.current)
 
     def _sizes(self) -> Sizes:
@@ -113,7 +118,7 @@ class _Draw:
         enough to pass a wreck that lies in the middle of it."""
         settings = self.settings
         half = 2 * self.radius + settings.clearance + self.noise
-        half += (2 * self.radius + settings.separation) * self.failures
+        half += (2 * self.radius + settings.separation) * (self.failures + self.jam)
         shapes = (
             shape_offsets(FormationChange(shape=name), self.count, settings.spacing, False)
             for name in self.shapes
@@ -179,23 +184,30 @@ class _Draw:
                 )
         return ships
 
-    def _comms(self) -> Entry:
-        lag = max(spec.lag for spec in self.specs)
+    def _lossy_link(self) -> Entry:
+        lag, step = max(spec.lag for spec in self.specs), self._settings({}).step
         return {
             "loss": rounded(self.rng.uniform(0, 0.4)),
             "delay": rounded(self.rng.uniform(0, 1.0)),
-            "period": rounded(
-                self.settings.step * math.ceil(self.rng.uniform(0.5, 2) * lag / self.settings.step)
-            ),
+            "period": rounded(step * math.ceil(self.rng.uniform(0.5, 2) * lag / step)),
         }
+
+    def _slow_link(self) -> Entry:
+        """Each robot speaks once in 2 to 90 lags, the last as five `sur` do at 80 bit/s."""
+        lags = math.exp(self.rng.uniform(math.log(2), math.log(10 if self.blind else 90)))
+        turn = lags * max(spec.lag for spec in self.specs)
+        return {"rate": rounded(self.count * STATUS_BITS / (ROUTINE_SHARE * turn))}
 
     def _events(self) -> list[Entry]:
         duration = self.sizes.length / self.settings.speed
         events: list[Entry] = [{"formation": {"shape": shape}} for shape in self.shapes[1:]]
+        events += [{"jam": "r1"}] * self.jam
         for robot in self.rng.permutation(self.count)[: min(self.failures, self.count - 2)]:
             leader = self._chance(0.3) and not any("fail" in event for event in events)
             name = "r1" if leader else f"r{robot + 1}"
-            if not any(event.get("fail") == name for event in events):
+            if self.blind:  # a dead hull glides on unseen, which is to be adrift
+                events.append({"jam": name})
+            elif not any(event.get("fail") == name for event in events):
                 events.append({"fail": name, "then": self._pick(["drift", "stop"])})
         return [
             {"at": round(duration * self.rng.uniform(0.05, 0.85), 1), **each} for each in events

@@ -41,7 +41,7 @@ def open_water_errors(run: Run) -> Floats:
     for k in np.unique(np.linspace(0, len(times) - 1, SAMPLES).astype(int)):
         past = [event for event in run.events if event["t"] <= times[k]]
         changes = [
-            e["kind"] for e in past if e["kind"] in ("shape", "form_up", "failure", "formed")
+            e["kind"] for e in past if e["kind"] in ("shape", "form_up", "failure", "jam", "formed")
         ]
         routes = [event["points"] for event in past if event["kind"] in ("route", "replan")]
         if changes[-1:] not in ([], ["formed"]) or not routes:

@@ -9,7 +9,7 @@ import numpy as np
 from shoal.arrays import Points, Vector
 from shoal.compiled import tight_kernel
 from shoal.mission.defaults import Settings
-from shoal.world.team import Team
+from shoal.world.own_state import OwnState
 
 DEAD_BAND = 0.25  # of the slot tolerance: a hull that must turn to move does not chase less
 
@@ -18,10 +18,10 @@ class Guidance(ABC):
     trail = 0.0  # m by which a robot that is doing well follows its slot at cruising speed
     looks_ahead = False  # whether it knows the route, and so can ease a rigid shape's swings
 
-    def __init__(self, team: Team, settings: Settings) -> None:
-        self.team = team
+    def __init__(self, own: OwnState, settings: Settings) -> None:
+        self.own = own
         self.dead_band = DEAD_BAND * settings.slot_tolerance
-        self.wanted = np.zeros_like(team.position)
+        self.wanted = np.zeros_like(own.position)
 
     @abstractmethod
     def steer(self, target: Points, velocity: Points, course: Callable[[], Points]) -> Points:

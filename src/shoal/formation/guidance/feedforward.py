@@ -6,14 +6,16 @@ from collections.abc import Callable
 from shoal.arrays import Points
 from shoal.compiled import tight_kernel
 from shoal.formation.guidance.base import Guidance, attainable
-from shoal.world.team import Team
+from shoal.world.own_state import OwnState
 
 GAIN = 0.35  # times 1 / lag, which damps the loop at ζ = 0.85
 
 
 @tight_kernel
-def _steer(team: Team, target: Points, velocity: Points, dead_band: float, wanted: Points) -> None:
-    hulls, position, _, _, current, _ = team
+def _steer(
+    own: OwnState, target: Points, velocity: Points, dead_band: float, wanted: Points
+) -> None:
+    hulls, position, _, _, current, _ = own
     for i in range(len(hulls)):
         hull = hulls[i]
         ex, ey = target[i, 0] - position[i, 0], target[i, 1] - position[i, 1]
@@ -38,5 +40,5 @@ class Feedforward(Guidance):
     looks_ahead = True
 
     def steer(self, target: Points, velocity: Points, course: Callable[[], Points]) -> Points:
-        _steer(self.team, target, velocity, self.dead_band, self.wanted)
+        _steer(self.own, target, velocity, self.dead_band, self.wanted)
         return self.wanted

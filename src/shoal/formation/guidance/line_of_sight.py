@@ -9,7 +9,7 @@ from shoal.arrays import Points
 from shoal.compiled import tight_kernel
 from shoal.formation.guidance.base import Guidance, attainable
 from shoal.mission.defaults import Settings
-from shoal.world.team import Team
+from shoal.world.own_state import OwnState
 
 # Eq. 15's k_p, times 1 / lag: critical damping. The distance of eq. 16 is never negative, so an
 # integral of it could only grow; the autopilot's speed loop holds the integral action.
@@ -17,9 +17,9 @@ GAIN = 0.25
 
 
 @tight_kernel
-def _steer(team: Team, cell: Points, course: Points, dead_band: float, wanted: Points) -> None:
+def _steer(own: OwnState, cell: Points, course: Points, dead_band: float, wanted: Points) -> None:
     """With no `course`, this is LOS."""
-    hulls, position, _, _, current, _ = team
+    hulls, position, _, _, current, _ = own
     for i in range(len(hulls)):
         hull = hulls[i]
         x, y = cell[i, 0] - position[i, 0], cell[i, 1] - position[i, 1]
@@ -40,13 +40,13 @@ def _steer(team: Team, cell: Points, course: Points, dead_band: float, wanted: P
 class LineOfSight(Guidance):
     """Head for the cell, at a speed that grows with the distance to it."""
 
-    def __init__(self, team: Team, settings: Settings) -> None:
-        super().__init__(team, settings)
-        self.trail = settings.speed * float(team.hulls["lag"].max()) / GAIN
-        self._no_course = np.zeros_like(team.position)
+    def __init__(self, own: OwnState, settings: Settings) -> None:
+        super().__init__(own, settings)
+        self.trail = settings.speed * float(own.hulls["lag"].max()) / GAIN
+        self._no_course = np.zeros_like(own.position)
 
     def steer(self, target: Points, velocity: Points, course: Callable[[], Points]) -> Points:
-        _steer(self.team, target, self._no_course, self.dead_band, self.wanted)
+        _steer(self.own, target, self._no_course, self.dead_band, self.wanted)
         return self.wanted
 
 
@@ -54,5 +54,5 @@ class Isosceles(LineOfSight):
     """As LOS, but a robot whose cell is behind it cuts forward instead of going back."""
 
     def steer(self, target: Points, velocity: Points, course: Callable[[], Points]) -> Points:
-        _steer(self.team, target, course(), self.dead_band, self.wanted)
+        _steer(self.own, target, course(), self.dead_band, self.wanted)
         return self.wanted

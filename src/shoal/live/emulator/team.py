@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from shoal.formats.extras import require
+from shoal.journal import Journal
 from shoal.live.addresses import LOOPBACK, Address, refusal, team_addresses
 from shoal.live.emulator.endpoint import Endpoint, Reading
-from shoal.loop import Journal
-from shoal.planning.team.launch import launch_poses, starting_poses
-from shoal.planning.team.planner import Planner
+from shoal.planning.team.planner import plan_mission
 from shoal.sim.fleet import SimulatedFleet
+from shoal.sim.launch import launch
 from shoal.world.projection import LocalProjection
 from shoal.world.scenario import Scenario
 
@@ -31,11 +31,9 @@ class EmulatedTeam:
         ends = [_far_end(scenario, row, each) for row, each in enumerate(self.addresses)]
         self.step = scenario.settings.step / math.ceil(scenario.settings.step / LONGEST_STEP - 1e-9)
         fine = replace(scenario, settings=replace(scenario.settings, step=self.step))
-        poses = launch_poses(
-            scenario.briefing, Planner(scenario.briefing).first(starting_poses(scenario.briefing))
-        )
+        poses = launch(scenario, plan_mission(scenario.briefing))
         rehearsal = SimulatedFleet(fine, *poses, Journal())  # so that the kernels are ready
-        rehearsal.command(0 * rehearsal.observe().position)
+        rehearsal.command(0 * rehearsal.position)
         self.fleet = SimulatedFleet(fine, *poses, Journal())
         self.time, self._owed, self._moored = 0.0, 0.0, True
         self.silenced = np.zeros(len(ends), dtype=bool)  # as well as by the mission's blackouts
@@ -55,25 +53,28 @@ class EmulatedTeam:
             self._moored &= all(each.commanded_at == -math.inf for each in self.endpoints)
             if not self._moored:
                 self.fleet.command(np.array([each.velocity(self.time) for each in self.endpoints]))
-                self.fleet.observe()
             self.time += self.step
             for row, endpoint in enumerate(self.endpoints):
                 if self.addresses[row].kind != "ros2" or self._owed <= self.step - 1e-9:
                     endpoint.report(self.time, self.reading(row))
 
     def reading(self, row: int) -> Reading:
-        seen = self.fleet.seen
+        fleet = self.fleet
         return Reading(
-            *(seen.position[row], seen.velocity[row], float(seen.yaw[row])),
-            *(float(self.fleet.motion.energy[row]), self._current[row], bool(seen.running[row])),
+            *(fleet.position[row], fleet.velocity[row], float(fleet.yaw[row])),
+            *(
+                float(self.fleet.motion.energy[row]),
+                self._current[row],
+                bool(fleet.motion.powered[row]),
+            ),
         )
 
     def close(self) -> None:
         self._stack.close()
 
     def _listen(self) -> None:
-        seen = self.fleet.seen
-        self.scenario.chart.current.sample(seen.position, seen.time, self._current)
+        fleet = self.fleet
+        self.scenario.chart.current.sample(fleet.position, fleet.time, self._current)
         for channel, autopilots in self._channels.values():
             for message in channel.receive():
                 for autopilot in autopilots:
@@ -82,7 +83,7 @@ class EmulatedTeam:
             endpoint.listen(self.time, self.reading(row))
 
     def _lost(self, row: int) -> bool:
-        time, name = self.fleet.seen.time, self.scenario.names[row]
+        time, name = self.fleet.time, self.scenario.names[row]
         dark = not self._moored and any(
             event.blackout
             and event.blackout.robot in (None, name)

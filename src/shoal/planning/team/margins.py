@@ -6,6 +6,7 @@ from shoal.world.briefing import Briefing
 
 MARGIN = {"any": 0.2, "hull": 0.4, "roll": 0.5}  # in hull radii, by how the vehicle steers
 FUSED_ERROR = 1.0  # three standard deviations of a fused position, in those of one fix
+FIX_SHARE = FUSED_ERROR / 3  # an autopilot's filtered error, in that of one fix
 
 
 @dataclass(frozen=True)
@@ -45,5 +46,6 @@ class Margins:
             keep=radius + settings.clearance + 1.5 * margin + noise,
             touching=touching,
             apart=apart,
-            snug=apart + settings.speed * lag,
+            # The one ahead may have stopped since its last message, and its next is as late.
+            snug=apart + settings.speed * (lag + 2 * settings.blind_time),
         )

@@ -1,12 +1,13 @@
 """Give each robot a slot, and count the conflicts on the way there."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from shoal.arrays import Flags, Floats, Indices, Points
 
+Sight = Callable[[Points, Points], Flags]
 BLOCK = 256  # a larger team is matched in blocks, so that no n × n array is needed
 UNREACHABLE = 1e6  # times the greatest distance: the cost of a slot that a boat cannot dive to
 
@@ -55,13 +56,34 @@ def by_auction(
     return slot_of
 
 
-def by_least_squares(places: Points, slots: Points, barred: tuple[Flags, Flags]) -> Indices:
-    """Straight paths to these slots never cross, and robots in single file keep their order."""
+def _ways_round(places: Points, slots: Points, in_sight: Sight) -> Floats:
+    """Distances that go round what hides a slot, by way of the other robots and slots."""
+    from scipy.sparse.csgraph import dijkstra
+
+    straight, points = np.linalg.norm(places[:, None] - slots, axis=2), np.vstack([places, slots])
+    if in_sight(np.repeat(places, len(slots), axis=0), np.tile(slots, (len(places), 1))).all():
+        return np.asarray(straight)
+    a, b = np.triu_indices(len(points), 1)
+    hops = np.zeros((len(points),) * 2)
+    hops[a, b] = (np.linalg.norm(points[a] - points[b], axis=1) + 1e-9) * in_sight(points[a], points[b])
+    ways = dijkstra(hops, directed=False, indices=np.arange(len(places)))[:, len(places) :]
+    return np.where(np.isfinite(ways), ways, straight + ways[np.isfinite(ways)].max(initial=0.0))
+
+
+def by_least_squares(
+    places: Points, slots: Points, barred: tuple[Flags, Flags], in_sight: Sight | None = None
+) -> Indices:
+    """Straight paths to these slots never cross, and robots in single file keep their order.
+
+    `in_sight` tells which segments are free, so that a way round a wall counts in full.
+    """
     from scipy.optimize import linear_sum_assignment
 
     slot_of = np.empty(len(places), dtype=np.int64)
     for robots, targets in _blocks(places, slots):
         squared = _distances(places[robots], slots[targets], np.zeros((), dtype=bool)) ** 2
+        if in_sight:
+            squared = _ways_round(places[robots], slots[targets], in_sight) ** 2
         squared += (
             np.outer(barred[0][robots], barred[1][targets]) * UNREACHABLE * (squared.max() + 1)
         )

@@ -1,10 +1,13 @@
 """How fast the virtual leader may go, so that every robot can keep its slot."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from shoal.arrays import Floats, Indices
+from shoal.compiled import tight_kernel
+from shoal.formation.forms import closest_pair
 from shoal.planning.team.margins import Margins
 from shoal.planning.team.plan import Plan
 from shoal.world.briefing import Briefing
@@ -28,13 +31,49 @@ def witnesses(plan: Plan) -> Indices:
     return members.take(np.unique([*spread, *traits.argmin(axis=0), *traits.argmax(axis=0)]))
 
 
+class PaceTable(NamedTuple):
+    """At even steps of progress, from the plan's start to its end."""
+
+    squared: Floats  # the greatest speed's square
+    leeway: Floats  # m that a law may lead a robot from its slot without nearing a solid
+    start: float
+    stride: float  # m between the speeds
+    end: float
+    acceleration: float
+
+
+@tight_kernel
+def speed_limit(pace: PaceTable, progress: float) -> float:
+    position = max(progress - pace.start, 0.0) / pace.stride
+    before = int(position)
+    if before >= len(pace.squared) - 1:
+        return 0.0
+    low, high = pace.squared[before], pace.squared[before + 1]
+    return math.sqrt(max(low + (position - before) * (high - low), 0.0))
+
+
+@tight_kernel
+def leeway_at(pace: PaceTable, progress: float) -> float:
+    share = max(progress - pace.start, 0.0) / (pace.stride * (len(pace.squared) - 1))
+    return float(pace.leeway[min(int(share * len(pace.leeway)), len(pace.leeway) - 1)])
+
+
+def _cruise(plan: Plan, briefing: Briefing, margins: Margins) -> float:
+    """A team with no sensors covers no more than its spare spacing while it waits for news."""
+    settings = briefing.settings
+    if not settings.blind_time or len(plan.members) < 2:
+        return settings.speed
+    spare = max(closest_pair(plan.forms.offsets[0]) - margins.apart, margins.margin)
+    return min(settings.speed, spare / (2 * settings.blind_time))
+
+
 class Pace:
     """The leader's greatest speed all along a plan, and the room round the slots there."""
 
     def __init__(
         self, plan: Plan, briefing: Briefing, margins: Margins, field: DistanceField
     ) -> None:
-        self.plan, self.cruise = plan, briefing.settings.speed
+        self.plan, self.cruise = plan, _cruise(plan, briefing, margins)
         self.acceleration = ACCELERATION_SHARE * min(
             spec.acceleration for spec in set(briefing.specs)
         )
@@ -52,38 +91,25 @@ class Pace:
         squared = np.minimum.accumulate(squared[::-1])[::-1] - 2 * self.acceleration * (
             progress - plan.start
         )
-        self._squared: list[float] = np.maximum(squared, 0).tolist()
         seconds = self._stride / np.sqrt(squared[:-1].clip(1e-6))
         self._seconds_left = np.append(np.cumsum(seconds[::-1])[::-1], 0.0)
         self.duration = float(self._seconds_left[0])
         sparse = slots[:: math.ceil(len(slots) / 500)]
         free = field.distances(sparse, 20 * margins.snug).reshape(sparse.shape[:2]).min(axis=1)
-        self._leeway = np.maximum(free - margins.keep, 0.15 * margins.snug)
-
-    def limit(self, progress: float) -> float:
-        position = (progress - self._start) / self._stride
-        before = int(position)
-        if before >= len(self._squared) - 1:
-            return 0.0
-        low, high = self._squared[before], self._squared[before + 1]
-        return math.sqrt(max(low + (position - before) * (high - low), 0.0))
+        self.table = PaceTable(
+            squared=np.maximum(squared, 0),
+            leeway=np.maximum(free - margins.keep, 0.15 * margins.snug),
+            start=float(plan.start),
+            stride=float(self._stride),
+            end=float(plan.end),
+            acceleration=float(self.acceleration),
+        )
 
     def work_left(self, progress: float) -> float:
         """The time still to go, as metres at cruising speed."""
-        position = min((progress - self._start) / self._stride, len(self._squared) - 1.000001)
+        position = min((progress - self._start) / self._stride, len(self._seconds_left) - 1.000001)
         now, later = self._seconds_left[int(position) : int(position) + 2].tolist()
         return self.cruise * float(now + position % 1 * (later - now))
-
-    def progress_after(self, progress: float, seconds: Floats) -> Floats:
-        """Where a leader that is never held back will be."""
-        marks = self._start + self._stride * np.arange(len(self._seconds_left))
-        left = self.work_left(progress) / self.cruise - seconds
-        return np.asarray(np.interp(-left, -self._seconds_left, marks))
-
-    def leeway(self, progress: float) -> float:
-        """How far (m) a law may lead a robot from its slot without putting it near a solid."""
-        share = (progress - self._start) / (self._stride * (len(self._squared) - 1))
-        return float(self._leeway[min(int(share * len(self._leeway)), len(self._leeway) - 1)])
 
     def _attainable(
         self, briefing: Briefing, robots: Indices, slots: Floats, progress: Floats
@@ -109,25 +135,3 @@ class Pace:
             np.where(progress < self.plan.choreography.begin, 2 * SLOWEST, SLOWEST) * self.cruise
         )
         return np.asarray(np.minimum(speed.min(axis=1), np.maximum(cornering.min(axis=1), slowest)))
-
-
-class VirtualLeader:
-    """It moves along a plan at its pace, times a throttle."""
-
-    def __init__(self, pace: Pace, rate: float, step: float, preview: float) -> None:
-        self.pace, self.plan = pace, pace.plan
-        self.progress, self.rate, self.throttle = pace.plan.start, rate, 1.0
-        self.soon = self.progress  # the progress expected `preview` seconds on
-        self._step, self._preview, self._end = step, preview, pace.plan.end
-
-    def advance(self) -> None:
-        pace, gain = self.pace, self.pace.acceleration
-        self.progress = min(self.progress + self.rate * self._step, self._end)
-        wanted = self.throttle * pace.limit(self.progress)
-        self.rate = min(
-            max(wanted, self.rate - 2 * gain * self._step), self.rate + gain * self._step
-        )
-        midway = self.throttle * pace.limit(self.progress + 0.5 * self._preview * self.rate)
-        change = 0.5 * gain * self._preview
-        mean_rate = min(max(midway, self.rate - 2 * change), self.rate + change)
-        self.soon = min(self.progress + self._preview * mean_rate, self._end)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from shoal.planning.team.form_up import Gathering, Poses
 from shoal.planning.team.matching import by_auction, by_least_squares, crowding, sample_count
 from shoal.planning.team.plan import Plan
 from shoal.planning.team.routing import Routing
+from shoal.world.field import DistanceField
 
 # A change under way spreads a slot's move over this many times its length of route.
 CHANGE_LENGTHS = (3.0, 1.6)
@@ -30,11 +32,12 @@ class Transitions:
         self._turn_rate = np.array([spec.turn_rate for spec in specs])
         self._direct = self.briefing.mission.formation.form_up == "direct"
 
-    def way(self, start: Floats, goal: Floats) -> Points | None:
-        """One robot's own path."""
+    def way(self, start: Floats, goal: Floats, field: DistanceField | None = None) -> Points | None:
+        """One robot's own path, on its own map or on the team's."""
+        field = field or self.routing.field
         bare, keep = self.margins.bare, self.margins.keep
         for clearance in (keep, bare + 0.3 * (keep - bare)):
-            router = Router(self.routing.field, clearance, 1.2 * keep, self.routing.level)
+            router = Router(field, clearance, 1.2 * keep, self.routing.level)
             if (path := router.path(start, goal)) is not None:
                 return path
         return None
@@ -49,7 +52,9 @@ class Transitions:
         )
         matchings = self._matchings(plan, poses.position, slots, turning, listed)
         if not tangents and not listed:
-            matchings = iter([by_least_squares(poses.position, slots, self._barred(plan))])
+            sight = partial(self.routing.field.in_sight, clearance=0.7 * self.margins.bare)
+            walled = sight if len(slots) <= MAX_PLANNED_TEAM else None
+            matchings = iter([by_least_squares(poses.position, slots, self._barred(plan), walled)])
         best: tuple[float, Indices, Gathering] | None = None
         apart = self._apart(poses.position, slots)
         for slot_of in matchings:

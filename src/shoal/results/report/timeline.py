@@ -21,6 +21,7 @@ _KINDS = {
     "discovery": ("{robot} found an obstacle", "route"),
     "waypoint": ("Left waypoint {index}", "quiet"),
     "failure": ("{robot} failed", "fault"),
+    "jam": ("{robot} jammed", "fault"),
     "lost": ("Lost touch with {robot}", "fault"),
     "rejoin": ("{robot} rejoined", "route"),
     "promotion": ("{robot} leads", "route"),

@@ -7,15 +7,13 @@ import numpy as np
 import shapely
 
 from shoal.arrays import Points
-from shoal.loop import Journal
-from shoal.pilot.controller import Controller
-from shoal.planning.team.form_up import Poses
-from shoal.planning.team.launch import launch_poses, starting_poses
+from shoal.mission.schema import Event
+from shoal.pilot.plans import PlanBook
+from shoal.pilot.radio.messages import Move
 from shoal.planning.team.plan import NoRoute
 from shoal.planning.team.planner import Planner
-from shoal.results.recorder import Recorder
-from shoal.results.sample import Sample
-from shoal.sim.fleet import SimulatedFleet
+from shoal.sim.launch import launch
+from shoal.sim.simulation import Rehearsal
 from shoal.world.chart import Chart, Obstacle
 from shoal.world.field import DistanceField
 from shoal.world.scenario import Scenario
@@ -25,30 +23,27 @@ STEPS = 150  # with the whole team, and as many with a robot lost
 
 def warm_up(scenario: Scenario) -> Points:
     """Returns where the rehearsal starts each robot. Raises `NoRoute`."""
-    planner, journal = Planner(scenario.briefing), Journal()
-    plan = planner.first(starting_poses(scenario.briefing))
-    starts, yaw = launch_poses(scenario.briefing, plan)
-    fleet = SimulatedFleet(scenario, starts, yaw, journal)
-    controller, seen = Controller(scenario, planner, plan, fleet.seen, journal), fleet.seen
-    beliefs = controller.beliefs
-    sample = Sample(*fleet.motion, beliefs.true_slots, seen.position, beliefs.silence, seen.counts)
-    recorder = Recorder(scenario, sample)
-
-    def rehearse() -> None:
-        for _ in range(STEPS):
-            velocities = controller.steer(fleet.observe())
-            recorder.record(seen.time)
-            fleet.command(velocities)
-
-    rehearse()
-    poses = Poses(seen.position.copy(), np.tile([1.0, 0.0, 0.0], (len(starts), 1)))
-    with suppress(NoRoute):
-        planner.regroup(plan, planner.first_orders, poses, plan.start)
-    with suppress(NoRoute):
-        controller.commander.divert(scenario.waypoints[-1], "a rehearsal")
-    fleet.motion.powered[0] = False
-    rehearse()
-    recorder.flush()
+    book, settings = PlanBook(scenario.briefing), scenario.settings
+    starts, yaw = launch(scenario, book.first.plan)
+    # A ship comes at the team, which loses its leader, beside an uncharted rock.
+    x, y, _ = starts[0] + (0, 2 * settings.spacing, 0)
+    ship = Obstacle(shapely.Point(x, y), settings.spacing / 8, velocity=(0.0, -settings.speed, 0.0))
+    rock = Obstacle(shapely.Point(x, y), settings.spacing / 8, known=False)
+    failure = Event(at=STEPS * settings.step, fail=scenario.names[0])
+    eventful = replace(
+        scenario,
+        mission=scenario.mission.model_copy(update={"events": [failure]}),
+        chart=replace(scenario.chart, obstacles=(*scenario.chart.obstacles, ship, rock)),
+    )
+    rehearsal = Rehearsal(eventful, book, (starts, yaw), None)
+    rehearsal.observe()
+    for step in range(2 * STEPS):
+        rehearsal.step()
+        if step == STEPS // 2 and (leader := rehearsal.pilots.command.chief):
+            with suppress(NoRoute):
+                leader.orderly.order(Move.REGROUP)
+                leader.divert(scenario.waypoints[-1], "a rehearsal")
+    rehearsal.finish(over=True)
     _cross_an_obstacle(scenario)
     return starts
 

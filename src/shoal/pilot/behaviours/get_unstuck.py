@@ -1,15 +1,18 @@
-"""Get a robot round whatever stands squarely in its way."""
+"""Get a robot round whatever stands squarely in its way, and make way for others."""
 
 import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from shoal.arrays import Vector
+from shoal.arrays import Indices, Points, Vector
 from shoal.compiled import tight_kernel
+from shoal.pilot.behaviours.base import Aim, Behaviour
+from shoal.pilot.beliefs import Beliefs, Party
 from shoal.safety.base import Rules
-from shoal.safety.planes import Planes, free_share, nearest_allowed
-from shoal.world.team import Team
+from shoal.safety.planes import Limits, Planes, free_share, nearest_allowed
+from shoal.world.own_state import OwnState
 
 # Seconds for which a robot has been held up, and its side: 1 to starboard, -1 to port, 0 for none.
 # `wedged` counts a sphere's seconds at (x, y); below zero, those left of its loop, on course `out`.
@@ -79,12 +82,12 @@ def way_round(
 
 
 @tight_kernel
-def shuffle(team: Team, i: int, wanted: Vector, impasse: Any, rules: Rules) -> Vector:
+def shuffle(own: OwnState, i: int, wanted: Vector, impasse: Any, rules: Rules) -> Vector:
     """A sphere at full lean cannot reach a point just beside it, so it rolls round a small loop.
 
     By He et al.'s eq. 2, a loop turns its heading by about the area over the radius squared.
     """
-    hull = team.hulls[i]
+    hull = own.hulls[i]
     rate = LOOP_RATE / hull.lag
     if impasse.wedged < 0:
         impasse.wedged = min(impasse.wedged + rules.step, 0.0)
@@ -92,12 +95,54 @@ def shuffle(team: Team, i: int, wanted: Vector, impasse: Any, rules: Rules) -> V
         pace = rate * LOOP_RADIUS * hull.radius
         return pace * math.cos(impasse.out), pace * math.sin(impasse.out), 0.0
     impasse.wedged += rules.step
-    moved = math.hypot(team.position[i, 0] - impasse.x, team.position[i, 1] - impasse.y)
+    moved = math.hypot(own.position[i, 0] - impasse.x, own.position[i, 1] - impasse.y)
     settled = math.hypot(wanted[0], wanted[1]) < SETTLED * hull.radius / hull.lag
     if moved > 0.15 * hull.radius or settled:
-        impasse.wedged, impasse.x, impasse.y = 0.0, team.position[i, 0], team.position[i, 1]
+        impasse.wedged, impasse.x, impasse.y = 0.0, own.position[i, 0], own.position[i, 1]
     if impasse.wedged > WEDGED_LAGS * hull.lag:
         # The loop lies on the side away from the point, where the sphere has lean to spare.
         impasse.wedged = -LOOPS * math.tau / rate
         impasse.out = math.atan2(wanted[1], wanted[0]) + math.pi / 2
     return wanted
+
+
+@tight_kernel
+def _making_way(planes: Planes, count: int, wanted: Vector, rules: Rules) -> Vector:
+    """The wanted velocity, with a push away from each teammate that presses on the robot."""
+    x, y, z = wanted
+    for k in range(count):
+        plane = planes[k]
+        if plane.gap < rules.comfort:
+            push = 0.7 * rules.cruise * min(1 - plane.gap / (rules.comfort + 1e-9), 1.0)
+            x, y, z = x - push * plane.x, y - push * plane.y, z - push * plane.z
+    return x, y, z
+
+
+@tight_kernel
+def _steer(
+    own: OwnState,
+    rows: Indices,
+    limits: Limits,
+    rules: Rules,
+    impasses: NDArray[Any],
+    velocity: Points,
+) -> None:
+    for i in rows:
+        planes, count, hull = limits.planes[i], limits.used[i], own.hulls[i]
+        wish = velocity[i, 0], velocity[i, 1], velocity[i, 2]
+        wish = way_round(planes, count, wish, hull, impasses[i], rules)
+        wish = _making_way(planes, count, wish, rules)
+        if hull.rolls:
+            wish = shuffle(own, i, wish, impasses[i], rules)
+        velocity[i, 0], velocity[i, 1], velocity[i, 2] = wish
+
+
+class GetUnstuck(Behaviour):
+    """It acts after guidance, on the robot's own velocity, and reads the filter's limits."""
+
+    def __init__(self, robots: int) -> None:
+        self._impasses = np.zeros(robots, IMPASSE)
+
+    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
+        rules = party.issued.rules
+        _steer(beliefs.own, party.rows, beliefs.limits, rules, self._impasses, aim.velocity)

@@ -1,4 +1,4 @@
-"""Where each robot believes it is: noisy sensors, and a Kalman filter on board each robot.
+"""Each vehicle's navigation system: noisy sensors and a Kalman filter, as in a real autopilot.
 
 The filter predicts by odometry and corrects by the robot's own fix. A range to a neighbour is
 paired with that neighbour's raw fix, not with its estimate. So every measurement's error is
@@ -16,10 +16,13 @@ from scipy.spatial import KDTree
 from shoal.arrays import Flags, Floats, Indices, Points, Vector
 from shoal.compiled import tight_kernel
 from shoal.mission.schema import Sensing
+from shoal.vehicles.base import Motion
 
 NEIGHBOURS = 3
 NEIGHBOUR_PERIOD = 2.0  # s between choices of whom to range to
 ODOMETRY_SHARE, ODOMETRY_FLOOR = 0.01, 0.001  # in one second: of the distance run, and m
+COMPASS_NOISE = math.radians(1.0)
+SMOOTHING = 1.0  # s over which the errors of the velocity and the yaw last
 MEAN_DROPOUT = 5.0  # s
 FIXES_AT_LAUNCH = 100  # averaged while the robot waits
 DRAWS = 2**15  # robots × steps drawn at once
@@ -35,6 +38,7 @@ class Sensors(NamedTuple):
 class Filters(NamedTuple):
     position: Points
     covariance: Floats  # (n, 3, 3)
+    errors: Floats  # (n, 4): of the velocity, and of the yaw
     accuracy: Floats
     last_truth: Points
     axes: Indices  # 2 for a robot that knows it is at z = 0
@@ -48,6 +52,7 @@ class Noise(NamedTuple):
     fix: Floats
     odometry: Floats
     ranging: Floats
+    compass: Floats
     dropout: Floats
 
 
@@ -88,6 +93,7 @@ def _update(
     dt: float,
 ) -> None:
     position, p, sigma = filters.position, filters.covariance, sensors.fix_noise
+    kept = math.exp(-dt / SMOOTHING)
     # Dropouts come in bursts: now and then the state is drawn afresh.
     afresh = 1 - math.exp(-dt / (MEAN_DROPOUT * (1 - sensors.dropout) + 1e-12))
     for i in range(len(truth)):
@@ -95,7 +101,11 @@ def _update(
             filters.lost[i] = noise.dropout[k, i] < afresh * sensors.dropout
         speed = math.sqrt(velocity[i, 0] ** 2 + velocity[i, 1] ** 2 + velocity[i, 2] ** 2)
         drift = (ODOMETRY_SHARE * speed + ODOMETRY_FLOOR) * math.sqrt(dt)
+        filters.errors[i, 3] *= kept
+        filters.errors[i, 3] += COMPASS_NOISE * math.sqrt(1 - kept**2) * noise.compass[k, i, 0]
         for a in range(filters.axes[i]):
+            filters.errors[i, a] *= kept
+            filters.errors[i, a] += (1 - kept) * drift * noise.odometry[k, i, a] / dt
             position[i, a] += (
                 truth[i, a] - filters.last_truth[i, a] + drift * noise.odometry[k, i, a]
             )
@@ -126,7 +136,7 @@ def _update(
 
 
 class Navigator:
-    """`position` (n, 3) and `accuracy` (n,: 1σ on the worst axis) are updated in place.
+    """`position`, `velocity`, `yaw` and `accuracy` (1σ on the worst axis) are updated in place.
 
     `random` gives the generator for a named source of noise.
     """
@@ -137,10 +147,11 @@ class Navigator:
         range_noise: float,
         reach: float,
         planar: Flags,
-        position: Points,
+        motion: Motion,
         random: Callable[[str], np.random.Generator],
     ) -> None:
-        count = len(position)
+        position, count = motion.position, len(motion.position)
+        self.velocity, self.yaw = motion.velocity.copy(), motion.yaw.copy()
         self._sensors = Sensors(
             *map(float, (sensing.position_noise, range_noise, reach, sensing.dropout))
         )
@@ -152,6 +163,7 @@ class Navigator:
         self._filters = Filters(
             position=self.position,
             covariance=spread[:, None] ** 2 * np.eye(3),
+            errors=np.zeros((count, 4)),
             accuracy=self.accuracy,
             last_truth=position.copy(),
             axes=axes,
@@ -159,13 +171,10 @@ class Navigator:
             neighbours=np.full((count, NEIGHBOURS), count),
         )
         steps = max(DRAWS // count, 1)
-        self._noise = Noise(*np.empty((3, steps, count, 3)), np.empty((steps, count)))  # type: ignore[call-arg]
+        self._noise = Noise(*np.empty((4, steps, count, 3)), np.empty((steps, count)))  # type: ignore[call-arg]
         self._step, self._since_choice = 0, math.inf
-        self._everyone = np.ones(count, bool)
 
-    def update(
-        self, true_position: Points, true_velocity: Points, dt: float, working: Flags | None = None
-    ) -> None:
+    def update(self, truth: Motion, dt: float) -> None:
         """Sense and filter, after the team has moved for `dt`. Failed robots give no range."""
         noise = self._noise
         if self._step == 0:
@@ -174,19 +183,20 @@ class Navigator:
             self._streams[-1].random(out=noise.dropout)
         if self._since_choice >= NEIGHBOUR_PERIOD:
             ranks = range(2, NEIGHBOURS + 2)  # the nearest is the robot itself
-            self._filters.neighbours[:] = KDTree(true_position).query(true_position, ranks)[1]
+            self._filters.neighbours[:] = KDTree(truth.position).query(truth.position, ranks)[1]
             self._since_choice = 0.0
-        working = self._everyone if working is None else working
         _update(
             self._filters,
             self._sensors,
             noise,
             self._step,
-            true_position,
-            true_velocity,
-            working,
+            truth.position,
+            truth.velocity,
+            truth.powered,
             dt,
         )
+        np.add(truth.velocity, self._filters.errors[:, :3], out=self.velocity)
+        np.add(truth.yaw, self._filters.errors[:, 3], out=self.yaw)
         self._step = (self._step + 1) % len(noise.fix)
         self._since_choice += dt
 

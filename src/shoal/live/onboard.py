@@ -1,0 +1,169 @@
+"""One robot's pilot, for a program that has the robot's own sensors and radio."""
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from shoal.arrays import Floats, Vector
+from shoal.checks import prepare
+from shoal.errors import InputError
+from shoal.journal import Journal
+from shoal.mission.schema import Mission
+from shoal.pilot.pilots import Pilots
+from shoal.pilot.plans import PlanBook
+from shoal.planning.team.margins import FIX_SHARE
+from shoal.planning.team.plan import NoRoute
+from shoal.safety.turning import yaw_and_speed
+from shoal.world.chart import Obstacle
+from shoal.world.percepts import CONTACT, SHIP, Contacts, Percepts
+
+
+@dataclass(frozen=True)
+class Step:
+    velocity: Floats  # wanted, over the ground
+    yaw: float  # the same for a boat's autopilot: where to point,
+    speed: float  # and how fast to go along the bow, over the ground
+    slot: Floats
+    messages: list[bytes]  # to broadcast
+    done: bool
+
+
+class Pilot:
+    """It takes only the briefing from the mission: no uncharted obstacle, ship or fault."""
+
+    def __init__(self, mission: Mission, name: str) -> None:
+        self._briefing = briefing = prepare(mission).briefing
+        self._numbers = {each: k for k, each in enumerate(briefing.names)}
+        if name not in self._numbers:
+            listed = ", ".join(briefing.names[:8]) + (", …" if len(briefing.names) > 8 else ".")
+            raise InputError(f"{name!r} is not in the team.", f"The robots are {listed}")
+        self._robot, self.period = self._numbers[name], briefing.settings.step
+        try:
+            self._book = PlanBook(briefing)
+        except NoRoute as error:
+            raise InputError(str(error)) from None
+        self._pilots: Pilots | None = None
+        self._fixed: dict[Hashable, Obstacle] = {}  # each contact that lies still, as charted
+        self._time, self._done = -math.inf, False
+
+    @property
+    def dropped(self) -> dict[str, int]:
+        """How many messages were `malformed`, `stale` and `repeated`."""
+        nothing = {"malformed": 0, "stale": 0, "repeated": 0}
+        return dict(self._pilots.inbox.dropped) if self._pilots else nothing
+
+    def step(
+        self,
+        time: float,
+        position: Sequence[float],
+        velocity: Sequence[float],
+        yaw: float,
+        contacts: Iterable[Sequence[Any]] = (),
+        messages: Iterable[bytes] = (),
+        *,
+        accuracy: float | None = None,
+        counts: float = 0.0,
+    ) -> Step:
+        """`accuracy` (m) is the position's standard deviation; `counts` are of radiation."""
+        if accuracy is None:
+            accuracy = FIX_SHARE * self._briefing.mission.sensing.position_noise
+        time, yaw = _number("time", time), _number("yaw", yaw)
+        if time < self._time:
+            cause = f"time went back, from {self._time:g} to {time:g} s."
+            raise InputError(cause, "Give the seconds since the start, or make a new Pilot.")
+        if isinstance(messages, bytes | bytearray):
+            raise InputError("messages is one message.", "Give a list of bytes.")
+        robot, count = self._robot, len(self._numbers)
+        vectors, numbers = np.zeros((2, count, 3)), np.zeros((3, count))
+        vectors[:, robot] = _vector("position", position), _vector("velocity", velocity)
+        numbers[:, robot] = yaw, _number("accuracy", accuracy), _number("counts", counts)
+        around, obstacles = self._sorted(contacts)
+        self._time = time
+        self._pilots = pilots = self._pilots or Pilots(
+            self._book, np.array([robot]), Journal(), time
+        )
+        mail = pilots.inbox.sort(list(messages), time)
+        (places, motions), (yaws, accuracies, counted) = vectors, numbers
+        percepts = Percepts(time, places, motions, yaws, accuracies, counted, around, obstacles)
+        wanted = pilots.step(percepts, mail)[robot].copy()
+        planes, limits = pilots.filter.limits
+        own = pilots.beliefs.own
+        heading, speed = yaw_and_speed(own, robot, planes[robot], limits[robot], tuple(wanted))
+        self._done |= pilots.finished or pilots.timed_out
+        statuses, packets = pilots.sent
+        said = [data for _, data in packets] + [*map(pilots.codec.encode_status, statuses)]
+        return Step(wanted, heading, speed, pilots.beliefs.slot[robot].copy(), said, self._done)
+
+    def _sorted(
+        self, contacts: Iterable[Sequence[Any]]
+    ) -> tuple[Contacts, list[tuple[int, Obstacle]]]:
+        """Teammates and ships, then the obstacles that are new."""
+        count, robot = len(self._numbers), self._robot
+        teammates, ships, obstacles = np.zeros(count, CONTACT), [], []
+        teammates["robot"] = np.arange(count)
+        for contact in contacts:
+            name, at, velocity, radius, body = _contact(contact)
+            if (number := self._numbers.get(name)) is not None:
+                teammates[number] = (*at, *velocity, radius, 0.0, number, True)
+            elif math.hypot(*velocity) >= self._briefing.settings.rest_speed:
+                half_height = (body.top - body.bottom) / 2
+                ships.append((*at, *velocity, radius, half_height, SHIP, True))
+            elif self._is_news(name, body):
+                self._fixed[name] = body
+                obstacles.append((robot, body))
+        entries = np.append(np.delete(teammates, robot), np.array(ships, CONTACT))
+        return Contacts(len(entries) * (np.arange(count + 1) > robot), entries), obstacles
+
+    def _is_news(self, name: Hashable, body: Obstacle) -> bool:
+        """Sensors place a rock a little differently each time, and may see what is on the chart."""
+        if body is self._fixed.get(name):
+            return False
+        slack = 0.5 * self._book.margins.margin
+        for known in (*self._fixed.values(), *self._briefing.chart.obstacles):
+            spare = known.radius + slack - body.radius
+            if known.bottom <= body.bottom and body.top <= known.top and spare >= 0:
+                if isinstance(body.footprint, shapely.Point):
+                    if known.footprint.distance(body.footprint) <= spare:
+                        return False
+                elif known.footprint.equals(body.footprint):
+                    return False
+        return True
+
+
+def _contact(contact: Sequence[Any]) -> tuple[Any, Vector, Vector, float, Obstacle]:
+    """A contact is a post of endless height. The simulator's own add their true shape."""
+    try:
+        name, position, velocity, radius, *shape = contact
+        hash(name)
+    except (TypeError, ValueError):
+        remedy = "Give (id, position, velocity, radius)."
+        raise InputError(f"{contact!r} is no contact.", remedy) from None
+    at = _vector(f"the position of contact {name!r}", position)
+    radius = _number(f"the radius of contact {name!r}", radius)
+    if radius < 0:
+        raise InputError(f"the radius of contact {name!r} is {radius:g} m.", "Give 0 or more.")
+    body = shape[0] if shape else Obstacle(shapely.Point(at[:2]), radius)
+    return name, at, _vector(f"the velocity of contact {name!r}", velocity), radius, body
+
+
+def _number(name: str, value: Any) -> float:
+    try:
+        if math.isfinite(value):
+            return float(value)
+    except TypeError:
+        pass
+    raise InputError(f"{name} is {value!r}.", "Give a finite number.")
+
+
+def _vector(name: str, values: Any) -> Vector:
+    try:
+        x, y, z = map(float, values)
+        if math.isfinite(x + y + z):
+            return x, y, z
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{name} is {values!r}.", "Give three finite numbers: east, north and up.")

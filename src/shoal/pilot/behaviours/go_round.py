@@ -1,0 +1,143 @@
+"""Lead a robot that is cut off from its slot round whatever lies between."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from shoal.arrays import Floats, Indices, Points
+from shoal.compiled import tight_kernel
+from shoal.pilot.behaviours.base import Aim, Behaviour
+from shoal.pilot.beliefs import Beliefs, Party
+from shoal.pilot.plans import PlanBook
+from shoal.planning.search.router import Router
+from shoal.world.field import DistanceField
+from shoal.world.route import arc_lengths, resample
+
+SEARCHERS = 6  # a larger team's robots take turns to search, which bounds the cost of a review
+LONGEST_WAIT = 100  # reviews, for that turn
+RETRY_LAGS = 30.0  # a search that finds nothing is not repeated for this many lags
+
+
+@tight_kernel
+def _measure(position: Points, slot: Points, rows: Indices, behind: Floats) -> float:
+    worst = 0.0
+    for i in rows:
+        x, y = slot[i, 0] - position[i, 0], slot[i, 1] - position[i, 1]
+        behind[i] = math.sqrt(x * x + y * y + (slot[i, 2] - position[i, 2]) ** 2)
+        worst = max(worst, behind[i])
+    return worst
+
+
+@dataclass
+class Detour:
+    path: Points  # what is left of it
+    left: float  # m, along it
+
+
+class GoRound(Behaviour):
+    """It also measures how far each robot is behind. Without `detours` it does only that."""
+
+    def __init__(self, book: PlanBook, detours: bool) -> None:
+        self._book, self._margins, self._searches = book, book.margins, detours
+        count = len(book.briefing.names)
+        self.on_detour = np.zeros(count, dtype=bool)
+        self._detours: dict[int, Detour] = {}
+        self._nudges: dict[int, Floats] = {}  # from a slot that grazes a solid, to free water
+        self._retry_at = np.zeros(count)
+        self._turns = min(math.ceil(count / SEARCHERS), LONGEST_WAIT)
+        self._reviews = np.arange(count)
+
+    def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
+        margins, rows, behind = self._margins, party.rows, beliefs.behind
+        position, slot = beliefs.own.position, beliefs.slot
+        before = self._forget(rows)
+        self._reviews[rows] += 1
+        walled_in, beliefs.walled_in[rows] = beliefs.walled_in.copy(), np.inf
+        near = min(0.5 * margins.bare, margins.margin)
+        if _measure(position, slot, rows, behind) < near:
+            return
+        field = party.field.without_floor_and_surface()
+        robots = rows[behind[rows] >= near]
+        usable = ~field.aground(slot[robots], margins.bare)
+        far = behind[robots] > margins.bare
+        if self._searches and len(grazing := robots[~usable & ~far]):
+            # Pressing on toward the slot itself, a robot would take the solid for a deadlock.
+            hits = field.hits(slot[grazing], 2 * margins.bare)
+            nudges = (margins.bare + margins.margin - hits[:, :1]) * hits[:, 1:]
+            self._nudges |= dict(zip(grazing.tolist(), nudges, strict=True))
+        behind[robots[~usable]] = 0.0
+        if not self._searches or not far.any():
+            return
+        robots, usable = robots[far], usable[far]
+        hidden = ~field.in_sight(position[robots], slot[robots], 0.7 * margins.bare) | ~usable
+        for robot, in_water in zip(robots[hidden].tolist(), usable[hidden], strict=True):
+            goal = slot[robot]
+            if not in_water:  # meet the slot where it comes out again
+                progress = beliefs.following["progress"][robot] + margins.keep * np.arange(400) / 2
+                track = party.issued.plan.slots(progress, np.array([robot]))[:, 0]
+                goal = track[field.aground(track, margins.bare).argmin()]
+            detour = before.get(robot) and self._followed(
+                field, position[robot], before[robot].path, goal
+            )
+            if not detour:
+                beliefs.walled_in[robot] = walled_in[robot]
+                detour = self._search(beliefs, party, robot, goal)
+            if detour:
+                self._detours[robot], self.on_detour[robot] = detour, True
+                behind[robot] = detour.left * in_water
+
+    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
+        if not self._detours and not self._nudges:
+            return
+        position = beliefs.own.position
+        for robot in party.rows.tolist():
+            if robot in self._nudges:
+                aim.point[robot] += self._nudges[robot]
+            elif detour := self._detours.get(robot):
+                toward = detour.path[0] - position[robot]
+                reach = min(detour.left, 3 * self._margins.snug)
+                stretch = reach / (np.sqrt(toward @ toward) + 1e-9) if len(detour.path) > 1 else 1
+                aim.point[robot], aim.velocity[robot] = position[robot] + toward * stretch, 0.0
+
+    def _forget(self, rows: Indices) -> dict[int, Detour]:
+        """These robots' detours, which now lapse unless they are renewed."""
+        if not self._detours and not self._nudges:
+            return {}
+        self.on_detour[rows] = False
+        for robot in self._nudges.keys() & rows.tolist():
+            del self._nudges[robot]
+        return {robot: self._detours.pop(robot) for robot in self._detours.keys() & rows.tolist()}
+
+    def _search(self, beliefs: Beliefs, party: Party, robot: int, goal: Floats) -> Detour | None:
+        time, place, margins = beliefs.time, beliefs.own.position[robot], self._margins
+        if time < self._retry_at[robot] or self._reviews[robot] % self._turns:
+            return None
+        planner, field = self._book.planner, party.field.without_floor_and_surface()
+        level = planner.routing.level
+        searched = field if level else party.field
+        path, detour = planner.transitions.way(place, goal, searched), None
+        if path is not None:
+            detour = self._followed(field, place, resample(path, 0.5 * margins.keep), goal)
+        self._retry_at[robot] = time + (0 if detour else RETRY_LAGS * margins.lag)
+        # It is the robot that is walled in, and not its slot, if it cannot reach the end either.
+        tightest = Router(searched, margins.bare, margins.keep, level)
+        ends = goal, party.issued.plan.leg.route.points[-1]
+        walled_in = path is None and all(tightest.path(place, end) is None for end in ends)
+        beliefs.walled_in[robot] = min(beliefs.walled_in[robot], time) if walled_in else np.inf
+        return detour
+
+    def _followed(
+        self, field: DistanceField, place: Floats, path: Points, goal: Floats
+    ) -> Detour | None:
+        """The path from its furthest point in sight; None if it no longer leads to the goal."""
+        keep = self._margins.bare + 0.5 * self._margins.margin
+        if not field.in_sight(path[-1], goal, 0.7 * keep)[0]:
+            return None
+        visible = np.flatnonzero(field.in_sight(place, path[:40], keep))
+        if not len(visible):
+            return None
+        path = path[min(max(visible[-1], 1), len(path) - 1) :]
+        if np.linalg.norm(path[-1] - goal) > keep:
+            path = np.vstack([path, goal])
+        return Detour(path, float(arc_lengths(np.vstack([place, path]))[-1]))

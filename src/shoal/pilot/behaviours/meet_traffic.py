@@ -1,0 +1,345 @@
+"""Keep out of the way of a ship, or of a lost robot that is adrift.
+
+A robot rehearses its next moves against each track that it holds. If keeping its slot would
+bring it too near, it takes the cheapest manoeuvre that does not: to sail on beside its slot, or
+to stop at some place and wait. Early on that is a small step aside, and late it is a dodge.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shoal.arrays import Flags, Floats, Indices, Points, Vector
+from shoal.compiled import tight_kernel
+from shoal.formation.slots import Choreography, slot_at
+from shoal.pilot.behaviours.base import Aim, Behaviour
+from shoal.pilot.beliefs import Beliefs, Party
+from shoal.pilot.radio.status import GIVING_WAY, WAIT, Statuses
+from shoal.planning.team.pace import PaceTable, speed_limit
+from shoal.safety.base import Around, Rules, from_track
+from shoal.world.distance import Solids, free_run
+from shoal.world.own_state import OwnState
+
+KEEPING, BESIDE, WAITING = range(3)
+# (x, y) is the offset from its aim of a robot that sails `BESIDE` it, or where one is `WAITING`.
+MANOEUVRE = np.dtype([("x", "f8"), ("y", "f8"), ("kind", "i8")])
+
+MOMENTS = 20  # rehearsed, at steps that grow from one lag to the horizon
+HORIZON = 1.5  # times the time that the team takes to cover its sensing range
+HEADINGS = 16
+DISTANCES = (0.5, 1.0, 1.5, 2.2, 3.2)  # in berths
+SPEED_SHARE = 0.8  # of the top speed, that a robot counts on
+CROWDED_SHARE = 0.35  # of that, where it must press past a teammate
+BOW_LAGS = 3.0  # crossing ahead of a ship takes the further room that it covers in so many lags
+# Costs are against 1 for leaving the slot by a berth: a ship's radius and the room kept from it.
+WAITING_COST = 2.5
+CHANGE_COST = 0.4
+CROWDING_COST = 0.7
+WRONG_SIDE_COST = 3.0
+RISK_COST = 20.0  # for using up all of the room to spare
+
+
+class Scene(NamedTuple):
+    own: OwnState
+    around: Around
+    solids: Solids
+    rules: Rules
+    course: Floats  # (MOMENTS + 1, 4): each time, and where the robot's aim will then be
+
+
+@tight_kernel
+def _room(scene: Scene, i: int) -> tuple[float, float]:
+    """The metres from a robot's centre to a ship's side that it must keep, and wants to spare."""
+    hull, rules = scene.own.hulls[i], scene.rules
+    least = hull.radius + max(rules.clearance, rules.separation) + 3 * scene.own.accuracy[i]
+    return least, rules.wall_margin + hull.radius + 0.5 * hull.max_speed * hull.lag
+
+
+@tight_kernel
+def _lay_course(
+    course: Floats,
+    i: int,
+    point: Points,
+    plan: tuple[Choreography, PaceTable],
+    progress: float,
+    throttle: float,
+    times: tuple[float, float],
+) -> None:
+    tracks, pace = plan
+    first, horizon = times
+    origin = slot_at(tracks, i, progress)
+    growth = (max(horizon / first, 2.0 * MOMENTS) / MOMENTS) ** (1 / (MOMENTS - 1))
+    for k in range(MOMENTS + 1):
+        course[k, 0] = first * k * growth ** (k - 1)
+        if k:
+            seconds = course[k, 0] - course[k - 1, 0]
+            midway = progress + 0.5 * seconds * throttle * speed_limit(pace, progress)
+            speed = speed_limit(pace, midway if midway < pace.end else progress)
+            progress = min(progress + seconds * throttle * speed, pace.end)
+        slot = slot_at(tracks, i, progress)
+        for axis in range(3):
+            course[k, 1 + axis] = point[i, axis] + slot[axis] - origin[axis]
+
+
+@tight_kernel
+def _regulated(ship: Any, x: float, y: float) -> bool:
+    """Rules 14 and 15: a ship that is met head-on, or crosses from starboard, is left to port."""
+    speeds = math.hypot(ship.vx, ship.vy) * math.hypot(x, y)
+    return bool(
+        ship.vx * x + ship.vy * y < -0.9 * speeds or x * ship.vy - y * ship.vx > 0.3 * speeds
+    )
+
+
+@tight_kernel
+def _risk(scene: Scene, i: int, a: Vector, b: Vector, k: int) -> tuple[float, bool]:
+    """Of going from a to b by the course's moment k; and whether a ship is left to starboard."""
+    course, lag = scene.course, scene.own.hulls[i].lag
+    least, spare = _room(scene, i)
+    risk, wrong_side = 0.0, False
+    for number in range(scene.around.tracked[i]):
+        ship = scene.around.tracks[i, number]
+        x, y, z = from_track(ship, a, course[k - 1, 0])
+        dx, dy, dz = from_track(ship, b, course[k, 0])
+        dx, dy, dz = dx - x, dy - y, dz - z
+        share = -(x * dx + y * dy + z * dz) / (dx * dx + dy * dy + dz * dz + 1e-12)
+        passes, share = 0 <= share < 1, min(max(share, 1.0 * (k == 1)), 1.0)
+        x, y, z = x + share * dx, y + share * dy, z + share * dz
+        miss = math.sqrt(x * x + y * y + z * z) + 1e-9
+        wanted = spare + BOW_LAGS * lag * max(x * ship.vx + y * ship.vy, 0.0) / miss
+        used = 1 - (miss - ship.radius - least) / wanted
+        if used > 0:
+            soon = 1 / (1 + course[k, 0] / (20 * lag))
+            breach = max(used - 1, 0.0) * wanted / spare
+            risk = max(risk, (0.3 + 0.7 * soon) * (used * used + 0.2 * used + 6 * breach))
+        if passes and miss < 3 * (ship.radius + least + spare) and dx * y - dy * x > 0:
+            ahead_x, ahead_y = course[k, 1] - course[k - 1, 1], course[k, 2] - course[k - 1, 2]
+            wrong_side |= _regulated(ship, ahead_x, ahead_y)
+    return risk, wrong_side
+
+
+@tight_kernel
+def _crowding(scene: Scene, i: int, x: float, y: float) -> float:
+    """How deeply a step by (x, y) through the formation cuts into the room of teammates."""
+    own, around, rules, crowding = scene.own, scene.around, scene.rules, 0.0
+    for k in range(around.first[i], around.last[i]):
+        mate = around.teammates[k]
+        apart = own.hulls[i].radius + own.hulls[mate.robot].radius + rules.separation
+        dx, dy = mate.x - own.position[i, 0], mate.y - own.position[i, 1]
+        share = min((dx * x + dy * y) / (x * x + y * y + 1e-12), 1.0)
+        if share > 0:
+            dx, dy, dz = dx - share * x, dy - share * y, mate.z - own.position[i, 2]
+            miss = math.sqrt(dx * dx + dy * dy + dz * dz)
+            crowding += max(1 - miss / (apart + rules.pair_margin), 0.0)
+    return crowding
+
+
+@tight_kernel
+def _target(scene: Scene, i: int, kind: int, x: float, y: float, k: int) -> Vector:
+    """Where a manoeuvre has the robot at moment k. A solid cuts an offset short."""
+    aim = scene.course[k, 1], scene.course[k, 2], scene.course[k, 3]
+    if kind == KEEPING:
+        return aim
+    if kind == WAITING:
+        return x, y, scene.own.position[i, 2]
+    keep = scene.own.hulls[i].radius + scene.rules.clearance
+    share = free_run(scene.solids, aim, (aim[0] + x, aim[1] + y, aim[2]), keep)
+    return aim[0] + share * x, aim[1] + share * y, aim[2]
+
+
+@tight_kernel
+def _rehearse(scene: Scene, i: int, kind: int, x: float, y: float, enough: float) -> float:
+    """The cost of a manoeuvre's risk and crowding, or `enough` once it reaches that."""
+    own, course, hull = scene.own, scene.course, scene.own.hulls[i]
+    here = own.position[i, 0], own.position[i, 1], own.position[i, 2]
+    target = _target(scene, i, kind, x, y, 0)
+    crowding = _crowding(scene, i, target[0] - here[0], target[1] - here[1])
+    speed = SPEED_SHARE * hull.max_speed * (1 - (1 - CROWDED_SHARE) * min(2 * crowding, 1.0))
+    vx, vy, vz = own.velocity[i, 0], own.velocity[i, 1], own.velocity[i, 2]
+    cost, risk, wrong_side, following = (
+        CROWDING_COST * crowding * (kind != KEEPING),
+        0.0,
+        False,
+        False,
+    )
+    for k in range(1, MOMENTS + 1):
+        seconds, before, target = (
+            course[k, 0] - course[k - 1, 0],
+            target,
+            _target(scene, i, kind, x, y, k),
+        )
+        # It moves with its target, and closes on it as guidance would, with the speed to spare.
+        closing = 1 - math.exp(-0.35 * seconds / hull.lag)
+        wx = (target[0] - before[0] + closing * (before[0] - here[0])) / seconds - own.current[i, 0]
+        wy = (target[1] - before[1] + closing * (before[1] - here[1])) / seconds - own.current[i, 1]
+        wz = (target[2] - before[2] + closing * (before[2] - here[2])) / seconds
+        usual = math.hypot(target[0] - before[0], target[1] - before[1]) / seconds
+        share = min(max(speed, usual) / (math.sqrt(wx * wx + wy * wy + wz * wz) + 1e-12), 1.0)
+        wx, wy, wz = share * wx + own.current[i, 0], share * wy + own.current[i, 1], share * wz
+        change = math.sqrt((wx - vx) ** 2 + (wy - vy) ** 2 + (wz - vz) ** 2)
+        delay = hull.lag + 0.5 * change / hull.acceleration
+        if hull.turns:
+            delay += 0.5 * abs(math.atan2(vx * wy - vy * wx, vx * wx + vy * wy)) / hull.turn_rate
+        left = math.exp(-seconds / delay)
+        carried = delay * (1 - left)
+        there = (
+            here[0] + wx * seconds + (vx - wx) * carried,
+            here[1] + wy * seconds + (vy - wy) * carried,
+            here[2] + wz * seconds + (vz - wz) * carried,
+        )
+        vx, vy, vz = wx + (vx - wx) * left, wy + (vy - wy) * left, wz + (vz - wz) * left
+        # The plan leads round the solids, but a straight way to a target may not.
+        following = following or math.hypot(here[0] - before[0], here[1] - before[1]) < hull.radius
+        if not following and kind != KEEPING:
+            free = free_run(scene.solids, here, there, hull.radius + 0.9 * scene.rules.clearance)
+            if free < 1:
+                dx, dy = free * (there[0] - here[0]), free * (there[1] - here[1])
+                there, vx, vy = (here[0] + dx, here[1] + dy, there[2]), 0.0, 0.0
+        leg_risk, to_starboard = _risk(scene, i, here, there, k)
+        risk, wrong_side, here = max(risk, leg_risk), wrong_side or to_starboard, there
+        if cost + RISK_COST * risk >= enough:
+            return enough
+    wrong_side &= kind != KEEPING or risk > 0
+    return float(cost + RISK_COST * risk + WRONG_SIDE_COST * wrong_side)
+
+
+@tight_kernel
+def _effort(kind: int, x: float, y: float, here: Floats, held: Any, berth: float) -> float:
+    """The cost of a manoeuvre that runs no risk."""
+    cost = math.hypot(x, y) / berth
+    if kind == WAITING:
+        cost = WAITING_COST + math.hypot(x - here[0], y - here[1]) / berth
+    if held.kind != KEEPING:
+        change = math.hypot(x - held.x, y - held.y) / berth if kind == held.kind else 2.0
+        cost += CHANGE_COST * change
+    return cost
+
+
+@tight_kernel
+def _option(number: int, here: Floats, ahead: float, berth: float) -> tuple[int, float, float]:
+    """Rings of offsets, the least first; then the same rings of places to wait, and here."""
+    ring, heading = divmod(number, HEADINGS)
+    distance = berth * DISTANCES[ring % len(DISTANCES)] * (ring < 2 * len(DISTANCES))
+    angle = ahead - math.tau * heading / HEADINGS
+    x, y = distance * math.cos(angle), distance * math.sin(angle)
+    if ring < len(DISTANCES):
+        return BESIDE, x, y
+    return WAITING, here[0] + x, here[1] + y
+
+
+@tight_kernel
+def _choose(scene: Scene, i: int, held: Any) -> None:
+    best = i * 0 + KEEPING, 0.0, 0.0  # typed as an integer, which spares a second compilation
+    least = _rehearse(scene, i, best[0], 0.0, 0.0, np.inf)
+    if least:
+        room, spare = _room(scene, i)
+        here, berth, course = scene.own.position[i], room + spare, scene.course
+        for number in range(scene.around.tracked[i]):
+            berth = max(berth, scene.around.tracks[i, number].radius + room + spare)
+        least += 2 * CHANGE_COST * (held.kind != KEEPING)
+        ahead = math.atan2(course[2, 2] - course[0, 2], course[2, 1] - course[0, 1])
+        for number in range(-1 if held.kind != KEEPING else 0, 2 * len(DISTANCES) * HEADINGS + 1):
+            kind, x, y = held.kind, held.x, held.y
+            if number >= 0:
+                kind, x, y = _option(number, here, ahead, berth)
+            cost = _effort(kind, x, y, here, held, berth)
+            if cost < least:
+                cost += _rehearse(scene, i, kind, x, y, least - cost)
+            if cost < least - 1e-9:
+                least, best = cost, (kind, x, y)
+    held.kind, held.x, held.y = best
+
+
+@tight_kernel
+def _team_may_wait(
+    scene: Scene, i: int, tracks: Choreography, members: Indices, progress: float
+) -> bool:
+    """Whether every slot, if it stopped now, would be out of the lanes of this robot's tracks."""
+    least, spare = _room(scene, i)
+    for number in range(scene.around.tracked[i]):
+        ship = scene.around.tracks[i, number]
+        for j in members:
+            slot = slot_at(tracks, j, progress)
+            x, y, _ = from_track(ship, slot, 0.0)
+            when = max(x * ship.vx + y * ship.vy, 0.0) / (ship.vx**2 + ship.vy**2 + 1e-12)
+            x, y, z = from_track(ship, slot, when)
+            if math.sqrt(x * x + y * y + z * z) < ship.radius + least + 0.5 * spare:
+                return False
+    return True
+
+
+@tight_kernel
+def _review(
+    scene: Scene,
+    rows: Indices,
+    point: Points,
+    plan: tuple[Choreography, PaceTable],
+    members: Indices,
+    on_track: Flags,
+    following: NDArray[Any],
+    horizon: float,
+    manoeuvres: NDArray[Any],
+    status: Statuses,
+) -> None:
+    for i in rows:
+        held, own, flags = manoeuvres[i], following[i], 0
+        if scene.around.tracked[i]:
+            # A robot that holds the team back looks at what would happen if it let go.
+            throttle = on_track[i] * (1.0 if status[i].flags & WAIT else own.throttle)
+            times = scene.own.hulls[i].lag, horizon
+            _lay_course(scene.course, i, point, plan, own.progress, throttle, times)
+            _choose(scene, i, held)
+            flags = GIVING_WAY * (held.kind != KEEPING)
+            stop = own.progress + own.rate**2 / (4 * plan[1].acceleration)
+            if held.kind == WAITING and _team_may_wait(scene, i, plan[0], members, stop):
+                flags |= WAIT
+        else:
+            held.kind = KEEPING
+        status[i].flags = status[i].flags & ~(GIVING_WAY | WAIT) | flags
+
+
+@tight_kernel
+def _steer(scene: Scene, rows: Indices, manoeuvres: NDArray[Any], aim: Aim) -> None:
+    point, velocity = aim
+    for i in rows:
+        held = manoeuvres[i]
+        if held.kind != KEEPING:
+            for axis in range(3):
+                scene.course[0, 1 + axis] = point[i, axis]
+                velocity[i, axis] *= held.kind == BESIDE
+            point[i, 0], point[i, 1], point[i, 2] = _target(scene, i, held.kind, held.x, held.y, 0)
+
+
+class MeetTraffic(Behaviour):
+    def __init__(self, sensing_range: float, on_detour: Flags) -> None:
+        self._range, self._on_detour = sensing_range, on_detour
+        self._manoeuvres = np.zeros(len(on_detour), MANOEUVRE)
+        self._course = np.zeros((MOMENTS + 1, 4))
+        self.active = False  # whether any robot is out of its slot for traffic
+
+    def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
+        if not self.active and not beliefs.around.tracked.any():
+            return
+        issued = party.issued
+        _review(
+            self._scene(beliefs, party),
+            party.rows,
+            aim.point,
+            (issued.plan.choreography, issued.pace.table),
+            issued.plan.members,
+            issued.belongs & ~self._on_detour,
+            beliefs.following,
+            HORIZON * self._range / issued.rules.cruise,
+            self._manoeuvres,
+            beliefs.status,
+        )
+        self.active = bool(self._manoeuvres["kind"].any())
+
+    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
+        if self.active:
+            _steer(self._scene(beliefs, party), party.rows, self._manoeuvres, aim)
+
+    def _scene(self, beliefs: Beliefs, party: Party) -> Scene:
+        solids = party.field.without_floor_and_surface().solids
+        return Scene(beliefs.own, beliefs.around, solids, party.issued.rules, self._course)

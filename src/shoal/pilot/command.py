@@ -1,0 +1,165 @@
+"""Which of these robots lead: promoting them, standing them down, and giving them a voice."""
+
+import numpy as np
+
+from shoal.arrays import Indices
+from shoal.formation.topology import Edges, no_edges
+from shoal.journal import Journal
+from shoal.mission.defaults import LinkSettings
+from shoal.pilot.behaviours.seek_source import SeekSource
+from shoal.pilot.beliefs import Beliefs, Party
+from shoal.pilot.law_inputs import LawRunner
+from shoal.pilot.leader import Leader, State
+from shoal.pilot.local_map import LocalMaps
+from shoal.pilot.membership import ELECTED, RollCall, find_heirs
+from shoal.pilot.ordering import Orderly
+from shoal.pilot.plans import IssuedPlan, PlanBook
+from shoal.pilot.radio.messages import Sighting
+from shoal.pilot.radio.outbox import Outbox
+from shoal.pilot.radio.status import (
+    ARRIVED,
+    LEADS,
+    MEASURES,
+    ORPHAN,
+    STOPPED,
+    STUCK,
+    Scales,
+    rounded,
+)
+
+MAX_LOGGED_LINKS = 2000
+NEWSWORTHY = 0.25  # a change of throttle that is worth a status out of turn
+_PROGRESS, _RATE, _THROTTLE = map(MEASURES.index, ("progress", "rate", "throttle"))
+_STATE_FLAGS = {State.ARRIVED: ARRIVED, State.STOPPED: STOPPED}
+
+
+class Command:
+    def __init__(
+        self,
+        book: PlanBook,
+        beliefs: Beliefs,
+        maps: LocalMaps,
+        outbox: Outbox,
+        links: LinkSettings,
+        trail: float,
+        journal: Journal,
+    ) -> None:
+        self._book, self._beliefs, self._maps, self._outbox = book, beliefs, maps, outbox
+        self._links, self._trail, self._journal = links, trail, journal
+        self._names, route = book.briefing.names, book.briefing.mission.route
+        self.counts_radiation = bool(route.seek or route.adaptive_sampling)
+        self.leaders: dict[int, Leader] = {}
+        self.timed_out = False
+        self.held = False  # by the operator
+        self._seekers: dict[int, SeekSource] = {}
+        count = len(self._names)
+        self._last_numbers = np.zeros(count, dtype=np.int64)
+        self._backed_since, self._heirs = np.full(count, np.inf), np.zeros(count, dtype=np.int64)
+        self._orphans, self._edges = False, no_edges()
+
+    @property
+    def chief(self) -> Leader | None:
+        """The leader that would prevail, if all could hear each other."""
+        return max(
+            [*self.leaders.values()], key=lambda each: each.orderly.issued.number, default=None
+        )
+
+    def set_out(self, law: LawRunner) -> None:
+        self._promote(0, self._book.first).set_out()
+        self._log_links(law.edges(self._book.first))
+
+    def keep_only(self, rows: Indices) -> None:
+        for robot in [robot for robot in self.leaders if robot not in rows]:
+            self._stand_down(robot)
+
+    def hear(self, robots: list[int], sighting: Sighting) -> None:
+        if sighting.robot is not None:
+            for robot in self.leaders.keys() & robots:
+                hulls = self.leaders[robot].orderly.hulls
+                hulls.pop(sighting.robot, None)
+                if sighting.finding:
+                    hulls[sighting.robot] = (sighting.finding,)
+
+    def review(self, parties: list[Party], law: LawRunner) -> None:
+        beliefs = self._beliefs
+        for robot, leader in list(self.leaders.items()):
+            own, number = beliefs.following[robot], leader.orderly.issued.number
+            if own["announced"] > number or beliefs.status["flags"][robot] & STUCK:
+                self._stand_down(robot)
+                continue
+            if leader is self.chief:
+                self._log_links(law.edges(leader.orderly.issued))
+            leader.review(self.held)
+            self.timed_out |= leader.timed_out
+            if seeker := self._seekers.get(robot):
+                seeker.review(beliefs.time)
+        orphans = beliefs.time - beliefs.following["leader_at"] > beliefs.timing.timeout / 2
+        if self._orphans or any(orphans[party.rows].any() for party in parties):
+            for party in parties:
+                self._succeed(party)
+            self._orphans = any(orphans[party.rows].any() for party in parties)
+
+    def speak(self, scales: Scales) -> None:
+        """Put each leader's word in its status."""
+        beliefs = self._beliefs
+        for robot, leader in self.leaders.items():
+            status, orderly = beliefs.status[robot], leader.orderly
+            flags = status["flags"] & ~(ARRIVED | STOPPED | ORPHAN)
+            status["flags"] = flags = flags | LEADS | _STATE_FLAGS.get(leader.state, 0)
+            status["throttle"] = throttle = (
+                round(leader.throttle * 63) * scales[_THROTTLE]["quantum"]
+            )
+            if orderly.announced:
+                progress, rate = orderly.announced
+                status["plan"], orderly.announced = orderly.issued.number, None
+                status["progress"] = rounded(scales[_PROGRESS], progress)
+                status["rate"] = rounded(scales[_RATE], rate)
+            elif self._links.turn > self._links.step and orderly.may_order:
+                last = orderly.statuses[robot]
+                changed = (flags ^ last["flags"]) & (ARRIVED | STOPPED)
+                if changed or abs(throttle - last["throttle"]) >= NEWSWORTHY:
+                    self._outbox.speak_now(robot)
+        for seeker in self._seekers.values():
+            seeker.count()
+
+    def _succeed(self, party: Party) -> None:
+        beliefs, blind = self._beliefs, not self._book.briefing.settings.sensing_range
+        find_heirs(
+            *(beliefs.heard, party.rows, party.issued.belongs, beliefs.following, beliefs.status),
+            *(self._backed_since, (beliefs.time, beliefs.timing.timeout), blind, self._heirs),
+        )
+        for robot in party.rows[self._heirs[party.rows] > 0].tolist():
+            elected = self._heirs[robot] == ELECTED
+            self._promote(robot, party.issued, elected).take_over(elected)
+
+    def _promote(self, robot: int, issued: IssuedPlan, elected: bool = True) -> Leader:
+        beliefs, book = self._beliefs, self._book
+        log = self._log
+        log("promotion", robot=self._names[robot])
+        orderly = Orderly(
+            robot, issued, book, beliefs, self._maps, self._outbox, self._last_numbers, self._links
+        )
+        # All that it hears have a whole timeout in which to learn of their new leader.
+        arrived = orderly.statuses["arrived"]
+        heard = beliefs.time - arrived <= beliefs.timing.timeout
+        roll_call = RollCall(np.where(heard, beliefs.time, arrived), beliefs.timing.timeout)
+        if not elected:
+            roll_call.short_since = -np.inf  # it has waited already
+        self.leaders[robot] = leader = Leader(orderly, roll_call, book, beliefs, self._trail, log)
+        if self.counts_radiation:
+            self._seekers[robot] = SeekSource(leader, book, self._links.turn, log)
+        return leader
+
+    def _stand_down(self, robot: int) -> None:
+        del self.leaders[robot]
+        self._seekers.pop(robot, None)
+        self._beliefs.flag(np.array([robot]), LEADS | ARRIVED | STOPPED, False)
+
+    def _log(self, kind: str, **details: object) -> None:
+        self._journal.note(self._beliefs.time, kind, **details)
+
+    def _log_links(self, edges: Edges) -> None:
+        if edges is not self._edges and not all(map(np.array_equal, edges, self._edges)):
+            pairs = np.column_stack(edges[:2])[:MAX_LOGGED_LINKS]
+            self._log("links", pairs=np.array(self._names)[pairs].tolist())
+        self._edges = edges

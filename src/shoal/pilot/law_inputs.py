@@ -1,0 +1,142 @@
+"""Run the formation law on what each robot has heard of its neighbours."""
+
+import copy
+import math
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shoal.arrays import Flags, Floats, Indices, Points
+from shoal.compiled import tight_kernel
+from shoal.formation.laws import find_law
+from shoal.formation.laws.base import Law, Lineup, States
+from shoal.formation.slots import Choreography, slot_at
+from shoal.formation.topology import Edges
+from shoal.pilot.beliefs import Beliefs, Party
+from shoal.pilot.following import Timing
+from shoal.pilot.plans import IssuedPlan, PlanBook
+from shoal.pilot.radio.inbox import Heard
+from shoal.pilot.radio.status import GIVING_WAY, SETTLED, STUCK
+from shoal.planning.team.pace import PaceTable, leeway_at
+
+
+@tight_kernel
+def _believe(
+    heard: Heard,
+    pairs: tuple[Indices, Indices],
+    belongs: Flags,
+    following: NDArray[Any],
+    tracks: Choreography,
+    timing: Timing,
+    clock: tuple[float, float],
+    states: Floats,
+) -> None:
+    """Fill `states` (4, pairs, 3). A speaker is taken to move with its slot and keep its error.
+
+    One that is settled, silent, on another plan or out of the ranks is taken to be in its slot.
+    """
+    now, lag = clock
+    for k in range(len(pairs[0])):
+        own, j = following[pairs[0][k]], pairs[1][k]
+        status = heard.table[heard.view_of[pairs[0][k]], j]
+        told = status.x, status.y, status.z, status.vx, status.vy, status.vz
+        if not belongs[j]:
+            for axis in range(3):
+                states[0, k, axis] = states[2, k, axis] = told[axis]
+                states[1, k, axis], states[3, k, axis] = told[3 + axis], 0.0
+            continue
+        slot, soon = slot_at(tracks, j, own.progress), slot_at(tracks, j, own.soon)
+        then = slot_at(tracks, j, status.progress)
+        counts = status.plan == own.plan and now - status.arrived <= timing.timeout
+        counts = counts and not status.flags & (SETTLED | GIVING_WAY | STUCK)
+        fresh = counts * math.exp(-max(now - status.time - timing.step, 0.0) / lag)
+        for axis in range(3):
+            slot_velocity = (soon[axis] - slot[axis]) / timing.preview
+            states[0, k, axis] = slot[axis] + counts * (told[axis] - then[axis])
+            states[1, k, axis] = slot_velocity + fresh * (told[3 + axis] - slot_velocity)
+            states[2, k, axis], states[3, k, axis] = slot[axis], slot_velocity
+
+
+@tight_kernel
+def _leash(
+    rows: Indices,
+    wish: tuple[Points, Points],
+    slot: Points,
+    following: NDArray[Any],
+    pace: PaceTable,
+    aim: tuple[Points, Points],
+) -> None:
+    """Hold each point within the free water round its slot."""
+    for i in rows:
+        x, y, z = wish[0][i, 0] - slot[i, 0], wish[0][i, 1] - slot[i, 1], wish[0][i, 2] - slot[i, 2]
+        leeway = leeway_at(pace, following[i].progress)
+        share = min(leeway / (math.sqrt(x * x + y * y + z * z) + 1e-12), 1.0)
+        for axis, offset in enumerate((x, y, z)):
+            aim[0][i, axis], aim[1][i, axis] = slot[i, axis] + share * offset, wish[1][i, axis]
+
+
+class LawRunner:
+    """One instance of the law serves the newest plan. Robots on an older one have a copy of it."""
+
+    def __init__(self, book: PlanBook, eased: bool, lone: bool) -> None:
+        formation = book.briefing.mission.formation
+        self._book, self._eased, self._lone = book, eased, lone
+        self._law = find_law(formation.law)(formation)
+        self._plain = type(self._law) is Law
+        self._newest: int | None = None
+        self._connected: dict[int, tuple[Law, Edges]] = {}
+
+    def edges(self, issued: IssuedPlan) -> Edges:
+        return self._connected[issued.number][1]
+
+    def connect(self, parties: list[Party]) -> None:
+        plans = {party.issued.number: party.issued for party in parties}
+        self._connected = {k: each for k, each in self._connected.items() if k in plans}
+        for number in sorted(plans.keys() - self._connected.keys()):
+            if self._newest in self._connected:
+                with suppress(TypeError):  # a law that holds a file, say, is shared instead
+                    edges = self._connected[self._newest][1]
+                    self._connected[self._newest] = copy.deepcopy(self._law), edges
+            plan, leader = plans[number].plan, self._book.ids.author(number)
+            order = np.argsort(plan.members != leader, kind="stable")
+            lineup = Lineup(plan.members[order], plan.forms.offsets[0, plan.slot_of[order]])
+            self._connected[number], self._newest = (self._law, self._law.connect(lineup)), number
+
+    def aim(self, beliefs: Beliefs, parties: list[Party], point: Points, velocity: Points) -> None:
+        if self._plain:
+            point[:], velocity[:] = beliefs.slot, beliefs.slot_velocity
+            return
+        wishes: dict[int, tuple[Points, Points]] = {}
+        for party in parties:
+            issued = party.issued
+            if issued.number not in wishes:
+                wishes[issued.number] = self._wish(beliefs, party)
+            wish, pace = wishes[issued.number], issued.pace.table
+            _leash(party.rows, wish, beliefs.slot, beliefs.following, pace, (point, velocity))
+
+    def _wish(self, beliefs: Beliefs, party: Party) -> tuple[Points, Points]:
+        law, edges = self._connected[party.issued.number]
+        own = States(
+            beliefs.own.position, beliefs.own.velocity, beliefs.slot, beliefs.slot_velocity
+        )
+        if not self._lone:
+            heard = self._believed(beliefs, party, edges.listeners, edges.speakers)
+            return law.aim(own, States(*heard), edges)
+        robot, everyone = party.rows[0], np.arange(len(beliefs.slot))
+        team = self._believed(beliefs, party, np.full_like(everyone, robot), everyone)
+        heard = team[:, edges.speakers]
+        team[:, robot] = [each[robot] for each in vars(own).values()]
+        return law.aim(States(*team), States(*heard), edges)
+
+    def _believed(
+        self, beliefs: Beliefs, party: Party, listeners: Indices, speakers: Indices
+    ) -> Floats:
+        states, issued = np.empty((4, len(speakers), 3)), party.issued
+        _believe(
+            *(beliefs.heard, (listeners, speakers), issued.belongs, beliefs.following),
+            *(issued.tracks(self._eased), beliefs.timing, (beliefs.time, self._book.margins.lag)),
+            states,
+        )
+        return states

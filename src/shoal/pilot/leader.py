@@ -1,0 +1,338 @@
+"""The leader's decisions: when to go on, wait, replan, close ranks or give up.
+
+It runs on whichever robot leads, and knows of the others only through their messages.
+"""
+
+from collections.abc import Callable
+from enum import Enum
+
+import numpy as np
+
+from shoal.arrays import Floats
+from shoal.formation.shapes import shape_name
+from shoal.pilot.beliefs import Beliefs
+from shoal.pilot.membership import PATIENCE, Roll, RollCall
+from shoal.pilot.ordering import Orderly
+from shoal.pilot.plans import PlanBook
+from shoal.pilot.radio.findings import Finding, obstacle_of
+from shoal.pilot.radio.messages import Move
+from shoal.pilot.radio.status import GIVING_WAY, WAIT
+from shoal.pilot.watchdog import Watchdog
+from shoal.planning.team.plan import NoRoute, Plan
+from shoal.planning.team.routing import place_text
+
+Log = Callable[..., None]  # (kind, **details)
+ALONE_SPEED = 0.6  # of the cruising speed
+
+
+class State(Enum):
+    """`Leader._state` takes the first of these that applies."""
+
+    STOPPED = "it has given up"
+    ARRIVED = "every robot is at rest in its last slot"
+    HELD = "the operator holds the team"
+    RESTING = "the team is in its slots at the end of a leg"
+    LISTENING = "it hears less than half of the team, and waits for the rest"
+    ORDERING = "some robot has not taken up the new plan"
+    YIELDING = "a robot has asked the team to let a ship go by"
+    STANDING_ON = "a robot gives way to traffic, and counts on its slot's keeping pace"
+    UNDER_WAY = "it goes on, as fast as the stragglers allow"
+
+
+_AT_REST = State.STOPPED, State.HELD, State.LISTENING, State.ORDERING, State.YIELDING
+
+
+class Leader:
+    def __init__(
+        self,
+        orderly: Orderly,
+        roll_call: RollCall,
+        book: PlanBook,
+        beliefs: Beliefs,
+        trail: float,
+        log: Log,
+    ) -> None:
+        """`trail` is the metres by which a robot that is doing well follows its slot."""
+        self.orderly, self._roll_call, self._book, self._beliefs = orderly, roll_call, book, beliefs
+        self.briefing, self.margins, self._trail, self._log = (
+            book.briefing,
+            book.margins,
+            trail,
+            log,
+        )
+        self.state, self.throttle = State.UNDER_WAY, 1.0
+        self.reason: str | None = None  # why it gave up
+        self.timed_out = False
+        self.speed_share, self.may_arrive = 1.0, True  # a behaviour may lower or deny these
+        self._watchdog = Watchdog(self.briefing, self.margins, beliefs.timing.timeout)
+        self._watchdog.allow(beliefs.time, orderly.issued.pace.duration)
+        self._resting_since: float | None = None
+        self._reviewed_at = beliefs.time
+        self._changing = self._end_checked = False
+        self._form = self.plan.forms.name(self.plan.form_at(orderly.progress))
+
+    @property
+    def plan(self) -> Plan:
+        return self.orderly.issued.plan
+
+    @property
+    def rested(self) -> bool:
+        since, hold = self._resting_since, self.briefing.mission.route.hold
+        return since is not None and self._beliefs.time >= since + hold
+
+    def set_out(self) -> None:
+        """The first leader follows the briefing's plan, which needs no order."""
+        self._log("route", points=self.plan.outline(), reason="planned")
+        self._form = "full"
+        self._begin_plan()
+
+    def take_over(self, elected: bool) -> None:
+        """A successor goes on from what it last heard, under a plan that bears its own name."""
+        self.orderly.elected = elected
+        self.orderly.order(Move.KEEP)
+        self.throttle = 0.0
+
+    def review(self, held: bool) -> None:
+        if self.reason:
+            return
+        orderly, time = self.orderly, self._beliefs.time
+        try:
+            roll = self._call_roll()
+            self._log_milestones()
+            if self._replan(roll) or self._end_leg(roll):
+                roll = self._call_roll()
+            self.state = self._state(roll, held)
+            self._watch_progress(roll)
+        except NoRoute as error:
+            wrecks = ", ".join(self.briefing.names[robot] for robot in orderly.hulls)
+            self.stop(
+                f"{error} Lost robots lie on the map too: {wrecks}." if wrecks else str(error)
+            )
+            return
+        self.throttle, self._reviewed_at = self._throttle(roll), time
+        if roll.off_plan or roll.present < len(self.briefing.names):
+            orderly.resend()
+
+    def stop(self, reason: str) -> None:
+        self.reason, self.state, self.throttle = reason, State.STOPPED, 0.0
+        if not self.timed_out:
+            self._log("stop", reason=reason)
+
+    def divert(self, goal: Floats, reason: str) -> None:
+        """Give up the waypoints that are left for this one. Raises `NoRoute`."""
+        self._order(Move.DIVERT, reason, goal=tuple(goal))
+
+    def _state(self, roll: Roll, held: bool) -> State:
+        time, timing = self._beliefs.time, self._beliefs.timing
+        finished = self.rested and self.plan.final and not self._awaits_a_shape()
+        if finished and self.may_arrive and not roll.unsettled:
+            return State.ARRIVED
+        if held:
+            return State.HELD
+        if self._resting_since is not None:
+            return State.RESTING
+        if self._short_handed and not self._may_go_on_alone():
+            return State.LISTENING
+        # A form-up starts from rest, so over a slow link it waits until all can start together.
+        forming = self.orderly.progress < self.plan.choreography.begin
+        allowed = 0.0 if forming and timing.overdue > self.margins.lag else timing.timeout
+        if roll.off_plan and time - self.orderly.issued_at >= allowed:
+            return State.ORDERING
+        if roll.flags & WAIT and self.briefing.mission.route.wait:
+            return State.YIELDING
+        return State.STANDING_ON if roll.flags & GIVING_WAY else State.UNDER_WAY
+
+    def _throttle(self, roll: Roll) -> float:
+        if self.state in _AT_REST:
+            return 0.0
+        throttle, snug = (
+            min(self.speed_share, ALONE_SPEED if self._short_handed else 1),
+            self.margins.snug,
+        )
+        if self.state is State.UNDER_WAY and self.briefing.mission.route.wait:
+            tolerated = self._trail + 0.3 * snug + self.briefing.mission.sensing.position_noise
+            # In a form-up, a robot that waits on its path may be what blocks a straggler.
+            least = 0.5 if self.orderly.progress < self.plan.choreography.begin else 0.0
+            throttle *= min(max(1 - (roll.most_behind - tolerated) / (0.8 * snug), least), 1.0)
+        return throttle
+
+    @property
+    def _short_handed(self) -> bool:
+        return self._roll_call.short_since < np.inf
+
+    def _may_go_on_alone(self) -> bool:
+        """With no sensors, only if the rest are out of range, and so will be heard before met."""
+        settings, time, orderly = self.briefing.settings, self._beliefs.time, self.orderly
+        if time - self._roll_call.short_since < (PATIENCE - 1) * self._beliefs.timing.timeout:
+            return False
+        if settings.sensing_range:
+            return True
+        missing = np.flatnonzero(orderly.members & ~self._roll_call.present(time))
+        away = np.linalg.norm(
+            orderly.places(missing) - self._beliefs.own.position[orderly.robot], axis=1
+        )
+        return bool(np.all(away > settings.links.range / 2))
+
+    def _call_roll(self) -> Roll:
+        orderly, beliefs = self.orderly, self._beliefs
+        own, issued = beliefs.status[orderly.robot], orderly.issued
+        return self._roll_call.call(
+            orderly.statuses, own, orderly.members, issued.number, beliefs.time
+        )
+
+    def _muster(self, roll: Roll) -> bool:
+        """Give up the robots that are gone, and take back those that return. True if any."""
+        orderly, time, names = self.orderly, self._beliefs.time, self.briefing.names
+        if roll.present == len(names) and not orderly.hulls:
+            return False
+        before = orderly.members
+        members = self._roll_call.members(orderly.statuses, before, time)
+        for robot in np.flatnonzero(members != before).tolist():
+            self._log("rejoin" if members[robot] else "lost", robot=names[robot])
+            if before[robot] and not self.briefing.settings.sensing_range:
+                orderly.chart_silent(robot)
+            orderly.members = members
+        orderly.watch_hulls(self._roll_call.present(time))
+        return orderly.members is not before
+
+    def _awaits_a_shape(self) -> bool:
+        """A team that keeps station sees out the changes that the mission has for it."""
+        stationary = not self._book.first.plan.length
+        to_come = self.orderly.shape + 1 < len(self._book.formations)
+        return stationary and to_come and not self._short_handed
+
+    def _change_shape(self) -> bool:
+        """Robots that cannot be told keep the old shape, so a short-handed leader keeps it too."""
+        orderly, formations, due = self.orderly, self._book.formations, False
+        # Robots with listed slots may have to pass each other, which single file does not allow.
+        in_file = self._form in ("staggered", "column") and orderly.progress < self.plan.end
+        if self._short_handed or (in_file and formations[orderly.shape][1].assignment == "listed"):
+            return False
+        for at, formation in formations[orderly.shape + 1 :]:
+            if at <= self._beliefs.time + 1e-9:
+                orderly.shape += 1
+                self._log("shape", shape=shape_name(formation))
+                due = self._changing = True
+        return due
+
+    def _replan(self, roll: Roll) -> bool:
+        orderly = self.orderly
+        reshaped = self._muster(roll) | self._change_shape()
+        news = orderly.news() if reshaped or orderly.may_order else []
+        recharted = bool(news) and self._is_near(news)
+        if not reshaped and not recharted:
+            return self._launched_astray(roll) and self._order(Move.REGROUP)
+        plan, routing = self.plan, self._book.planner.routing
+        orderly.chart()
+        tail = max(orderly.progress - plan.reach, 0.0)
+        blocked = recharted and bool(np.isfinite(routing.first_blocked(plan.leg, tail)))
+        reason = f"an obstacle {'blocks' if blocked else 'narrows'} the route" if recharted else ""
+        causes = {"reshaped": reshaped, "recharted": recharted, "blocked": blocked}
+        return self._order(Move.REVISE, reason, **causes) or self._order(
+            *((Move.REROUTE, reason) if blocked else (Move.REGROUP, "")), blocked=blocked
+        )
+
+    def _is_near(self, findings: list[Finding]) -> bool:
+        plan, routing = self.plan, self._book.planner.routing
+        tail = self.orderly.progress - plan.reach
+        return any(routing.is_near(plan.leg, tail, plan.reach, obstacle_of(f)) for f in findings)
+
+    def _launched_astray(self, roll: Roll) -> bool:
+        """Whether some robot is not where the briefing had it, so that the team must form up."""
+        orderly, snug = self.orderly, self.margins.snug
+        setting_out = (
+            orderly.issued is self._book.first and orderly.progress < self.plan.start + snug
+        )
+        return (
+            setting_out
+            and self.plan.end > self.plan.start
+            and roll.most_behind > 2 * snug + self._trail
+            and self.briefing.mission.formation.form_up != "direct"
+        )
+
+    def _order(self, move: Move, reason: str = "", **details: object) -> bool:
+        if not self.orderly.order(move, **details):
+            return False
+        self._begin_plan()
+        if reason:
+            self._watchdog.allow(self._beliefs.time, self.orderly.issued.pace.duration)
+            self._log("replan", points=self.plan.outline(), reason=reason)
+        return True
+
+    def _begin_plan(self) -> None:
+        self._resting_since, self._end_checked = None, False
+        self._watchdog.restart(self._beliefs.time)
+        if self.plan.choreography.form_up_length:
+            self._changing = True
+            self._log("form_up")
+
+    def _log_milestones(self) -> None:
+        plan, progress = self.plan, self.orderly.progress
+        if self._changing and progress >= plan.formed:
+            self._changing = False
+            self._log("formed")
+        form = plan.forms.name(plan.form_at(progress))
+        if form != self._form:
+            self._form = form
+            self._log("narrows", form=form)
+
+    def _end_leg(self, roll: Roll) -> bool:
+        """Park, rest, or go on to the next leg. True if that took an order."""
+        plan, route, settings = self.plan, self.briefing.mission.route, self.briefing.settings
+        if self.orderly.progress < plan.end:
+            return False
+        if plan.final and not self._end_checked:
+            self._end_checked = True
+            if self._order(Move.PARK):
+                return True
+        tolerance = settings.slot_tolerance if plan.final or route.hold else self.margins.snug
+        astray = roll.most_behind + max(plan.end - roll.least_progress - 0.1 * tolerance, 0.0)
+        if (plan.final or route.wait) and (roll.off_plan or astray > tolerance):
+            self._resting_since = None
+        elif self._resting_since is None:
+            self._resting_since = self._beliefs.time
+        if not self.rested or plan.final:
+            return False
+        self._log("waypoint", index=self.orderly.issued.stops + len(plan.leg.waypoints) - 1)
+        return self._order(Move.NEXT_LEG, "the next leg")
+
+    def _watch_progress(self, roll: Roll) -> None:
+        time, watchdog, orderly = self._beliefs.time, self._watchdog, self.orderly
+        if self.state is State.ARRIVED or self._awaits_a_shape():
+            watchdog.allow(time, 0.0)
+        elif self.state is State.HELD:
+            watchdog.limit += time - self._reviewed_at
+        if time >= watchdog.limit - 1e-9 and self.state is not State.ARRIVED:
+            self.timed_out = True
+            self.stop(self._out_of_time())
+        elif self.state is not State.UNDER_WAY or not self.speed_share:
+            watchdog.restart(time)
+        elif watchdog.stalled(
+            time, orderly.issued.pace.work_left(orderly.progress), roll.total_behind
+        ):
+            self._unstick(roll)
+
+    def _unstick(self, roll: Roll) -> None:
+        name = self.briefing.names[roll.straggler]
+        place = place_text(self.briefing, self.orderly.places(np.array([roll.straggler]))[0])
+        if self._watchdog.hopeless(self.plan.leg.route.at(max(self.orderly.progress, 0.0))[0]):
+            raise NoRoute(
+                f"stuck: {name} at {place} cannot reach its slot, "
+                f"{roll.most_behind:.3g} m away, and regrouping did not help. "
+                "Give the team more room there, or a smaller shape, separation or clearance."
+            )
+        self._log("regroup", robot=name)
+        self._order(Move.REGROUP)
+
+    def _out_of_time(self) -> str:
+        place = place_text(self.briefing, self.orderly.places(self.plan.members).mean(axis=0))
+        where = f"out of time: after {self._watchdog.limit:.0f} s the team is at {place}"
+        if self.rested and self.plan.final:
+            return (
+                f"{where}, in its slots since t = {self._resting_since:.0f} s but not settled. "
+                "If that was just now, raise time.limit; if not, try another formation.law."
+            )
+        if self.state is State.LISTENING:
+            return f"{where}, waiting for robots that it cannot hear. Check comms, and the events."
+        left = self.plan.length - max(self.orderly.progress, 0)
+        return f"{where}, with {left:.0f} m of route to go. Raise time.limit or route.speed."

@@ -1,0 +1,134 @@
+"""Who is in the team, and who succeeds its leader. After Tendeng et al., IV-B."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shoal.arrays import Flags, Floats, Indices
+from shoal.compiled import tight_kernel
+from shoal.pilot.following import NOBODY
+from shoal.pilot.radio.inbox import Heard
+from shoal.pilot.radio.status import GIVING_WAY, LEADS, ORPHAN, SETTLED, STUCK, WAIT, Statuses
+
+PATIENCE = 6.0  # timeouts of silence after which the smaller part of a team goes on by itself
+ELECTED, ALONE = 1, 2
+
+
+@tight_kernel
+def find_heirs(
+    heard: Heard,
+    rows: Indices,
+    belongs: Flags,
+    following: NDArray[Any],
+    status: Statuses,
+    backed_since: Floats,
+    clock: tuple[float, float],
+    blind: bool,
+    heirs: Indices,
+) -> None:
+    """Mark each robot that should now lead: the first, in team order, of those that hear no leader.
+
+    It is `ELECTED` once it has heard most of the team miss the leader for a while, which shows
+    that the silence is not its own radio's. Two halves with no sensors must not both go on, so
+    there the old leader is counted too.
+    """
+    now, timeout = clock
+    voters = belongs.sum() - (not blind)
+    for i in rows:
+        silence, heirs[i] = now - following[i].leader_at, 0
+        orphan = silence > timeout / 2
+        status[i].flags = status[i].flags & ~ORPHAN | ORPHAN * orphan
+        first, votes = orphan and not status[i].flags & STUCK, 1
+        for j in range(len(belongs) if first else 0):
+            other = heard.table[heard.view_of[i], j]
+            if j != i and now - other.arrived <= timeout / 2 and other.flags & (ORPHAN | STUCK):
+                votes += belongs[j]
+                if j < i and not other.flags & STUCK:
+                    first = False
+                    break
+        backed = first and 2 * votes > voters
+        backed_since[i] = min(backed_since[i], now) if backed else np.inf
+        if first and following[i].leader == NOBODY:
+            if now - backed_since[i] >= timeout / 2:
+                heirs[i] = ELECTED
+            elif silence > PATIENCE * timeout:
+                heirs[i] = ALONE
+
+
+class Roll(NamedTuple):
+    """Of the members that are with the leader."""
+
+    present: int
+    stuck: int  # members that say so; they are not present
+    newcomers: int  # robots that are with the leader, and are no members
+    off_plan: int  # that do not hold its plan yet
+    unsettled: int
+    flags: int  # any that one of them has raised
+    least_progress: float
+    total_behind: float
+    most_behind: float
+    straggler: int
+
+
+@tight_kernel
+def _tally(
+    statuses: Statuses,
+    own: Any,
+    belongs: Flags,
+    plan: int,
+    clock: tuple[float, float],
+    with_leader_at: Floats,
+) -> tuple[int, int, int, int, int, int, float, float, float, int]:
+    now, timeout = clock
+    present = stuck = newcomers = off_plan = unsettled = flags = straggler = 0
+    least, total, most = np.inf, 0.0, 0.0
+    for j in range(len(statuses)):
+        status = own if j == own.robot else statuses[j]
+        if j == own.robot:
+            with_leader_at[j] = now
+        elif status.flags & STUCK:
+            with_leader_at[j] = -np.inf
+            stuck += belongs[j]
+        elif not status.flags & (LEADS | ORPHAN):
+            with_leader_at[j] = max(with_leader_at[j], status.arrived)
+        if now - with_leader_at[j] > timeout:
+            continue
+        if not belongs[j]:
+            newcomers += 1
+            continue
+        present += 1
+        off_plan += status.plan != plan
+        unsettled += status.plan != plan or not status.flags & SETTLED
+        flags |= status.flags & (GIVING_WAY | WAIT)
+        if status.plan == plan:
+            least, total = min(least, status.progress), total + status.behind
+            if status.behind > most:
+                most, straggler = status.behind, j
+    return present, stuck, newcomers, off_plan, unsettled, flags, least, total, most, straggler
+
+
+class RollCall:
+    """A leader that hears less than half of its team suspects its own radio, and drops nobody."""
+
+    def __init__(self, with_leader_at: Floats, timeout: float) -> None:
+        self._with_leader_at, self._timeout = with_leader_at, timeout
+        self._short_at = -np.inf  # when it last heard too few
+        self.short_since = np.inf
+
+    def call(self, statuses: Statuses, own: Any, belongs: Flags, plan: int, time: float) -> Roll:
+        clock = time, self._timeout
+        roll = Roll(*_tally(statuses, own, belongs, plan, clock, self._with_leader_at))
+        if 2 * (roll.present + roll.stuck) >= np.count_nonzero(belongs):
+            self.short_since = np.inf
+        else:
+            self._short_at, self.short_since = time, min(self.short_since, time)
+        return roll
+
+    def present(self, time: float) -> Flags:
+        return time - self._with_leader_at <= self._timeout
+
+    def members(self, statuses: Statuses, belongs: Flags, time: float) -> Flags:
+        """Who should hold a slot now."""
+        spared = belongs & (time - self._short_at <= self._timeout)
+        return np.asarray(self.present(time) | spared & (statuses["flags"] & STUCK == 0))

@@ -1,0 +1,394 @@
+"""One step of piloting: listen → slot → law → behaviours → guidance → filter → speak.
+
+One object steers any of a team's rows with the same kernels: all of them in a simulation, one on
+a boat. No row reads another's but through the messages, so both give the same tracks.
+"""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shoal.arrays import Floats, Indices, Points
+from shoal.compiled import tight_kernel
+from shoal.formation.guidance import GUIDANCE
+from shoal.journal import Journal
+from shoal.mission.defaults import LinkSettings
+from shoal.pilot import surroundings
+from shoal.pilot.behaviours.base import Aim, Behaviour
+from shoal.pilot.behaviours.get_unstuck import GetUnstuck
+from shoal.pilot.behaviours.go_round import GoRound
+from shoal.pilot.behaviours.meet_traffic import MeetTraffic
+from shoal.pilot.beliefs import Beliefs, Party
+from shoal.pilot.command import Command
+from shoal.pilot.following import FOLLOWING, Timing, keep_pace, listen, place_own_slots
+from shoal.pilot.law_inputs import LawRunner
+from shoal.pilot.local_map import LocalMaps
+from shoal.pilot.plans import IssuedPlan, PlanBook
+from shoal.pilot.radio.codec import Codec
+from shoal.pilot.radio.findings import Finding
+from shoal.pilot.radio.inbox import Inbox
+from shoal.pilot.radio.messages import Mail, Order, Sent
+from shoal.pilot.radio.outbox import Outbox
+from shoal.pilot.radio.status import (
+    ARRIVED,
+    GIVING_WAY,
+    LEADS,
+    SETTLED,
+    STATUS,
+    STOPPED,
+    STUCK,
+    Scales,
+    Statuses,
+    measures,
+    rounded,
+)
+from shoal.pilot.self_check import TRIAL, TRIAL_LAGS, Tolerances, judge_self, try_drives
+from shoal.planning.team.plan import NoRoute
+from shoal.safety import FILTERS
+from shoal.safety.base import TEAMMATE
+from shoal.world.own_state import OwnState, hull_table
+from shoal.world.percepts import Percepts
+
+REVIEW_STEPS = 5  # decisions are taken this much less often than robots are steered
+STOPPING_LAGS = 20  # the longest that a robot which has given up takes to count as at rest
+
+
+@tight_kernel
+def _compose(
+    own: OwnState,
+    rows: Indices,
+    following: NDArray[Any],
+    behind: Floats,
+    scales: Scales,
+    clock: tuple[float, float],
+    status: Statuses,
+    told: Floats,
+) -> None:
+    """`told` is a view of the statuses' measures. A place is carried to the step's own time."""
+    stamp, early = clock
+    for i in rows:
+        for axis in range(3):
+            told[i, axis] = own.position[i, axis] + early * own.velocity[i, axis]
+            told[i, 3 + axis] = own.velocity[i, axis]
+        entry = status[i]
+        entry.time, entry.plan, entry.accuracy = stamp, following[i].plan, own.accuracy[i]
+        entry.progress, entry.rate = following[i].progress, following[i].rate
+        entry.throttle, entry.behind = following[i].throttle, behind[i]
+        for column in range(len(scales)):
+            told[i, column] = rounded(scales[column], told[i, column])
+
+
+class Pilots:
+    def __init__(
+        self,
+        book: PlanBook,
+        rows: Indices,
+        journal: Journal,
+        time: float = 0.0,
+        *,
+        links: LinkSettings | None = None,
+        shared: bool = False,
+    ) -> None:
+        """With `shared`, every robot hears all that these send, a step later, with no mail.
+
+        `links` stand in for the briefing's. `time` is that of the first step.
+        """
+        self.book, self.rows, self._journal = book, rows, journal
+        self.briefing = briefing = book.briefing
+        settings, count, margins = briefing.settings, len(briefing.names), book.margins
+        links, blind = links or settings.links, not settings.sensing_range
+        deaf = links.overdue + 2 * links.turn if blind and count > 1 else np.inf
+        timing = Timing(
+            settings.step, margins.preview, links.timeout(margins.lag), links.overdue, deaf
+        )
+        self._tick = round(time / settings.step) - 1
+
+        own = OwnState(
+            hull_table(briefing.specs, settings.step),
+            *(book.launch.copy(), np.zeros((count, 3)), np.zeros(count)),
+            *(np.zeros((count, 3)), np.zeros(count)),
+        )
+        self.filter = FILTERS[briefing.mission.safety.filter](own)
+        reach = self.filter.reach(settings.separation, margins.apart - margins.touching)
+        self.senses = surroundings.Senses(float(settings.sensing_range), reach, settings.rest_speed)
+        self._guidance = GUIDANCE[briefing.mission.formation.guidance](own, settings)
+        self.eased = self._guidance.looks_ahead and briefing.mission.formation.frame == "rigid"
+
+        self.codec, briefed = Codec(briefing), self._briefed(time)
+        views = 1 if shared or len(rows) == 1 else count
+        self.inbox = Inbox(self.codec, links, timing.timeout, briefed, views)
+        self._outbox = Outbox(self.codec, links, self._tick + 1)
+        self.sent = Sent(briefed[:0], [])
+        self.beliefs = Beliefs(
+            time=time,
+            timing=timing,
+            own=own,
+            heard=self.inbox.heard,
+            following=self._setting_out(time),
+            slot=book.first.plan.slots(book.first.plan.start)[0],
+            slot_velocity=np.zeros((count, 3)),
+            around=surroundings.nothing_around(count),
+            limits=self.filter.limits,
+            status=briefed,
+            behind=np.zeros(count),
+            walled_in=np.full(count, np.inf),
+        )
+        self._told = measures(briefed)
+        self._maps = LocalMaps(book, self._outbox, 2 * (links.overdue + REVIEW_STEPS * timing.step))
+        self.held: list[IssuedPlan] = [book.first] * count
+        self._orders_heard: list[set[int]] = [set() for _ in range(views)]
+        self.law = LawRunner(book, self.eased, lone=len(rows) == 1 < count)
+        self.parties: list[Party] = []
+        self._form_parties()
+
+        # The papers' own filters are run as published, with none of our behaviours.
+        evasive = briefing.mission.safety.filter == "barrier"
+        go_round = GoRound(book, detours=evasive)
+        self._traffic = MeetTraffic(settings.sensing_range, go_round.on_detour)
+        self._before_guidance: list[Behaviour] = [go_round, *[self._traffic] * evasive]
+        self._after_guidance: list[Behaviour] = [GetUnstuck(count)] * evasive
+        self._aim = Aim(np.zeros((count, 3)), np.zeros((count, 3)))
+        self.command = Command(
+            book, self.beliefs, self._maps, self._outbox, links, self._guidance.trail, journal
+        )
+        if 0 in rows:
+            self.command.set_out(self.law)
+
+        self.commanded = self.filter.safe  # what each vehicle was last told
+        self._trials, self._water_moves = (
+            np.zeros(count, TRIAL),
+            briefing.chart.current.strongest > 0,
+        )
+        patience = TRIAL_LAGS * margins.lag + timing.timeout
+        self._tolerances = Tolerances(settings.slot_tolerance, settings.rest_speed, patience)
+        self.finished = False  # whether all have arrived, or given up and come to rest
+        self.halted = False  # by the operator
+        self._stopping_since = np.full(count, np.inf)
+        self._stopping, self._reviewed_at = rows[:0], time
+
+    @property
+    def timed_out(self) -> bool:
+        return self.command.timed_out
+
+    def keep_only(self, rows: Indices) -> None:
+        """The others have failed, and are steered no more."""
+        self.rows = rows
+        self.command.keep_only(rows)
+        self._form_parties()
+
+    def step(self, percepts: Percepts, mail: Mail | None = None) -> Points:
+        """The ground velocities to hold until the next step. `sent` is then what to broadcast."""
+        beliefs, timing = self.beliefs, self.beliefs.timing
+        tick = max(round(percepts.time / timing.step), self._tick)
+        review = tick // REVIEW_STEPS > self._tick // REVIEW_STEPS
+        lead = (tick - 2) // REVIEW_STEPS > (self._tick - 2) // REVIEW_STEPS
+        steps, self._tick, beliefs.time = tick - self._tick, tick, tick * timing.step
+        self.finished = False
+        self._take_in(percepts, mail)
+        others = self._believe(percepts, steps)
+        if review:
+            self._review(percepts, others)
+        self._steer(review)
+        self._speak(percepts, lead)
+        return self.filter.safe
+
+    def _briefed(self, time: float) -> Statuses:
+        """What each robot takes the others to have said, a step before the start."""
+        book = self.book
+        briefed = np.zeros(len(book.launch), STATUS)
+        measures(briefed)[:, :3] = book.launch
+        briefed["robot"], briefed["plan"] = np.arange(len(briefed)), book.first.number
+        briefed["progress"], briefed["throttle"] = book.first.plan.start, 1.0
+        briefed["time"], briefed["arrived"] = self._tick * self.briefing.settings.step, time
+        briefed["flags"][0] = LEADS
+        return briefed
+
+    def _setting_out(self, time: float) -> NDArray[Any]:
+        following, first = np.zeros(len(self.book.launch), FOLLOWING), self.book.first
+        following["progress"] = following["soon"] = first.plan.start
+        following["plan"] = following["announced"] = first.number
+        following["synced"] = self._tick * self.briefing.settings.step
+        following["word_at"] = following["leader_at"] = following["anyone_at"] = time
+        return following
+
+    def _take_in(self, percepts: Percepts, mail: Mail | None) -> None:
+        beliefs, own, maps = self.beliefs, self.beliefs.own, self._maps
+        own.position[:], own.velocity[:] = percepts.position, percepts.velocity
+        own.yaw[:], own.accuracy[:] = percepts.yaw, percepts.accuracy
+        for robot, obstacle in percepts.obstacles:
+            maps.sight(robot, obstacle)
+        for (_, _, content), views in self.inbox.receive(self.sent, mail, beliefs.time):
+            if isinstance(content, Order):
+                self.book.orders.setdefault(content.plan, content)
+                for view in np.flatnonzero(views):
+                    self._orders_heard[view].add(content.plan)
+            else:
+                listeners = self.rows[views[beliefs.heard.view_of[self.rows]]].tolist()
+                maps.hear(listeners, content, beliefs.time)
+                self.command.hear(listeners, content)
+        timeout = beliefs.timing.timeout
+        lacking = listen(beliefs.heard, self.rows, beliefs.following, beliefs.time, timeout)
+        if (lacking and self._take_up_plans()) or maps.changed:
+            self._form_parties()
+
+    def _take_up_plans(self) -> bool:
+        """Each robot takes up its leader's plan once it has heard every order that led to it."""
+        beliefs, following, rows = self.beliefs, self.beliefs.following, self.rows
+        behind = rows[(following["announced"] != following["plan"])[rows]]
+        behind = behind[following["leader"][behind] >= 0]
+        takers: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for robot in behind.tolist():
+            takers[beliefs.heard.view_of[robot], int(following["announced"][robot])].append(robot)
+        taken = False
+        for (view, number), robots in takers.items():
+            if not (issued := self._worked_out(number, self._orders_heard[view])):
+                continue
+            following["plan"][robots], following["progress"][robots] = number, np.nan
+            following["synced"][robots] = -np.inf
+            beliefs.slot[robots], beliefs.slot_velocity[robots] = beliefs.own.position[robots], 0.0
+            beliefs.behind[robots] = 0.0
+            beliefs.flag(np.array(robots), SETTLED, False)
+            self._maps.learn(robots, issued.obstacles)
+            for robot in robots:
+                self.held[robot], taken = issued, True
+        return taken
+
+    def _worked_out(self, number: int, heard: set[int]) -> IssuedPlan | None:
+        book, link = self.book, number
+        for _ in heard:
+            if link in heard:
+                link = book.orders[link].parent
+        if link != book.first.number:
+            return None
+        try:
+            return book.plan(number)
+        except (NoRoute, LookupError):  # its author has another briefing
+            heard.discard(number)
+            self.inbox.dropped["malformed"] += 1
+            return None
+
+    def _form_parties(self) -> None:
+        members: dict[tuple[IssuedPlan, frozenset[Finding]], list[int]] = defaultdict(list)
+        for robot in self.rows.tolist():
+            issued = self.held[robot]
+            members[issued, self._maps.findings(robot, issued)].append(robot)
+        self.parties = [
+            Party(np.array(robots), issued, self.book.field(findings))
+            for (issued, findings), robots in members.items()
+        ]
+        self._maps.changed = False
+        self.filter.new_map(self.rows)
+        self.law.connect(self.parties)
+
+    def _believe(self, percepts: Percepts, steps: int) -> int:
+        """Place each robot's slot and surroundings. Returns how much of them is strange."""
+        beliefs, contacts, time = self.beliefs, percepts.contacts, self.beliefs.time
+        if len(contacts.entries) > len(beliefs.around.teammates):
+            room = np.zeros(len(contacts.entries), TEAMMATE)
+            beliefs.around = beliefs.around._replace(teammates=room)
+        heard, own, following, around = (
+            beliefs.heard,
+            beliefs.own,
+            beliefs.following,
+            beliefs.around,
+        )
+        timing, strange = beliefs.timing, 0
+        limits, quantum = (self.senses, timing), self.codec.progress_quantum
+        for party in self.parties:
+            rows, issued, solids = party.rows, party.issued, party.field.solids
+            keep_pace(heard, rows, following, issued.pace.table, timing, time, steps, quantum)
+            place_own_slots(
+                *(issued.tracks(self.eased), rows, issued.belongs, following, timing.preview),
+                *(beliefs.slot, beliefs.slot_velocity),
+            )
+            others = surroundings.locate_teammates(
+                contacts, heard, own, rows, following, issued.wrecked, solids, limits, time, around
+            )
+            if others:
+                elapsed, belongs = steps * timing.step, issued.belongs
+                surroundings.track_traffic(
+                    contacts, heard, own, rows, belongs, solids, limits, time, elapsed, around
+                )
+            strange += others
+        return strange
+
+    def _review(self, percepts: Percepts, strange: int) -> None:
+        beliefs, own, rows, time = self.beliefs, self.beliefs.own, self.rows, self.beliefs.time
+        if self._water_moves:
+            self.briefing.chart.current.sample(own.position, time, own.current)
+            own.current[~own.hulls["floats"]] = 0.0
+        try_drives(own, rows, self.commanded, self._trials, time - self._reviewed_at)
+        self._reviewed_at = time
+        for party in self.parties:
+            issued = party.issued
+            judge_self(
+                *(own, party.rows, issued.plan.choreography, issued.may_settle, self._trials),
+                *(beliefs.walled_in, time, self._tolerances, beliefs.status),
+            )
+            self._maps.tell_of_obstacles(beliefs, party)
+            if strange:
+                self._maps.tell_of_hulls(beliefs, party, percepts.contacts)
+        self._note_who_is_done()
+
+    def _note_who_is_done(self) -> None:
+        beliefs, rows = self.beliefs, self.rows
+        flags, word = beliefs.status["flags"][rows], beliefs.following["leaders_flags"][rows]
+        stopping = (flags & STUCK | word & STOPPED | self.halted) > 0
+        done = (flags & SETTLED > 0) & (word & ARRIVED > 0)
+        if len(self._stopping) or stopping.any():
+            self._stopping = stopped = rows[stopping]
+            since = self._stopping_since
+            since[rows] = np.where(stopping, np.minimum(since[rows], beliefs.time), np.inf)
+            speed = np.linalg.norm(beliefs.own.velocity[stopped], axis=1)
+            late = beliefs.time > since[stopped] + STOPPING_LAGS * self.book.margins.lag
+            done[stopping] = late | (speed < 0.9 * self.briefing.settings.rest_speed)
+        self.finished = bool(done.all())
+
+    def _steer(self, review: bool) -> None:
+        beliefs, aim, parties = self.beliefs, self._aim, self.parties
+        self.law.aim(beliefs, parties, *aim)
+        giving_way = self._traffic.active
+        for behaviour in self._before_guidance:
+            for party in parties:
+                if review:
+                    behaviour.review(beliefs, party, aim)
+                behaviour.steer(beliefs, party, aim)
+        if self._traffic.active and not giving_way:
+            robot = np.flatnonzero(beliefs.status["flags"] & GIVING_WAY)[0]
+            self._journal.note(beliefs.time, "give_way", robot=self.briefing.names[robot])
+        if len(stopping := self._stopping):
+            aim.point[stopping], aim.velocity[stopping] = beliefs.own.position[stopping], 0.0
+        wanted = Aim(aim.point, self._guidance.steer(*aim, self._course))
+        for party in parties:
+            rows, solids, rules = party.rows, party.field.solids, party.issued.rules
+            self.filter.constrain(rows, beliefs.around, solids, rules)
+            for behaviour in self._after_guidance:
+                behaviour.steer(beliefs, party, wanted)
+            self.filter.apply(rows, wanted.velocity, aim.point, beliefs.around, solids, rules)
+
+    def _course(self) -> Points:
+        """The virtual leader's velocity, as each robot has it."""
+        beliefs, course = self.beliefs, np.zeros_like(self.beliefs.slot)
+        for party in self.parties:
+            plan, own = party.issued.plan, beliefs.following[party.rows]
+            rate = (own["soon"] - own["progress"]) / beliefs.timing.preview
+            rate *= own["progress"] >= plan.choreography.begin
+            course[party.rows] = plan.leg.route.axes_at(own["progress"])[:, 0] * rate[:, None]
+        return course
+
+    def _speak(self, percepts: Percepts, lead: bool) -> None:
+        """Leaders decide two steps after the rest, once the others' reviews can be heard."""
+        beliefs, status, scales = self.beliefs, self.beliefs.status, self.codec.scales
+        if self.command.counts_radiation:
+            status["counts"] += percepts.counts
+        clock = beliefs.time, beliefs.time - percepts.time
+        _compose(
+            *(beliefs.own, self.rows, beliefs.following, beliefs.behind),
+            *(scales, clock, status, self._told),
+        )
+        if lead:
+            self.command.review(self.parties, self.law)
+        self.command.speak(scales)
+        self.sent = self._outbox.collect(status, self.rows, self._tick, beliefs.time)

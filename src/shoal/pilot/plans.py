@@ -1,0 +1,159 @@
+"""Plans, worked out from orders. The same orders give every pilot the same plan."""
+
+from collections import OrderedDict
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from shoal.arrays import Flags
+from shoal.formation.shapes import formations
+from shoal.formation.slots import Choreography
+from shoal.pilot.radio.codec import PlanIds
+from shoal.pilot.radio.findings import Finding, obstacle_of
+from shoal.pilot.radio.messages import Move, Order, Wreck
+from shoal.pilot.rules import rules_for
+from shoal.planning.team.arranging import Orders
+from shoal.planning.team.form_up import Poses
+from shoal.planning.team.launch import launch_poses, starting_poses
+from shoal.planning.team.pace import Pace
+from shoal.planning.team.plan import Plan
+from shoal.planning.team.planner import Planner
+from shoal.safety.base import Rules
+from shoal.world.briefing import Briefing
+from shoal.world.field import DistanceField
+
+KEPT_PLANS = 16  # an older one is worked out again if it is needed
+KEPT_FIELDS = 64
+
+
+@dataclass(frozen=True, eq=False)
+class IssuedPlan:
+    number: int
+    plan: Plan
+    pace: Pace
+    rules: Rules
+    shape: int  # how many changes of shape have been made
+    stops: int  # how many waypoints lie before this leg
+    obstacles: frozenset[Finding]  # that it allows for, beyond the chart's
+    wrecks: tuple[Wreck, ...]
+
+    @cached_property
+    def belongs(self) -> Flags:
+        return np.isin(np.arange(len(self.plan.choreography.residual)), self.plan.members)
+
+    @cached_property
+    def may_settle(self) -> Flags:
+        return self.belongs & self.plan.final
+
+    @cached_property
+    def wrecked(self) -> Flags:
+        return np.isin(np.arange(len(self.belongs)), [wreck.robot for wreck in self.wrecks])
+
+    def tracks(self, eased: bool) -> Choreography:
+        return self.plan.eased if eased else self.plan.choreography
+
+
+class PlanBook:
+    """It only saves work: a plan is a function of the briefing and the orders that led to it."""
+
+    def __init__(self, briefing: Briefing, poses: Poses | None = None) -> None:
+        """`poses` are the robots' at the start, if not the briefing's. Raises `NoRoute`."""
+        self.briefing, self.planner = briefing, Planner(briefing)
+        self.margins, self.ids = self.planner.margins, PlanIds(len(briefing.names))
+        self.formations = list(formations(briefing))
+        self.field = lru_cache(KEPT_FIELDS)(self._field)
+        self._charted: frozenset[Finding] = frozenset()
+        plan = self.planner.first(poses or starting_poses(briefing))
+        self.first = self._issued(self.ids.first, plan, 0, 0, frozenset(), ())
+        self.launch = poses.position if poses else launch_poses(briefing, plan)[0]
+        self.orders: dict[int, Order] = {}
+        self._plans: OrderedDict[int, IssuedPlan] = OrderedDict()
+
+    def lineage(self, number: int) -> list[Order]:
+        """The orders from the first plan to this one."""
+        orders = []
+        while number != self.first.number:
+            orders.append(self.orders[number])
+            number = orders[-1].parent
+        return orders[::-1]
+
+    def plan(self, number: int) -> IssuedPlan:
+        """Of a plan whose whole lineage is among `orders`. Raises `NoRoute`, `LookupError`."""
+        steps = []
+        while number != self.first.number and number not in self._plans:
+            steps.append(self.orders[number])
+            number = steps[-1].parent
+        issued = self._plans.get(number, self.first)
+        for order in reversed(steps):
+            if not (worked_out := self.work_out(order, issued)):
+                raise LookupError(order)
+            issued = worked_out
+        return issued
+
+    def work_out(self, order: Order, parent: IssuedPlan) -> IssuedPlan | None:
+        """None if the order cannot be carried out safely. Raises `NoRoute`."""
+        obstacles = parent.obstacles.union(order.obstacles)
+        self.chart(obstacles, order.wrecks)
+        if order.move == Move.KEEP:
+            issued = replace(parent, number=order.plan)
+        elif plan := self._moved(order, parent.plan):
+            stops = parent.stops + len(parent.plan.leg.waypoints) * (order.move == Move.NEXT_LEG)
+            issued = self._issued(order.plan, plan, order.shape, stops, obstacles, order.wrecks)
+        else:
+            return None
+        self.orders[order.plan], self._plans[order.plan] = order, issued
+        if len(self._plans) > KEPT_PLANS:
+            self._plans.popitem(last=False)
+        return issued
+
+    def chart(self, obstacles: frozenset[Finding], wrecks: tuple[Wreck, ...]) -> None:
+        """Give the planner this map."""
+        findings = obstacles.union(wreck.finding for wreck in wrecks)
+        if changes := findings ^ self._charted:
+            self._charted = findings
+            self.planner.routing.update(self.field(findings), [*map(obstacle_of, sorted(changes))])
+
+    def _field(self, findings: frozenset[Finding]) -> DistanceField:
+        chart = self.briefing.chart
+        found = [*map(obstacle_of, sorted(findings))]
+        return DistanceField(chart, [*chart.obstacles, *found]) if found else self.planner.field
+
+    def _moved(self, order: Order, plan: Plan) -> Plan | None:
+        planner = self.planner
+        members = plan.members if order.members is None else np.array(order.members)
+        orders = Orders(self.formations[order.shape][1], members)
+        if order.blocked:
+            wrecks = [obstacle_of(wreck.finding) for wreck in order.wrecks]
+            plan = replace(plan, leg=planner.routing.clear_of(plan.leg, wrecks))
+        if order.move == Move.REVISE:
+            return planner.revise(plan, orders, order.progress, order.reshaped, order.recharted)
+        if len(order.places) != len(members):
+            return None
+        poses = Poses(np.array(order.places), np.tile([1.0, 0.0, 0.0], (len(members), 1)))
+        if order.move == Move.REGROUP:
+            return planner.regroup(plan, orders, poses, order.progress)
+        if order.move == Move.PARK:
+            return planner.park(plan, orders, poses)
+        leg, start = plan.leg, None
+        if order.move == Move.NEXT_LEG:
+            start, waypoints = leg.waypoints[-1], leg.later
+        else:
+            waypoints = (
+                np.array([order.goal]) if order.goal else leg.waypoints_after(order.progress)
+            )
+        east, north, _ = leg.route.axes[-1, 0]
+        return planner.afresh(orders, poses, start, waypoints, float(np.arctan2(north, east)))
+
+    def _issued(
+        self,
+        number: int,
+        plan: Plan,
+        shape: int,
+        stops: int,
+        obstacles: frozenset[Finding],
+        wrecks: tuple[Wreck, ...],
+    ) -> IssuedPlan:
+        pace = Pace(plan, self.briefing, self.margins, self.planner.routing.whole_field)
+        rules = rules_for(self.planner, plan, [obstacle_of(wreck.finding) for wreck in wrecks])
+        return IssuedPlan(number, plan, pace, rules, shape, stops, obstacles, wrecks)

@@ -1,0 +1,1 @@
+"""Messages as data and as bytes, and when to send them."""

@@ -1,0 +1,72 @@
+"""The messages that are not routine, and all that one step's radio carries."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+from shoal.arrays import Flags, Vector
+from shoal.pilot.radio.findings import Finding
+from shoal.pilot.radio.status import Statuses
+
+
+class Move(IntEnum):
+    """How a plan follows from the one before."""
+
+    KEEP = 0  # the same slots, under a new leader
+    REVISE = 1  # a new shape or map, taken up under way
+    REGROUP = 2  # stop, and form up again on the same route
+    REROUTE = 3  # stop, and form up on a new route from among the robots
+    NEXT_LEG = 4
+    PARK = 5  # move off last slots that cannot be held
+    DIVERT = 6  # give up the waypoints that are left, for `goal`
+
+
+class Wreck(NamedTuple):
+    robot: int
+    finding: Finding  # where its hull lies, or one of the places where it may
+
+
+@dataclass(frozen=True)
+class Order:
+    """All that a pilot needs, with the plan `parent`, to work out the plan `plan` for itself."""
+
+    plan: int
+    parent: int
+    move: Move
+    shape: int  # how many of the mission's changes of shape have been made
+    members: tuple[int, ...] | None = None  # None: as before
+    obstacles: tuple[Finding, ...] = ()  # found since the parent
+    wrecks: tuple[Wreck, ...] = ()
+    progress: float = 0.0  # along the parent
+    places: tuple[Vector, ...] = ()  # where each member will have come to rest
+    goal: Vector | None = None
+    reshaped: bool = False
+    recharted: bool = False
+    blocked: bool = False
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """An uncharted obstacle, or the hull of a silent `robot`. With no finding, that has moved."""
+
+    finding: Finding
+    robot: int | None = None
+
+
+class Packet(NamedTuple):
+    robot: int  # the sender
+    time: float
+    content: Order | Sighting
+
+
+@dataclass
+class Mail:
+    """Each entry has flags for the robots that it reaches: for statuses, a row for each robot."""
+
+    statuses: list[tuple[Statuses, Flags]] = field(default_factory=list)
+    packets: list[tuple[bytes, Flags]] = field(default_factory=list)
+
+
+class Sent(NamedTuple):
+    statuses: Statuses
+    packets: list[tuple[int, bytes]]  # with their senders

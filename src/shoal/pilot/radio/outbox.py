@@ -1,0 +1,74 @@
+"""When each robot speaks, so that the team keeps within its link's rate."""
+
+import numpy as np
+
+from shoal.arrays import Indices
+from shoal.compiled import tight_kernel
+from shoal.mission.defaults import LinkSettings
+from shoal.pilot.radio.codec import Codec
+from shoal.pilot.radio.messages import Order, Packet, Sent, Sighting
+from shoal.pilot.radio.status import Statuses
+
+LEADERS_SHARE = 0.2  # of the rate, for its orders
+SAVINGS = 4  # statuses' worth of unused bits that a robot may keep for later
+
+
+@tight_kernel
+def _take_turns(
+    statuses: Statuses, rows: Indices, next_tick: Indices, tick: int, turn: int, due: Statuses
+) -> int:
+    count = 0
+    for i in rows:
+        if tick >= next_tick[i]:
+            next_tick[i] += turn * (1 + (tick - next_tick[i]) // turn)
+            due[count] = statuses[i]
+            statuses[i].counts = 0.0
+            count += 1
+    return count
+
+
+class Outbox:
+    """A status goes at each of a robot's turns. Anything else waits until it has bits to spare."""
+
+    def __init__(self, codec: Codec, links: LinkSettings, first_tick: int) -> None:
+        self._codec, count = codec, links.robots
+        self._turn, self.limited = round(links.turn / links.step), bool(np.isfinite(links.rate))
+        # On a shared link the turns are spread, so that nobody queues.
+        self._next_tick = first_tick + np.arange(count) * self._turn // count * self.limited
+        routine = 8 * codec.status_bytes / links.turn
+        self._spare = (1 - LEADERS_SHARE) * links.rate / count - routine  # bits a second
+        self._leaders_spare = LEADERS_SHARE * links.rate
+        self._clear_at = np.full(count, -np.inf)  # when each robot's debt is paid
+        self._packets: list[tuple[int, bytes]] = []
+        self._out_of_turn: set[int] = set()
+
+    def may_send(self, robot: int, time: float) -> bool:
+        return bool(time >= self._clear_at[robot])
+
+    def send(self, robot: int, time: float, content: Order | Sighting, leads: bool) -> None:
+        self._packets.append((robot, data := self._codec.encode(Packet(robot, time, content))))
+        self._charge(robot, time, len(data), leads)
+
+    def speak_now(self, leader: int) -> None:
+        """A leader's status goes in this step, in its turn or not."""
+        self._out_of_turn.add(leader)
+
+    def collect(self, statuses: Statuses, rows: Indices, tick: int, time: float) -> Sent:
+        due = np.empty(len(rows), statuses.dtype)
+        early = [(robot, self._next_tick[robot]) for robot in self._out_of_turn]
+        early = [(robot, turn) for robot, turn in early if turn > tick]
+        for robot, _ in early:
+            self._next_tick[robot] = tick
+            self._charge(robot, time, self._codec.status_bytes, leads=True)
+        count = _take_turns(statuses, rows, self._next_tick, tick, self._turn, due)
+        for robot, turn in early:
+            self._next_tick[robot] = turn
+        self._out_of_turn.clear()
+        packets, self._packets = self._packets, []
+        return Sent(due[:count], sorted(packets, key=lambda each: each[0]))
+
+    def _charge(self, robot: int, time: float, size: int, leads: bool) -> None:
+        if self.limited:
+            spare = self._spare + (self._leaders_spare if leads else 0.0)
+            saved = time - SAVINGS * 8 * self._codec.status_bytes / spare
+            self._clear_at[robot] = max(self._clear_at[robot], saved) + 8 * size / spare

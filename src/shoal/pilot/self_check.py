@@ -1,0 +1,78 @@
+"""Whether a robot has settled in its last slot, and whether it can move at all.
+
+Tendeng et al., section IV-B, replace a leader that stands still, as one that waits also does.
+Here each robot compares the way that it asked for with the way that it made.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shoal.arrays import Flags, Floats, Indices, Points
+from shoal.compiled import tight_kernel
+from shoal.formation.slots import Choreography, slot_at
+from shoal.pilot.radio.status import SETTLED, STUCK, Statuses
+from shoal.world.own_state import OwnState
+
+TRIAL_LAGS = 12.0  # with a whole turn, the time that a robot is given to make way
+LEAST_WAY = 0.1  # the share of the way asked for, under which its drive has jammed
+# Metres over the ground, then through the water, in which a jammed hull may lie still instead.
+TRIAL = np.dtype([("seconds", "f8"), ("asked", "f8", 2), ("made", "f8", 2), ("jammed", "?")])
+
+
+class Tolerances(NamedTuple):
+    slot: float  # m
+    rest_speed: float  # m/s
+    walled_in: float  # s with no way out, after which a robot is stuck
+
+
+@tight_kernel
+def _speed(velocity: Points, current: Points, i: int, through_water: int) -> float:
+    squared = 0.0
+    for axis in range(3):
+        squared += (velocity[i, axis] - through_water * current[i, axis]) ** 2
+    return math.sqrt(squared)
+
+
+@tight_kernel
+def try_drives(
+    own: OwnState, rows: Indices, commanded: Points, trials: NDArray[Any], elapsed: float
+) -> None:
+    for i in rows:
+        trial, hull = trials[i], own.hulls[i]
+        trial.seconds += elapsed
+        over = trial.seconds > TRIAL_LAGS * hull.lag + hull.turns * math.tau / hull.turn_rate
+        for frame in range(2):
+            trial.asked[frame] += elapsed * _speed(commanded, own.current, i, frame)
+            trial.made[frame] += elapsed * _speed(own.velocity, own.current, i, frame)
+            if over:
+                asked, made = trial.asked[frame], trial.made[frame]
+                trial.jammed |= asked > hull.radius and made < LEAST_WAY * asked
+                trial.asked[frame] = trial.made[frame] = 0.0
+        trial.seconds *= not over
+
+
+@tight_kernel
+def judge_self(
+    own: OwnState,
+    rows: Indices,
+    tracks: Choreography,
+    may_settle: Flags,
+    trials: NDArray[Any],
+    walled_in: Floats,
+    now: float,
+    tolerances: Tolerances,
+    status: Statuses,
+) -> None:
+    for i in rows:
+        stuck = trials[i].jammed or now - walled_in[i] > tolerances.walled_in
+        settled = may_settle[i] and status[i].progress > tracks.end - tolerances.slot
+        if settled:
+            x, y, z = slot_at(tracks, i, tracks.end)
+            x, y, z = x - own.position[i, 0], y - own.position[i, 1], z - own.position[i, 2]
+            sure = max(0.95 * tolerances.slot - 2.5 * own.accuracy[i], 0.3 * tolerances.slot)
+            settled = math.sqrt(x * x + y * y + z * z) <= sure
+            settled &= _speed(own.velocity, own.current, i, 0) < 0.9 * tolerances.rest_speed
+        status[i].flags = status[i].flags & ~(STUCK | SETTLED) | STUCK * stuck | SETTLED * settled

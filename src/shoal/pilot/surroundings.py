@@ -1,0 +1,166 @@
+"""Where each robot believes its teammates and the traffic to be, from its sensors or its radio."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shoal.arrays import Flags, Indices
+from shoal.compiled import tight_kernel
+from shoal.pilot.following import Timing
+from shoal.pilot.radio.inbox import Heard
+from shoal.safety.base import TEAMMATE, TRACK, Around
+from shoal.world.distance import Solids, behind_land
+from shoal.world.own_state import OwnState
+from shoal.world.percepts import SHIP, Contacts
+
+MOST_TRACKS = 32  # for each robot; the furthest gives way to a nearer one
+
+
+class Senses(NamedTuple):
+    range: float  # m; 0 with no sensors
+    reach: float  # m between centres, beyond which the filter ignores a teammate
+    rest_speed: float  # m/s
+
+
+@tight_kernel
+def _by_radio(
+    status: Any, own: OwnState, i: int, silence: float, timing: Timing, mate: Any
+) -> None:
+    """It may have stopped as it spoke, or sailed on. Take the nearest place between the two."""
+    sailed = min(silence, timing.timeout + timing.overdue)
+    x, y = own.position[i, 0] - status.x, own.position[i, 1] - status.y
+    z = own.position[i, 2] - status.z
+    toward = x * status.vx + y * status.vy + z * status.vz
+    seconds = min(max(toward / (status.vx**2 + status.vy**2 + status.vz**2 + 1e-12), 0.0), sailed)
+    mate.x, mate.y = status.x + seconds * status.vx, status.y + seconds * status.vy
+    mate.z = status.z + seconds * status.vz
+    # Its approach counts for as long as it may go on, and its retreat until it is overdue.
+    approaching = seconds == silence
+    share = 1.0 if approaching else min(max(2 - silence / timing.overdue, 0.0), 1.0)
+    mate.vx, mate.vy, mate.vz = share * status.vx, share * status.vy, share * status.vz
+    mate.accuracy = status.accuracy
+
+
+@tight_kernel
+def locate_teammates(
+    contacts: Contacts,
+    heard: Heard,
+    own: OwnState,
+    rows: Indices,
+    following: NDArray[Any],
+    wrecked: Flags,
+    solids: Solids,
+    limits: tuple[Senses, Timing],
+    now: float,
+    around: Around,
+) -> int:
+    """Returns how many ships, silent hulls and old tracks there are to look at more closely."""
+    senses, timing = limits
+    others = 0
+    for i in rows:
+        here = own.position[i, 0], own.position[i, 1], own.position[i, 2]
+        around.first[i] = count = contacts.first[i]
+        others += around.tracked[i]
+        for k in range(contacts.first[i], contacts.first[i + 1]):
+            contact, mate = contacts.entries[k], around.teammates[count]
+            if contact.robot == SHIP:
+                others += 1
+                continue
+            status = heard.table[heard.view_of[i], contact.robot]
+            if contact.sensed:
+                others += now - status.arrived > timing.timeout
+                mate.x, mate.y, mate.z, mate.age = contact.x, contact.y, contact.z, 0.0
+                mate.vx, mate.vy, mate.vz = contact.vx, contact.vy, contact.vz
+                mate.accuracy = own.accuracy[i]
+            elif wrecked[contact.robot] and now - status.arrived > timing.timeout:
+                continue  # the map has it
+            else:
+                # When nobody is heard, everyone holds: that silence is no sign of sailing on.
+                until = min(now, following[i].anyone_at + timing.deaf)
+                _by_radio(status, own, i, max(until - status.time, 0.0), timing, mate)
+                mate.age = min(max(now - status.time, 0.0), 2 * timing.overdue)
+            distance = math.sqrt(
+                (mate.x - here[0]) ** 2 + (mate.y - here[1]) ** 2 + (mate.z - here[2]) ** 2
+            )
+            if distance > senses.reach + 3 * mate.age * own.hulls[i].max_speed:
+                continue
+            in_range = not contact.sensed and distance < senses.range
+            if in_range and not behind_land(solids, here, (mate.x, mate.y, mate.z)):
+                continue  # it would be seen there
+            mate.robot, count = contact.robot, count + 1
+        around.last[i] = count
+    return others
+
+
+@tight_kernel
+def _keep_track(around: Around, i: int, contact: Any, own: OwnState) -> None:
+    tracks, row, furthest = around.tracks[i], around.tracked[i], 0.0
+    for k in range(around.tracked[i]):
+        track = tracks[k]
+        apart = math.sqrt(
+            (track.x - contact.x) ** 2 + (track.y - contact.y) ** 2 + (track.z - contact.z) ** 2
+        )
+        if track.unseen and apart < contact.radius:
+            row = k
+            break
+    if row == len(tracks):
+        furthest = math.hypot(contact.x - own.position[i, 0], contact.y - own.position[i, 1])
+        for k in range(len(tracks)):
+            distance = math.hypot(
+                tracks[k].x - own.position[i, 0], tracks[k].y - own.position[i, 1]
+            )
+            if distance > furthest:
+                row, furthest = k, distance
+    if row < len(tracks):
+        track, around.tracked[i] = tracks[row], max(around.tracked[i], row + 1)
+        track.x, track.y, track.z, track.unseen = contact.x, contact.y, contact.z, 0.0
+        track.vx, track.vy, track.vz = contact.vx, contact.vy, contact.vz
+        track.radius, track.half_height = contact.radius, contact.half_height
+
+
+@tight_kernel
+def track_traffic(
+    contacts: Contacts,
+    heard: Heard,
+    own: OwnState,
+    rows: Indices,
+    belongs: Flags,
+    solids: Solids,
+    limits: tuple[Senses, Timing],
+    now: float,
+    elapsed: float,
+    around: Around,
+) -> None:
+    """Ships, and lost robots adrift. One that goes behind land is taken to hold its course."""
+    senses, timing = limits
+    for i in rows:
+        tracks = around.tracks[i]
+        for k in range(around.tracked[i]):
+            track = tracks[k]
+            track.x, track.y = track.x + elapsed * track.vx, track.y + elapsed * track.vy
+            track.z, track.unseen = track.z + elapsed * track.vz, track.unseen + timing.step
+        for k in range(contacts.first[i], contacts.first[i + 1]):
+            contact = contacts.entries[k]
+            if contact.robot != SHIP:
+                silent = now - heard.table[heard.view_of[i], contact.robot].arrived > timing.timeout
+                speed = math.sqrt(contact.vx**2 + contact.vy**2 + contact.vz**2)
+                adrift = contact.sensed and silent and speed >= senses.rest_speed
+                if belongs[contact.robot] or not adrift:
+                    continue
+            _keep_track(around, i, contact, own)
+        here, kept = (own.position[i, 0], own.position[i, 1], own.position[i, 2]), 0
+        for k in range(around.tracked[i]):
+            track = tracks[k]
+            near = math.hypot(track.x - here[0], track.y - here[1]) < senses.range + track.radius
+            if not track.unseen or (near and behind_land(solids, here, (track.x, track.y, 0.0))):
+                tracks[kept] = track
+                kept += 1
+        around.tracked[i] = kept
+
+
+def nothing_around(robots: int, teammates: int = 0) -> Around:
+    first, last, tracked = np.zeros((3, robots), dtype=np.int64)
+    tracks = np.zeros((robots, MOST_TRACKS), TRACK)
+    return Around(np.zeros(teammates, TEAMMATE), first, last, tracks, tracked)

@@ -1,0 +1,75 @@
+"""What the pilots hold, for the recorder: where each robot belongs, and how the mission ended."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from shoal.arrays import Floats, Points
+from shoal.pilot.pilots import Pilots
+from shoal.pilot.radio.status import STUCK
+from shoal.planning.team.routing import place_text
+from shoal.results.sample import Ending
+
+
+class Standing:
+    """A robot is judged against its leader's plan, which it may not have heard."""
+
+    def __init__(self, pilots: Pilots, in_step: bool) -> None:
+        """With `in_step`, the links are so good that each robot's own slot is that very slot."""
+        self._pilots, self._own = pilots, in_step and not pilots.eased
+        self.slots: Points = pilots.beliefs.slot if self._own else pilots.beliefs.slot.copy()
+        self.silence: Floats = np.zeros(len(self.slots))  # s since each robot heard a leader
+
+    def update(self) -> None:
+        pilots, beliefs = self._pilots, self._pilots.beliefs
+        np.subtract(beliefs.time, beliefs.following["leader_at"], out=self.silence)
+        if self._own:
+            return
+        self.slots[:] = beliefs.slot
+        for robot in pilots.command.leaders:
+            plan, own = pilots.held[robot].plan, beliefs.following
+            led = plan.members[own["leader"][plan.members] == robot]
+            self.slots[led] = plan.slots(own["progress"][robot], led)[0]
+
+
+def share_done(pilots: Pilots) -> float:
+    if not (chief := pilots.command.chief):
+        return 0.0
+    plan = chief.plan
+    return (chief.orderly.progress - plan.start) / max(plan.length - plan.start, 1e-9)
+
+
+def ending_of(pilots: Pilots, disabled: Callable[[int], bool] = lambda _: False) -> Ending:
+    """`disabled(robot)` is whether a fault truly keeps it from the goal, which excuses it."""
+    beliefs, briefing, leaders = pilots.beliefs, pilots.briefing, pilots.command.leaders.values()
+    reasons = list(dict.fromkeys(leader.reason for leader in leaders if leader.reason))
+    notes, slots, on_course = _notes(pilots), beliefs.own.position.copy(), True
+    stuck = beliefs.status["flags"] & STUCK > 0
+    for robot in np.intersect1d(np.flatnonzero(stuck), pilots.rows).tolist():
+        left = f"{briefing.names[robot]} could not get on from {place_text(briefing, slots[robot])}"
+        if disabled(robot):
+            notes.append(f"{left}, and was left there.")
+        else:
+            reasons.append(
+                f"stuck: {left}, and was left there. Give it a way out, or check its drive."
+            )
+    for party in pilots.parties:
+        rows, plan = party.rows[~stuck[party.rows]], party.issued.plan
+        on_course &= bool(party.issued.may_settle[rows].all())
+        slots[rows] = plan.slots(plan.end, rows)[0]
+    if not reasons and stuck[pilots.rows].all():
+        reasons.append("no robot can move." if len(pilots.rows) else "every robot has failed.")
+    return Ending(slots if on_course else None, reasons, notes)
+
+
+def _notes(pilots: Pilots) -> list[str]:
+    """How the team started and ended, and the changes of shape that it never made."""
+    notes = [note for note in pilots.book.first.plan.notes if "at the start" in note]
+    if chief := pilots.command.chief:
+        notes += [note for note in chief.plan.notes if note not in notes]
+        missed = pilots.book.formations[chief.orderly.shape + 1 :]
+        if times := [f"{at:g}" for at, _ in missed if at <= pilots.beliefs.time]:
+            notes.append(f"The team never made the change of shape of t = {', '.join(times)} s.")
+    if (parts := len(pilots.command.leaders)) > 1:
+        notes.append(f"The team ended in {parts} parts that did not hear each other.")
+    return notes

@@ -1,0 +1,78 @@
+"""Commands for vehicles that move along their heading, and must turn to go elsewhere."""
+
+import math
+
+from shoal.arrays import Vector
+from shoal.compiled import tight_kernel
+from shoal.safety.planes import Planes, free_share
+from shoal.world.own_state import OwnState
+
+STRAY = 0.4  # the share of a sideways command that a sphere may roll off along its heading
+STEERAGE = 0.012  # of the top speed: a slower command gives a boat no heading
+PIVOT = math.radians(60)  # further off its course than this, a boat turns before it goes
+
+
+@tight_kernel
+def while_turning(own: OwnState, i: int, planes: Planes, count: int, velocity: Vector) -> Vector:
+    """A hull moves along its heading until it has turned. Slow the command until that is safe."""
+    bow_x, bow_y = math.cos(own.yaw[i]), math.sin(own.yaw[i])
+    drift_x, drift_y = own.current[i, 0], own.current[i, 1]
+    x, y = velocity[0] - drift_x, velocity[1] - drift_y
+    speed, surge = math.hypot(x, y) + 1e-12, x * bow_x + y * bow_y
+    way = own.velocity[i, 0] * bow_x + own.velocity[i, 1] * bow_y
+    ahead = astern = 1.0
+    overrunning = False
+    motion = surge + own.hulls[i].rolls * STRAY * (math.copysign(speed, surge) - surge)
+    for k in range(count):
+        plane = planes[k]
+        facing = plane.x * bow_x + plane.y * bow_y
+        closing = motion * facing
+        allowed = max(plane.loose - plane.x * drift_x - plane.y * drift_y, 0.0)
+        overrunning |= way * facing > allowed + STEERAGE * own.hulls[i].max_speed
+        if closing * ahead > allowed:
+            ahead = allowed / closing
+        if -closing * astern > allowed:
+            astern = -allowed / closing
+    if own.hulls[i].rolls and abs(surge) < 0.6 * speed and (overrunning or ahead < 0.3 * astern):
+        # A sphere cannot turn on the spot, but rolling the other way turns it just as well.
+        # Its drive lags, so one that already rolls too fast needs a firm reversal.
+        roll = -math.copysign(STRAY, way) if overrunning else -math.copysign(0.1, surge)
+        x, y = x + (roll * speed - surge) * bow_x, y + (roll * speed - surge) * bow_y
+        ahead = ahead if roll * surge > 0 else astern
+    share = max(ahead, min(STEERAGE * own.hulls[i].max_speed / speed, 1.0))
+    return drift_x + share * x, drift_y + share * y, 0.0
+
+
+@tight_kernel
+def yaw_and_speed(
+    own: OwnState, i: int, planes: Planes, count: int, velocity: Vector
+) -> tuple[float, float]:
+    """Where to point, and how fast to go along the bow, over the ground.
+
+    An autopilot may give the whole speed wherever the bow points. So the speed is held to what
+    is safe on each heading that the turn sweeps through.
+    """
+    yaw, drift_x, drift_y = own.yaw[i], own.current[i, 0], own.current[i, 1]
+    x, y = velocity[0] - drift_x, velocity[1] - drift_y
+    speed = math.hypot(x, y)
+    steers = speed > 0.99 * STEERAGE * own.hulls[i].max_speed
+    turn = (math.atan2(y, x) - yaw + math.pi) % math.tau - math.pi if steers else 0.0
+    bow_x, bow_y = math.cos(yaw), math.sin(yaw)
+    surge = x * bow_x + y * bow_y
+    if steers:
+        surge = speed * max(math.cos(turn) - math.cos(PIVOT), 0.0) / (1 - math.cos(PIVOT))
+    for k in range(count):
+        plane = planes[k]
+        allowed = plane.loose - plane.x * drift_x - plane.y * drift_y
+        for sample in range(4):
+            heading = yaw + turn * sample / 3
+            facing = plane.x * math.cos(heading) + plane.y * math.sin(heading)
+            if surge * facing > max(allowed, 0.0):
+                surge = max(allowed, 0.0) / facing
+        facing = plane.x * bow_x + plane.y * bow_y
+        if allowed < 0 and facing > math.cos(PIVOT):  # too near to stop: go astern
+            surge = min(surge, max(allowed / facing, -speed))
+    if surge < 0:
+        surge *= free_share(planes, count, (surge * bow_x, surge * bow_y, 0.0), 0.0)
+    heading = (yaw + turn + math.pi) % math.tau - math.pi
+    return heading, surge + drift_x * bow_x + drift_y * bow_y

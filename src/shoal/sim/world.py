@@ -1,0 +1,49 @@
+"""The true world, stepped. Pilots meet it only through percepts, mail and their commands."""
+
+import numpy as np
+
+from shoal.arrays import Floats, Points
+from shoal.journal import Journal
+from shoal.pilot.radio.messages import Mail, Sent
+from shoal.sim.fleet import SimulatedFleet
+from shoal.sim.network import Network
+from shoal.world.percepts import Percepts
+from shoal.world.radiation import count_rates
+from shoal.world.scenario import Scenario
+from shoal.world.sensors import Sensors
+
+
+class TrueWorld:
+    def __init__(
+        self,
+        scenario: Scenario,
+        poses: tuple[Points, Floats],
+        network: Network,
+        journal: Journal,
+        listed: float = np.inf,
+    ) -> None:
+        """`listed` is as for `Sensors`."""
+        self._scenario, self.network = scenario, network
+        self.fleet = SimulatedFleet(scenario, *poses, journal)
+        self._sensors = Sensors(scenario, journal, listed)
+        self._radiation = scenario.random("radiation")
+        self.counts, self._error = np.zeros(len(scenario.names)), np.zeros_like(poses[0])
+
+    def observe(self) -> tuple[Percepts, Mail | None]:
+        fleet, sensors, chart = self.fleet, self._sensors, self._scenario.chart
+        time, motion, faults = fleet.time, fleet.motion, fleet.faults
+        if chart.sources:
+            count_rates(chart, motion.position, self.counts)
+            self.counts[:] = self._radiation.poisson(self.counts * self._scenario.settings.step)
+        if fleet.navigator:
+            np.subtract(fleet.position, motion.position, out=self._error)
+        percepts = Percepts(
+            *(time, fleet.position, fleet.velocity, fleet.yaw, fleet.accuracy, self.counts),
+            sensors.contacts(time, motion.position, motion.velocity, self._error, faults.dead),
+            sensors.obstacles(time, motion.position, faults.living),
+        )
+        return percepts, self.network.deliver(time)
+
+    def broadcast(self, sent: Sent) -> None:
+        fleet = self.fleet
+        self.network.carry(sent, fleet.time, fleet.motion.position, fleet.faults.on_air)

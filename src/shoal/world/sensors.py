@@ -1,0 +1,259 @@
+"""What each robot's sensors find in the true world: teammates, ships and uncharted obstacles."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from shoal.arrays import Flags, Floats, Indices, Points
+from shoal.compiled import tight_kernel
+from shoal.journal import Journal
+from shoal.world.chart import Chart, Obstacle
+from shoal.world.distance import Solids, behind_land
+from shoal.world.field import DistanceField
+from shoal.world.neighbours import NeighbourList, Neighbours
+from shoal.world.percepts import CONTACT, SHIP, Contacts
+from shoal.world.scenario import Scenario
+
+OUTLINE_SAMPLES = 12  # points round an obstacle, any of which may show past the land
+
+
+class Bodies(NamedTuple):
+    """Teammates, then ships."""
+
+    position: Points
+    velocity: Points
+    radius: Floats
+    half_height: Floats
+    silent: Flags  # such a body is listed however far off it is
+
+
+class Reach(NamedTuple):
+    sensors: float  # m from a robot's centre to a body's side; negative with no sensors
+    ships: float
+    listed: float  # m between centres, beyond which a teammate that is heard cannot matter
+
+
+@tight_kernel
+def _list_contacts(
+    bodies: Bodies,
+    near: Neighbours,
+    ships_in_view: Flags,
+    land: Solids,
+    reach: Reach,
+    error: Points,
+    contacts: Contacts,
+) -> None:
+    """A sensor measures from its own robot, so each contact shares that robot's `error`."""
+    position, robots, count = bodies.position, len(near.first) - 1, 0
+    for i in range(robots):
+        contacts.first[i] = count
+        here = position[i, 0], position[i, 1], position[i, 2]
+        teammates = near.first[i + 1] - near.first[i]
+        for k in range(teammates + ships_in_view.shape[1]):
+            j = near.others[near.first[i] + k] if k < teammates else robots + k - teammates
+            there = position[j, 0], position[j, 1], position[j, 2]
+            x, y, z = there[0] - here[0], there[1] - here[1], there[2] - here[2]
+            if j < robots:
+                squared = x * x + y * y + z * z
+                if squared > reach.listed**2 and not bodies.silent[j]:
+                    continue
+                sensed = math.sqrt(squared) - bodies.radius[j] <= reach.sensors
+                sensed = sensed and not behind_land(land, here, there)
+            else:
+                z = max(abs(z) - bodies.half_height[j], 0.0)
+                sensed = math.sqrt(x * x + y * y + z * z) - bodies.radius[j] <= reach.ships
+                if not (sensed and ships_in_view[i, j - robots]):
+                    continue
+            entry, count = contacts.entries[count], count + 1
+            entry.robot, entry.sensed = j if j < robots else SHIP, sensed
+            if sensed:
+                entry.x, entry.y = there[0] + error[i, 0], there[1] + error[i, 1]
+                entry.z, entry.vx = there[2] + error[i, 2], bodies.velocity[j, 0]
+                entry.vy, entry.vz = bodies.velocity[j, 1], bodies.velocity[j, 2]
+                entry.radius, entry.half_height = bodies.radius[j], bodies.half_height[j]
+    contacts.first[robots] = count
+
+
+@tight_kernel
+def _view_of_ship(
+    land: Solids, position: Points, ship: Floats, radius: float, reach: float, in_view: Flags
+) -> None:
+    """A ship shows if its middle or either of its sides does."""
+    for i in range(len(in_view)):
+        here = position[i, 0], position[i, 1], position[i, 2]
+        x, y = ship[0] - here[0], ship[1] - here[1]
+        distance = math.hypot(x, y) + 1e-12
+        in_view[i] = False
+        for side in range(-1, 2 if distance - radius <= reach else -1):
+            aside = side * radius / distance
+            point = ship[0] - aside * y, ship[1] + aside * x, ship[2]
+            in_view[i] = in_view[i] or not behind_land(land, here, point)
+
+
+def _is_land(obstacle: Obstacle) -> bool:
+    return not obstacle.radius and bool(np.isinf(obstacle.top))
+
+
+def land_of(chart: Chart | None, but_across: shapely.Geometry | None = None) -> DistanceField:
+    """All that blocks a view: the map's land, and polygons of endless height.
+
+    A polygon that a ship's track runs across is no land to that ship, and does not hide it.
+    """
+    chart = chart or Chart()
+    return DistanceField(
+        chart,
+        [
+            each
+            for each in chart.obstacles
+            if _is_land(each) and not (but_across and but_across.intersects(each.footprint))
+        ],
+    )
+
+
+class Sensors:
+    """`listed` (m) may leave out the teammates that are too far off to matter, for speed."""
+
+    def __init__(
+        self, scenario: Scenario, journal: Journal, listed: float = np.inf, telemetry: bool = False
+    ) -> None:
+        """With `telemetry`, each robot has its teammates' fixes, whatever its own sensors."""
+        chart, count = scenario.chart, len(scenario.names)
+        reach = scenario.settings.sensing_range or -np.inf
+        self._reach = Reach(np.inf if telemetry else float(reach), float(reach), float(listed))
+        self._land = land_of(None if telemetry else chart).solids
+        self._uncharted = Uncharted(scenario, journal)
+        self.ships = ships = Ships(chart)
+        self._bodies = Bodies(
+            np.zeros((count + len(ships.radius), 3)),
+            np.vstack([np.zeros((count, 3)), ships.velocity]),
+            np.append(scenario.radii, ships.radius),
+            np.append(np.zeros(count), ships.half_height),
+            np.zeros(count, dtype=bool),
+        )
+        self._in_view = np.ones((count, len(ships.radius)), dtype=bool, order="C")
+        self._neighbours = NeighbourList(listed)
+        self._contacts = Contacts(np.zeros(count + 1, dtype=np.int64), np.zeros(0, CONTACT))
+
+    def contacts(
+        self, time: float, position: Points, velocity: Points, error: Points, silent: Flags
+    ) -> Contacts:
+        bodies, ships, count = self._bodies, self.ships, len(position)
+        bodies.position[:count], bodies.velocity[:count] = position, velocity
+        bodies.silent[:] = silent
+        if len(ships.radius):
+            ships.move_to(time)
+            bodies.position[count:] = ships.position
+            for k, land in ships.land.items():
+                view = self._in_view[:, k]
+                _view_of_ship(
+                    land, position, ships.position[k], ships.radius[k], self._reach.ships, view
+                )
+        near = self._neighbours.current(position, silent)
+        if (most := len(near.others) + self._in_view.size) > len(self._contacts.entries):
+            entries: NDArray[Any] = np.zeros(most, CONTACT)
+            self._contacts = self._contacts._replace(entries=entries)
+        _list_contacts(bodies, near, self._in_view, self._land, self._reach, error, self._contacts)
+        return self._contacts
+
+    def obstacles(self, time: float, position: Points, rows: Indices) -> list[tuple[int, Obstacle]]:
+        return self._uncharted.sighted(time, position, rows)
+
+
+class Ships:
+    """The obstacles that move."""
+
+    def __init__(self, chart: Chart) -> None:
+        ships = [each for each in chart.obstacles if each.moves]
+        depth = [(each.bottom + each.top) / 2 if np.isfinite(each.top) else 0.0 for each in ships]
+        self._launched = np.array(
+            [[*each.footprint.coords[0], z] for each, z in zip(ships, depth, strict=True)]
+        ).reshape(-1, 3)
+        self.position = self._launched.copy()
+        self.velocity = np.array([each.velocity for each in ships], dtype=float).reshape(-1, 3)
+        self.radius = np.array([each.radius for each in ships], dtype=float)
+        self.half_height = np.array([(each.top - each.bottom) / 2 for each in ships], dtype=float)
+        self.land: dict[int, Solids] = {}  # that may hide each
+        for k, (start, velocity) in enumerate(zip(self._launched, self.velocity, strict=True)):
+            track = shapely.LineString([start[:2], (start + 1e6 * velocity)[:2]])
+            solids = land_of(chart, track.buffer(self.radius[k])).solids
+            if len(solids.pieces):
+                self.land[k] = solids
+
+    def move_to(self, time: float) -> None:
+        np.add(self._launched, time * self.velocity, out=self.position)
+
+
+class Uncharted:
+    """An obstacle is made out whole once any part of it is in range and in view."""
+
+    def __init__(self, scenario: Scenario, journal: Journal) -> None:
+        chart, self._names, self._journal = scenario.chart, scenario.names, journal
+        self._reach, self._obstacles = scenario.settings.sensing_range, chart.obstacles
+        hidden = {
+            k: each for k, each in enumerate(chart.obstacles) if not each.known and not each.moves
+        }
+        self._indices = np.array(list(hidden), dtype=np.int64)
+        self._tree = shapely.STRtree([each.footprint for each in hidden.values()])
+        self._radius, self._bottom, self._top = (
+            np.array([getattr(each, name) for each in hidden.values()])
+            for name in ("radius", "bottom", "top")
+        )
+        self._seen = np.zeros((len(self._names), len(hidden)), dtype=bool)
+        self._outlines: dict[int, Floats] = {}
+        self._next_look = 0.0 if hidden and self._reach else np.inf
+        self._period = 0.03 * self._reach / max(spec.max_speed for spec in set(scenario.specs))
+        self._land = land_of(chart).solids if hidden else None
+
+    def sighted(self, time: float, position: Points, rows: Indices) -> list[tuple[int, Obstacle]]:
+        """Each (robot, obstacle) that is newly sighted."""
+        if time < self._next_look:
+            return []
+        self._next_look = time + self._period
+        points = shapely.points(position[rows, :2])
+        at, k = self._tree.query(points, "dwithin", self._reach + self._radius.max())
+        unseen = ~self._seen[rows[at], k]
+        at, k = at[unseen], k[unseen]
+        lines = shapely.shortest_line(points[at], self._tree.geometries[k])
+        robots, depth = rows[at], position[rows[at], 2]
+        above = depth - np.clip(depth, self._bottom[k], self._top[k])
+        near = np.hypot(shapely.length(lines), above) - self._radius[k] <= self._reach
+        nearest = shapely.get_coordinates(lines)[1::2]
+        found = []
+        for pair in np.flatnonzero(near)[np.lexsort((k[near], robots[near]))]:
+            robot, hidden = int(robots[pair]), int(k[pair])
+            if self._shows(position[robot], hidden, nearest[pair]):
+                index = int(self._indices[hidden])
+                if not self._seen[:, hidden].any():
+                    self._journal.note(time, "discovery", obstacle=index, robot=self._names[robot])
+                self._seen[robot, hidden] = True
+                found.append((robot, self._obstacles[index]))
+        return found
+
+    def _shows(self, place: Floats, hidden: int, nearest: Floats) -> bool:
+        assert self._land is not None
+        if hidden not in self._outlines:
+            body = self._tree.geometries[hidden].buffer(self._radius[hidden], quad_segs=3)
+            shares = np.arange(OUTLINE_SAMPLES) / OUTLINE_SAMPLES
+            outline = shapely.line_interpolate_point(body.boundary, shares, normalized=True)
+            self._outlines[hidden] = shapely.get_coordinates(outline)
+        inward = min(self._radius[hidden] / (math.dist(nearest, place[:2]) + 1e-12), 1.0)
+        side = nearest + inward * (place[:2] - nearest)
+        return _any_in_view(
+            self._land, place, np.vstack([side, self._outlines[hidden]]), self._reach
+        )
+
+
+@tight_kernel
+def _any_in_view(land: Solids, place: Floats, points: Floats, reach: float) -> bool:
+    """Each line stops just short of its point, which may lie on land itself."""
+    here = place[0], place[1], place[2]
+    for k in range(len(points)):
+        x, y = 0.999 * (points[k, 0] - here[0]), 0.999 * (points[k, 1] - here[1])
+        if math.hypot(x, y) <= reach and not behind_land(
+            land, here, (here[0] + x, here[1] + y, here[2])
+        ):
+            return True
+    return False

@@ -3,6 +3,7 @@
 import numpy as np
 
 from shoal.arrays import Indices
+from shoal.compiled import tight_kernel
 from shoal.formation.topology import Edges, no_edges
 from shoal.journal import Journal
 from shoal.mission.defaults import LinkSettings
@@ -14,6 +15,7 @@ from shoal.pilot.local_map import LocalMaps
 from shoal.pilot.membership import ELECTED, RollCall, find_heirs
 from shoal.pilot.ordering import Orderly
 from shoal.pilot.plans import IssuedPlan, PlanBook
+from shoal.pilot.radio.inbox import Heard
 from shoal.pilot.radio.messages import Sighting
 from shoal.pilot.radio.outbox import Outbox
 from shoal.pilot.radio.status import (
@@ -24,6 +26,7 @@ from shoal.pilot.radio.status import (
     STOPPED,
     STUCK,
     Scales,
+    Statuses,
     rounded,
 )
 
@@ -31,6 +34,18 @@ MAX_LOGGED_LINKS = 2000
 NEWSWORTHY = 0.25  # a change of throttle that is worth a status out of turn
 _PROGRESS, _RATE, _THROTTLE = map(MEASURES.index, ("progress", "rate", "throttle"))
 _STATE_FLAGS = {State.ARRIVED: ARRIVED, State.STOPPED: STOPPED}
+
+
+@tight_kernel
+def _give_word(
+    statuses: Statuses, robot: int, state: int, throttle: float, scales: Scales, heard: Heard
+) -> bool:
+    """Returns whether it differs enough from the last to be sent out of turn."""
+    status, last = statuses[robot], heard.table[heard.view_of[robot], robot]
+    status.flags = status.flags & ~(ARRIVED | STOPPED | ORPHAN) | LEADS | state
+    status.throttle = rounded(scales[_THROTTLE], throttle)
+    changed = (status.flags ^ last.flags) & (ARRIVED | STOPPED)
+    return bool(changed or abs(status.throttle - last.throttle) >= NEWSWORTHY)
 
 
 class Command:
@@ -55,7 +70,7 @@ class Command:
         count = len(self._names)
         self._last_numbers = np.zeros(count, dtype=np.int64)
         self._backed_since, self._heirs = np.full(count, np.inf), np.zeros(count, dtype=np.int64)
-        self._orphans, self._edges = False, no_edges()
+        self._edges = no_edges()
 
     @property
     def chief(self) -> Leader | None:
@@ -93,42 +108,32 @@ class Command:
             self.timed_out |= leader.timed_out
             if seeker := self._seekers.get(robot):
                 seeker.review(beliefs.time)
-        orphans = beliefs.time - beliefs.following["leader_at"] > beliefs.timing.timeout / 2
-        if self._orphans or any(orphans[party.rows].any() for party in parties):
-            for party in parties:
-                self._succeed(party)
-            self._orphans = any(orphans[party.rows].any() for party in parties)
+        for party in parties:
+            self._succeed(party)
 
     def speak(self, scales: Scales) -> None:
         """Put each leader's word in its status."""
-        beliefs = self._beliefs
+        status = self._beliefs.status
         for robot, leader in self.leaders.items():
-            status, orderly = beliefs.status[robot], leader.orderly
-            flags = status["flags"] & ~(ARRIVED | STOPPED | ORPHAN)
-            status["flags"] = flags = flags | LEADS | _STATE_FLAGS.get(leader.state, 0)
-            status["throttle"] = throttle = (
-                round(leader.throttle * 63) * scales[_THROTTLE]["quantum"]
-            )
+            orderly, state = leader.orderly, _STATE_FLAGS.get(leader.state, 0)
+            news = _give_word(status, robot, state, leader.throttle, scales, self._beliefs.heard)
             if orderly.announced:
                 progress, rate = orderly.announced
-                status["plan"], orderly.announced = orderly.issued.number, None
-                status["progress"] = rounded(scales[_PROGRESS], progress)
-                status["rate"] = rounded(scales[_RATE], rate)
-            elif self._links.turn > self._links.step and orderly.may_order:
-                last = orderly.statuses[robot]
-                changed = (flags ^ last["flags"]) & (ARRIVED | STOPPED)
-                if changed or abs(throttle - last["throttle"]) >= NEWSWORTHY:
-                    self._outbox.speak_now(robot)
+                status["plan"][robot], orderly.announced = orderly.issued.number, None
+                status["progress"][robot] = rounded(scales[_PROGRESS], progress)
+                status["rate"][robot] = rounded(scales[_RATE], rate)
+            elif news and orderly.may_order:
+                self._outbox.speak_now(robot, self._beliefs.time)
         for seeker in self._seekers.values():
             seeker.count()
 
     def _succeed(self, party: Party) -> None:
         beliefs, blind = self._beliefs, not self._book.briefing.settings.sensing_range
-        find_heirs(
+        heirs = find_heirs(
             *(beliefs.heard, party.rows, party.issued.belongs, beliefs.following, beliefs.status),
             *(self._backed_since, (beliefs.time, beliefs.timing.timeout), blind, self._heirs),
         )
-        for robot in party.rows[self._heirs[party.rows] > 0].tolist():
+        for robot in party.rows[self._heirs[party.rows] > 0].tolist() if heirs else ():
             elected = self._heirs[robot] == ELECTED
             self._promote(robot, party.issued, elected).take_over(elected)
 

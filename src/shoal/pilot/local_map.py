@@ -54,7 +54,7 @@ class LocalMaps:
     def tell_of_obstacles(self, beliefs: Beliefs, party: Party) -> None:
         """One that is off the route is told of once, and only on a link with bits to spare."""
         issued, time, routing = party.issued, beliefs.time, self._book.planner.routing
-        for robot in np.intersect1d(party.rows, list(self._untold)).tolist() * bool(self._untold):
+        for robot in sorted(self._untold.keys() & party.rows.tolist()) if self._untold else ():
             untold, plan = self._untold[robot], issued.plan
             tail = beliefs.following["progress"][robot] - plan.reach
             for finding, due in list(untold.items()):

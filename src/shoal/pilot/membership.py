@@ -26,15 +26,15 @@ def find_heirs(
     clock: tuple[float, float],
     blind: bool,
     heirs: Indices,
-) -> None:
-    """Mark each robot that should now lead: the first, in team order, of those that hear no leader.
+) -> int:
+    """Mark and count the robots that should now lead: each is the first of those with no leader.
 
     It is `ELECTED` once it has heard most of the team miss the leader for a while, which shows
     that the silence is not its own radio's. Two halves with no sensors must not both go on, so
     there the old leader is counted too.
     """
     now, timeout = clock
-    voters = belongs.sum() - (not blind)
+    voters, count = belongs.sum() - (not blind), 0
     for i in rows:
         silence, heirs[i] = now - following[i].leader_at, 0
         orphan = silence > timeout / 2
@@ -54,6 +54,8 @@ def find_heirs(
                 heirs[i] = ELECTED
             elif silence > PATIENCE * timeout:
                 heirs[i] = ALONE
+        count += heirs[i] > 0
+    return count
 
 
 class Roll(NamedTuple):

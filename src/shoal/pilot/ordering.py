@@ -109,7 +109,7 @@ class Orderly:
         self.members = self.members if move == Move.KEEP else issued.belongs
         self._last_numbers[robot], self.elected = number, False
         self._outbox.send(robot, time, order, leads=True)
-        self._outbox.speak_now(robot)
+        self._outbox.speak_now(robot, time)
         return True
 
     def resend(self) -> None:

@@ -32,19 +32,23 @@ from shoal.pilot.radio.inbox import Inbox
 from shoal.pilot.radio.messages import Mail, Order, Sent
 from shoal.pilot.radio.outbox import Outbox
 from shoal.pilot.radio.status import (
-    ARRIVED,
     GIVING_WAY,
     LEADS,
     SETTLED,
     STATUS,
-    STOPPED,
-    STUCK,
     Scales,
     Statuses,
     measures,
     rounded,
 )
-from shoal.pilot.self_check import TRIAL, TRIAL_LAGS, Tolerances, judge_self, try_drives
+from shoal.pilot.self_check import (
+    TRIAL,
+    TRIAL_LAGS,
+    Tolerances,
+    judge_self,
+    note_who_is_done,
+    try_drives,
+)
 from shoal.planning.team.plan import NoRoute
 from shoal.safety import FILTERS
 from shoal.safety.base import TEAMMATE
@@ -52,7 +56,6 @@ from shoal.world.own_state import OwnState, hull_table
 from shoal.world.percepts import Percepts
 
 REVIEW_STEPS = 5  # decisions are taken this much less often than robots are steered
-STOPPING_LAGS = 20  # the longest that a robot which has given up takes to count as at rest
 
 
 @tight_kernel
@@ -330,21 +333,11 @@ class Pilots:
             self._maps.tell_of_obstacles(beliefs, party)
             if strange:
                 self._maps.tell_of_hulls(beliefs, party, percepts.contacts)
-        self._note_who_is_done()
-
-    def _note_who_is_done(self) -> None:
-        beliefs, rows = self.beliefs, self.rows
-        flags, word = beliefs.status["flags"][rows], beliefs.following["leaders_flags"][rows]
-        stopping = (flags & STUCK | word & STOPPED | self.halted) > 0
-        done = (flags & SETTLED > 0) & (word & ARRIVED > 0)
-        if len(self._stopping) or stopping.any():
-            self._stopping = stopped = rows[stopping]
-            since = self._stopping_since
-            since[rows] = np.where(stopping, np.minimum(since[rows], beliefs.time), np.inf)
-            speed = np.linalg.norm(beliefs.own.velocity[stopped], axis=1)
-            late = beliefs.time > since[stopped] + STOPPING_LAGS * self.book.margins.lag
-            done[stopping] = late | (speed < 0.9 * self.briefing.settings.rest_speed)
-        self.finished = bool(done.all())
+        stopping, self.finished = note_who_is_done(
+            *(own, rows, beliefs.status, beliefs.following, self.halted),
+            *(time, self._tolerances, self._stopping_since),
+        )
+        self._stopping = rows[np.isfinite(self._stopping_since[rows])] if stopping else rows[:0]
 
     def _steer(self, review: bool) -> None:
         beliefs, aim, parties = self.beliefs, self._aim, self.parties
@@ -391,4 +384,4 @@ class Pilots:
         if lead:
             self.command.review(self.parties, self.law)
         self.command.speak(scales)
-        self.sent = self._outbox.collect(status, self.rows, self._tick, beliefs.time)
+        self.sent = self._outbox.collect(status, self.rows, self._tick)

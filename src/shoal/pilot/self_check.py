@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from shoal.arrays import Flags, Floats, Indices, Points
 from shoal.compiled import tight_kernel
 from shoal.formation.slots import Choreography, slot_at
-from shoal.pilot.radio.status import SETTLED, STUCK, Statuses
+from shoal.pilot.radio.status import ARRIVED, SETTLED, STOPPED, STUCK, Statuses
 from shoal.world.own_state import OwnState
 
 TRIAL_LAGS = 12.0  # with a whole turn, the time that a robot is given to make way
+STOPPING_LAGS = 20  # the longest that a robot which has given up takes to count as at rest
 LEAST_WAY = 0.1  # the share of the way asked for, under which its drive has jammed
 # Metres over the ground, then through the water, in which a jammed hull may lie still instead.
 TRIAL = np.dtype([("seconds", "f8"), ("asked", "f8", 2), ("made", "f8", 2), ("jammed", "?")])
@@ -76,3 +77,30 @@ def judge_self(
             settled = math.sqrt(x * x + y * y + z * z) <= sure
             settled &= _speed(own.velocity, own.current, i, 0) < 0.9 * tolerances.rest_speed
         status[i].flags = status[i].flags & ~(STUCK | SETTLED) | STUCK * stuck | SETTLED * settled
+
+
+@tight_kernel
+def note_who_is_done(
+    own: OwnState,
+    rows: Indices,
+    status: Statuses,
+    following: NDArray[Any],
+    halted: bool,
+    now: float,
+    tolerances: Tolerances,
+    stopping_since: Floats,
+) -> tuple[bool, bool]:
+    """Returns whether any robot is to stop where it is, and whether all are done."""
+    any_stopping, all_done = False, True
+    for i in rows:
+        flags, word = status[i].flags, following[i].leaders_flags
+        if halted or flags & STUCK or word & STOPPED:
+            any_stopping, stopping_since[i] = True, min(stopping_since[i], now)
+            late = now > stopping_since[i] + STOPPING_LAGS * own.hulls[i].lag
+            all_done &= (
+                late or _speed(own.velocity, own.current, i, 0) < 0.9 * tolerances.rest_speed
+            )
+        else:
+            stopping_since[i] = np.inf
+            all_done &= bool(flags & SETTLED and word & ARRIVED)
+    return any_stopping, all_done

@@ -19,10 +19,11 @@ class Standing:
         self._pilots, self._own = pilots, in_step and not pilots.eased
         self.slots: Points = pilots.beliefs.slot if self._own else pilots.beliefs.slot.copy()
         self.silence: Floats = np.zeros(len(self.slots))  # s since each robot heard a leader
+        self._leader_at = pilots.beliefs.following["leader_at"]
 
     def update(self) -> None:
         pilots, beliefs = self._pilots, self._pilots.beliefs
-        np.subtract(beliefs.time, beliefs.following["leader_at"], out=self.silence)
+        np.subtract(beliefs.time, self._leader_at, out=self.silence)
         if self._own:
             return
         self.slots[:] = beliefs.slot

@@ -55,6 +55,7 @@ class Network:
         self.bytes += len(statuses) * self._status_bytes + sum(len(data) for _, data in packets)
         if self.perfect or not (len(statuses) or packets):
             return
+        statuses = statuses.copy()
         senders = np.array([robot for robot, _ in packets] + statuses["robot"].tolist())
         sizes = [len(data) for _, data in packets] + [self._status_bytes] * len(statuses)
         arrives = self._arrivals(senders, np.array(sizes), time, position, on_air)

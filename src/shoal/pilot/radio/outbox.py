@@ -1,26 +1,32 @@
 """When each robot speaks, so that the team keeps within its link's rate."""
 
+from operator import itemgetter
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from shoal.arrays import Indices
 from shoal.compiled import tight_kernel
 from shoal.mission.defaults import LinkSettings
 from shoal.pilot.radio.codec import Codec
 from shoal.pilot.radio.messages import Order, Packet, Sent, Sighting
-from shoal.pilot.radio.status import Statuses
+from shoal.pilot.radio.status import STATUS, Statuses
 
 LEADERS_SHARE = 0.2  # of the rate, for its orders
 SAVINGS = 4  # statuses' worth of unused bits that a robot may keep for later
+TURN = np.dtype([("next", "i8"), ("urgent", "?")], align=True)  # `next` is a step
 
 
 @tight_kernel
 def _take_turns(
-    statuses: Statuses, rows: Indices, next_tick: Indices, tick: int, turn: int, due: Statuses
+    statuses: Statuses, rows: Indices, turns: NDArray[Any], tick: int, turn: int, due: Statuses
 ) -> int:
     count = 0
     for i in rows:
-        if tick >= next_tick[i]:
-            next_tick[i] += turn * (1 + (tick - next_tick[i]) // turn)
+        if tick >= turns[i].next or turns[i].urgent:
+            turns[i].next += turn * (1 + (tick - turns[i].next) // turn)
+            turns[i].urgent = False
             due[count] = statuses[i]
             statuses[i].counts = 0.0
             count += 1
@@ -34,13 +40,14 @@ class Outbox:
         self._codec, count = codec, links.robots
         self._turn, self.limited = round(links.turn / links.step), bool(np.isfinite(links.rate))
         # On a shared link the turns are spread, so that nobody queues.
-        self._next_tick = first_tick + np.arange(count) * self._turn // count * self.limited
+        self._turns = np.zeros(count, TURN)
+        self._turns["next"] = first_tick + np.arange(count) * self._turn // count * self.limited
         routine = 8 * codec.status_bytes / links.turn
         self._spare = (1 - LEADERS_SHARE) * links.rate / count - routine  # bits a second
         self._leaders_spare = LEADERS_SHARE * links.rate
         self._clear_at = np.full(count, -np.inf)  # when each robot's debt is paid
         self._packets: list[tuple[int, bytes]] = []
-        self._out_of_turn: set[int] = set()
+        self._due, self._step = np.zeros(count, STATUS), links.step
 
     def may_send(self, robot: int, time: float) -> bool:
         return bool(time >= self._clear_at[robot])
@@ -49,23 +56,19 @@ class Outbox:
         self._packets.append((robot, data := self._codec.encode(Packet(robot, time, content))))
         self._charge(robot, time, len(data), leads)
 
-    def speak_now(self, leader: int) -> None:
+    def speak_now(self, leader: int, time: float) -> None:
         """A leader's status goes in this step, in its turn or not."""
-        self._out_of_turn.add(leader)
+        turn = self._turns[leader]
+        if not turn["urgent"] and turn["next"] > round(time / self._step):
+            turn["urgent"] = True
+            self._charge(leader, time, self._codec.status_bytes, leads=True)
 
-    def collect(self, statuses: Statuses, rows: Indices, tick: int, time: float) -> Sent:
-        due = np.empty(len(rows), statuses.dtype)
-        early = [(robot, self._next_tick[robot]) for robot in self._out_of_turn]
-        early = [(robot, turn) for robot, turn in early if turn > tick]
-        for robot, _ in early:
-            self._next_tick[robot] = tick
-            self._charge(robot, time, self._codec.status_bytes, leads=True)
-        count = _take_turns(statuses, rows, self._next_tick, tick, self._turn, due)
-        for robot, turn in early:
-            self._next_tick[robot] = turn
-        self._out_of_turn.clear()
+    def collect(self, statuses: Statuses, rows: Indices, tick: int) -> Sent:
+        """What is sent in this step. Its statuses last only until the next."""
+        count = _take_turns(statuses, rows, self._turns, tick, self._turn, self._due)
         packets, self._packets = self._packets, []
-        return Sent(due[:count], sorted(packets, key=lambda each: each[0]))
+        packets.sort(key=itemgetter(0))
+        return Sent(self._due[:count], packets)
 
     def _charge(self, robot: int, time: float, size: int, leads: bool) -> None:
         if self.limited:

@@ -19,6 +19,7 @@ from shoal.pilot import surroundings
 from shoal.pilot.behaviours.base import Aim, Behaviour
 from shoal.pilot.behaviours.get_unstuck import GetUnstuck
 from shoal.pilot.behaviours.go_round import GoRound
+from shoal.pilot.behaviours.keep_right import KeepRight
 from shoal.pilot.behaviours.meet_traffic import MeetTraffic
 from shoal.pilot.beliefs import Beliefs, Party
 from shoal.pilot.command import Command
@@ -150,7 +151,8 @@ class Pilots:
         evasive = briefing.mission.safety.filter == "barrier"
         go_round = GoRound(book, detours=evasive)
         self._traffic = MeetTraffic(settings.sensing_range, go_round.on_detour)
-        self._before_guidance: list[Behaviour] = [go_round, *[self._traffic] * evasive]
+        self._before_guidance: list[Behaviour] = [go_round]
+        self._before_guidance += [KeepRight(margins, count), self._traffic] * evasive
         self._after_guidance: list[Behaviour] = [GetUnstuck(count)] * evasive
         self._aim = Aim(np.zeros((count, 3)), np.zeros((count, 3)))
         self.command = Command(

@@ -65,7 +65,9 @@ def _ways_round(places: Points, slots: Points, in_sight: Sight) -> Floats:
         return np.asarray(straight)
     a, b = np.triu_indices(len(points), 1)
     hops = np.zeros((len(points),) * 2)
-    hops[a, b] = (np.linalg.norm(points[a] - points[b], axis=1) + 1e-9) * in_sight(points[a], points[b])
+    hops[a, b] = (np.linalg.norm(points[a] - points[b], axis=1) + 1e-9) * in_sight(
+        points[a], points[b]
+    )
     ways = dijkstra(hops, directed=False, indices=np.arange(len(places)))[:, len(places) :]
     return np.where(np.isfinite(ways), ways, straight + ways[np.isfinite(ways)].max(initial=0.0))
 

@@ -1,0 +1,99 @@
+"""Turn to starboard among teammates whose ways cross, so that a crowd becomes a roundabout.
+
+A filter alone lets them pack until none can move. They turn while there is still room, and all
+the same way round.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shoal.arrays import Flags, Indices, Points
+from shoal.compiled import tight_kernel
+from shoal.formation.slots import Choreography, slot_at
+from shoal.pilot.behaviours.base import Aim, Behaviour
+from shoal.pilot.beliefs import Beliefs, Party
+from shoal.planning.team.margins import Margins
+from shoal.safety.base import Around
+from shoal.world.distance import Solids, free_run
+
+FURTHEST_TURN = math.radians(110)  # with no room left; beyond a right angle, it makes room
+FAR = 2.0  # times the closest following distance: nearer to its slot, a robot goes straight
+
+
+@tight_kernel
+def _ways_cross(
+    way: tuple[float, float], place: tuple[float, float], goal: tuple[float, float]
+) -> bool:
+    """Whether a teammate's way from `place` to `goal` crosses `way`. All are from the robot."""
+    x, y = goal[0] - place[0], goal[1] - place[1]
+    swaps_sides = (way[0] * place[1] - way[1] * place[0]) * (
+        way[0] * goal[1] - way[1] * goal[0]
+    ) <= 0
+    own_side = x * place[1] - y * place[0]
+    return swaps_sides and own_side * (own_side - x * way[1] + y * way[0]) <= 0
+
+
+@tight_kernel
+def _veer(
+    position: Points,
+    rows: Indices,
+    around: Around,
+    plan: tuple[Choreography, Flags],
+    following: NDArray[Any],
+    solids: Solids,
+    distances: tuple[float, float, float],
+    point: Points,
+    turns: Any,
+) -> None:
+    tracks, belongs = plan
+    apart, snug, look = distances
+    for i in rows:
+        here = position[i, 0], position[i, 1], position[i, 2]
+        x, y, crowding = point[i, 0] - here[0], point[i, 1] - here[1], 0.0
+        length = math.hypot(x, y)
+        for k in range(around.first[i], around.last[i] if length > FAR * snug else 0):
+            mate = around.teammates[k]
+            place = mate.x - here[0], mate.y - here[1]
+            slot = slot_at(tracks, mate.robot, following[i].progress)
+            goal = slot[0] - here[0], slot[1] - here[1]
+            under_way = math.hypot(goal[0] - place[0], goal[1] - place[1]) > FAR * snug
+            if belongs[mate.robot] and under_way and _ways_cross((x, y), place, goal):
+                distance = math.sqrt(place[0] ** 2 + place[1] ** 2 + (mate.z - here[2]) ** 2)
+                crowding = max(crowding, min((look - distance) / (look - apart), 1.0))
+        turns[i] = FURTHEST_TURN * crowding
+        if crowding:
+            angle = math.atan2(y, x) - turns[i]
+            ahead = here[0] + look * math.cos(angle), here[1] + look * math.sin(angle), here[2]
+            turns[i] *= free_run(solids, here, ahead, 0.5 * apart)
+
+
+class KeepRight(Behaviour):
+    def __init__(self, margins: Margins, robots: int) -> None:
+        self._distances = margins.apart, margins.snug, 2 * margins.snug
+        self._turns, self._active = np.zeros(robots), False
+
+    def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
+        plan = party.issued.plan.choreography, party.issued.belongs
+        solids = party.field.without_floor_and_surface().solids
+        _veer(
+            beliefs.own.position,
+            party.rows,
+            beliefs.around,
+            plan,
+            beliefs.following,
+            solids,
+            self._distances,
+            aim.point,
+            self._turns,
+        )
+        self._active = bool(self._turns.any())
+
+    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
+        if self._active:
+            rows = party.rows[self._turns[party.rows] > 0]
+            here = beliefs.own.position[rows, :2]
+            way = (aim.point[rows, :2] - here) @ (1, 1j) * np.exp(-1j * self._turns[rows])
+            aim.point[rows, :2] = here + np.column_stack([way.real, way.imag])

@@ -8,7 +8,7 @@ from shoal.formation.topology import cut_off, topology_edges
 from shoal.mission.defaults import derive_settings
 from shoal.mission.hulls import MODELS
 from shoal.mission.schema import Formation, Mission
-from shoal.world.team import Team, hull_table
+from shoal.world.own_state import OwnState, hull_table
 
 ZHAO = np.array(
     [[2, 0, 0], [1, 1, 0], [1, -1, 0], [0, 1, 0], [0, -1, 0], [-1, 1, 0], [-1, -1, 0.0]]
@@ -74,10 +74,10 @@ def test_every_named_topology_has_a_spanning_tree(name):
 
 def wanted(guidance, cell):
     specs, zeros = [MODELS["wamv"]], np.zeros((1, 3))
-    team = Team(hull_table(specs, 0.2), zeros, zeros, np.zeros(1), zeros, np.zeros(1))
+    own = OwnState(hull_table(specs, 0.2), zeros, zeros, np.zeros(1), zeros, np.zeros(1))
     settings = derive_settings(Mission(shoal=1, team={}, route={}), specs, 0.0)
     course = np.array([[1.0, 0, 0]])
-    return GUIDANCE[guidance](team, settings).steer(np.array([cell]), zeros, lambda: course)[0]
+    return GUIDANCE[guidance](own, settings).steer(np.array([cell]), zeros, lambda: course)[0]
 
 
 def test_isot_is_los_for_a_cell_ahead_and_equations_19_and_20_for_one_behind():

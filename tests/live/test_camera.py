@@ -80,7 +80,7 @@ def test_hous_pool_trial_keeps_its_shape_on_camera_frames(rig):
     )
 
     def film(team):
-        t = team.fleet.seen.time
+        t = team.fleet.time
         truth.append([t, *position[:, :2].ravel()])
         if team.time > times[-1] + 0.099:  # ten frames a second
             times.append(team.time)
@@ -105,7 +105,7 @@ def test_a_robot_that_stays_hidden_stops_the_team(rig):
     commanded = []
 
     def film(team):
-        t = team.fleet.seen.time
+        t = team.fleet.time
         overhead.see(pool.frame(position[: 1 if t > 1 else 2], team.time), team.time)
         commanded.extend([t] * (not bench.told_to_stop))
 

@@ -116,7 +116,7 @@ import gc, sys
 from numba.core.dispatcher import Dispatcher
 import shoal
 from shoal.checks import prepare
-from shoal.live.warm_up import warm_up
+from shoal.live.emulator.warm_up import warm_up
 
 def ready():
     kernels = [each for each in gc.get_objects() if isinstance(each, Dispatcher)]

@@ -51,7 +51,7 @@ def test_only_the_page_itself_can_press_a_button(rig):
         return answer, body
 
     def visit(team):
-        if team.fleet.seen.time and not answers:
+        if team.fleet.time and not answers:
             answers.extend(
                 answer.status
                 for answer, _ in (

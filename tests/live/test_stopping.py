@@ -14,7 +14,7 @@ import pytest
 
 from shoal.errors import InputError
 from shoal.live.clocks import WallClock
-from shoal.pilot.controller import Controller
+from shoal.pilot.pilots import Pilots
 from shoal.planning.search.dstar_search import compute_shortest_path
 from shoal.planning.search.rrt_growth import grow
 from shoal.results.recorder import Recorder
@@ -105,7 +105,7 @@ def test_a_breach_of_the_bounds_or_of_the_shore_stops_the_team(rig, real, place,
 @pytest.mark.parametrize("error", [ZeroDivisionError("on purpose"), InputError("a law failed")])
 def test_an_exception_stops_the_team_and_keeps_the_log(rig, real, monkeypatch, error):
     def cause(team):
-        monkeypatch.setattr(Controller, "steer", raising(error))
+        monkeypatch.setattr(Pilots, "step", raising(error))
 
     bench = rig()
     assert_stops(bench, real, cause, str(error))
@@ -114,10 +114,10 @@ def test_an_exception_stops_the_team_and_keeps_the_log(rig, real, monkeypatch, e
 
 @on_both_clocks
 def test_a_velocity_that_is_no_number_stops_the_team(rig, real, monkeypatch):
-    steer = Controller.steer
+    steer = Pilots.step
 
     def cause(team):
-        monkeypatch.setattr(Controller, "steer", lambda *args: steer(*args) * np.nan)
+        monkeypatch.setattr(Pilots, "step", lambda *args: steer(*args) * np.nan)
 
     assert_stops(rig(), real, cause, "not a number")
 
@@ -172,9 +172,9 @@ def test_ros_robots_are_told_to_stop_too(rig, spawn, ros_domain):
 
 
 def test_a_stuck_loop_neither_leaves_the_team_moving_nor_hides_an_alarm(rig, monkeypatch):
-    bench, freed, steer = rig(live={"stale": 30}), threading.Event(), Controller.steer
+    bench, freed, steer = rig(live={"stale": 30}), threading.Event(), Pilots.step
     future = bench.get_under_way()
-    monkeypatch.setattr(Controller, "steer", lambda *args: freed.wait(60) and steer(*args))
+    monkeypatch.setattr(Pilots, "step", lambda *args: freed.wait(60) and steer(*args))
     print(f"stuck: told to stop after {bench.wait_for(lambda: bench.told_to_stop):.2f} s")
     bench.team.endpoints[0].has_fix = False
     bench.wait_for(lambda: bench.state["phase"] == "stopped")
@@ -191,13 +191,13 @@ def test_a_killed_process_loses_at_most_a_second_and_its_folder_opens(rig, spawn
 
     def script(team, live):
         time.sleep(bench.scenario.settings.step)  # no faster than real time
-        if team.fleet.seen.time > 2.75:  # just before a sample, which is the worst moment
+        if team.fleet.time > 2.75:  # just before a sample, which is the worst moment
             live.kill()
             live.wait()
 
     bench.host(spawn, script)
     run = open_run(bench.folder)
-    lost = bench.team.fleet.seen.time - max(run.trajectory["t"].to_pylist())
+    lost = bench.team.fleet.time - max(run.trajectory["t"].to_pylist())
     print(f"the log lost {lost:.2f} s")
     assert lost <= 1.0 and run.summary["interrupted"]
     assert spawn("report", bench.folder).wait(120) == 0
@@ -210,9 +210,9 @@ def test_a_vehicle_taken_out_of_guided_is_left_alone_and_avoided(rig):
     autopilot, commanded = bench.team.endpoints[front], []
 
     def operator(team):
-        if 6 < team.fleet.seen.time < 8:
+        if 6 < team.fleet.time < 8:
             autopilot.mode = 19  # MANUAL
-        elif team.fleet.seen.time >= 8:
+        elif team.fleet.time >= 8:
             autopilot.mode = 4  # GUIDED again, which must not hand it back
             commanded.append(autopilot.commanded_at)
 
@@ -232,9 +232,9 @@ def test_a_boat_that_its_operator_drives_at_the_team_is_given_way_to(rig):
     autopilot = bench.team.endpoints[front]
 
     def operator(team):
-        if team.fleet.seen.time > 20:
+        if team.fleet.time > 20:
             autopilot.mode = 0  # MANUAL: he runs on ahead, and then comes straight back
-            east = 2.0 if team.fleet.seen.time < 40 else -1.0
+            east = 2.0 if team.fleet.time < 40 else -1.0
             autopilot.velocity = lambda now: np.array([east, 0.0, 0.0])
             gaps.append(np.delete(np.linalg.norm(position - position[front], axis=1), front).min())
 
@@ -250,7 +250,7 @@ def test_a_boat_is_traffic_as_soon_as_it_is_taken_over(rig):
     across = np.sign(bench.team.fleet.motion.position[0, 1])
 
     def operator(team):
-        if team.fleet.seen.time > 10:
+        if team.fleet.time > 10:
             autopilot.mode, autopilot.velocity = 0, lambda now: np.array([1, 1.5 * across, 0])
 
     run = bench.drive(operator)
@@ -263,7 +263,7 @@ def test_a_hold_outlasts_the_time_limit_and_the_mission_resumes(rig):
     bench, places = rig(time={"limit": 60}), {}
 
     def operator(team):
-        second = int(team.fleet.seen.time)
+        second = int(team.fleet.time)
         if second not in places:
             places[second] = team.fleet.motion.position.copy()
             if second in (5, 100):

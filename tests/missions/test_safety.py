@@ -2,19 +2,39 @@ import numpy as np
 import pytest
 
 
-@pytest.mark.parametrize("count", [2, 12, 30, 100])
-@pytest.mark.parametrize(("vehicle", "spacing", "speed"), [("point", 1.3, 1.2), ("wamv", 14, 1.5)])
-def test_a_ring_swaps_sides_within_three_times_the_straight_time(
-    fly, vehicle, spacing, speed, count
-):
+def swap_sides(fly, vehicle, count, form_up, **sections):
+    """The flight, and the time that a straight line would take."""
+    spacing, speed = {"point": (1.3, 1.2), "wamv": (14, 1.5)}[vehicle]
     radius = max(spacing * count / (2 * np.pi), 4 * spacing)
     angles = np.arange(count) * 2 * np.pi / count
     ring = radius * np.column_stack([np.cos(angles), np.sin(angles)])
     team = {"vehicle": vehicle, "robots": [{"at": at} for at in ring.tolist()]}
-    formation = {"shape": {"offsets": (-ring).tolist()}, "assignment": "listed"}
-    flight = fly(goal=(0, 0), team=team, formation=formation, route={"speed": speed}).passed()
+    formation = {"shape": {"offsets": (-ring).tolist()}, "assignment": "listed", "form_up": form_up}
+    flight = fly(goal=(0, 0), team=team, formation=formation, route={"speed": speed}, **sections)
     np.testing.assert_allclose(flight.position[-1, :, :2], -ring, atol=0.1 * spacing)
-    assert flight.summary["duration"] < 3 * 2 * radius / speed
+    return flight, 2 * radius / speed
+
+
+@pytest.mark.parametrize("count", [2, 30])
+@pytest.mark.parametrize("vehicle", ["point", "wamv"])
+def test_a_planned_form_up_swaps_a_ring_with_no_help_from_the_filter(fly, vehicle, count):
+    flight, straight = swap_sides(fly, vehicle, count, "tangent", safety={"filter": "none"})
+    assert flight.passed().summary["duration"] < 3 * straight
+
+
+EVERY_RING = [
+    pytest.param(count, marks=pytest.mark.full) for count in range(3, 100) if count not in (12, 30)
+]
+
+
+@pytest.mark.parametrize("count", [2, 12, 30, 100, *EVERY_RING])
+@pytest.mark.parametrize("vehicle", ["point", "wamv"])
+def test_an_unplanned_ring_swaps_sides_with_the_filter_and_collides_without(fly, vehicle, count):
+    flight, straight = swap_sides(fly, vehicle, count, "direct")
+    assert flight.passed().summary["duration"] < 3 * straight
+    assert swap_sides(fly, vehicle, count, "direct", safety={"filter": "none"})[0].summary[
+        "contact"
+    ]
 
 
 @pytest.mark.parametrize("vehicle", ["point", "wamv", "wamv-linear", "ssr", "sur", "xk1"])

@@ -3,9 +3,9 @@ import pytest
 from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 
-from shoal.safety.neighbours import NeighbourList
 from shoal.safety.planes import PLANE, nearest_allowed
 from shoal.safety.potential import repulsion
+from shoal.world.neighbours import NeighbourList
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -31,13 +31,14 @@ def test_a_robot_squeezed_from_both_sides_closes_on_neither():
 def test_neighbour_list_never_misses_a_pair_within_reach():
     rng = np.random.default_rng(0)
     position = rng.uniform(0, 30, (200, 3))
-    listed = NeighbourList(position, 4.0)
+    listed = NeighbourList(4.0)
     for _ in range(40):
         position += 1 + rng.normal(0, 0.1, position.shape)
-        first, others = listed.current()
+        first, others = listed.current(position, np.arange(200) == 7)
         found = np.eye(200, dtype=bool)
         found[np.repeat(np.arange(200), np.diff(first)), others] = True
         assert found[cdist(position, position) <= 4].all() and found.mean() < 0.1
+        assert found[:, 7].all()
 
 
 def test_repulsion_grows_toward_contact_where_the_printed_field_fades():

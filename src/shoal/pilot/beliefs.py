@@ -28,6 +28,7 @@ class Party:
 @dataclass
 class Beliefs:
     time: float
+    began: float  # when the pilots took their first step
     timing: Timing
     own: OwnState
     heard: Heard

@@ -131,7 +131,12 @@ class Command:
         beliefs, blind = self._beliefs, not self._book.briefing.settings.sensing_range
         heirs = find_heirs(
             *(beliefs.heard, party.rows, party.issued.belongs, beliefs.following, beliefs.status),
-            *(self._backed_since, (beliefs.time, beliefs.timing.timeout), blind, self._heirs),
+            *(
+                self._backed_since,
+                (beliefs.time, beliefs.timing.timeout, beliefs.began),
+                blind,
+                self._heirs,
+            ),
         )
         for robot in party.rows[self._heirs[party.rows] > 0].tolist() if heirs else ():
             elected = self._heirs[robot] == ELECTED

@@ -176,8 +176,9 @@ class Leader:
     def _call_roll(self) -> Roll:
         orderly, beliefs = self.orderly, self._beliefs
         own, issued = beliefs.status[orderly.robot], orderly.issued
+        radio_works = beliefs.following["anyone_at"][orderly.robot] > beliefs.began
         return self._roll_call.call(
-            orderly.statuses, own, orderly.members, issued.number, beliefs.time
+            orderly.statuses, own, orderly.members, issued.number, beliefs.time, radio_works
         )
 
     def _muster(self, roll: Roll) -> bool:
@@ -189,9 +190,9 @@ class Leader:
         members = self._roll_call.members(orderly.statuses, before, time)
         for robot in np.flatnonzero(members != before).tolist():
             self._log("rejoin" if members[robot] else "lost", robot=names[robot])
+            orderly.members = members
             if before[robot] and not self.briefing.settings.sensing_range:
                 orderly.chart_silent(robot)
-            orderly.members = members
         orderly.watch_hulls(self._roll_call.present(time))
         return orderly.members is not before
 

@@ -23,7 +23,7 @@ def find_heirs(
     following: NDArray[Any],
     status: Statuses,
     backed_since: Floats,
-    clock: tuple[float, float],
+    clock: tuple[float, float, float],
     blind: bool,
     heirs: Indices,
 ) -> int:
@@ -33,7 +33,7 @@ def find_heirs(
     that the silence is not its own radio's. Two halves with no sensors must not both go on, so
     there the old leader is counted too.
     """
-    now, timeout = clock
+    now, timeout, began = clock
     voters, count = belongs.sum() - (not blind), 0
     for i in rows:
         silence, heirs[i] = now - following[i].leader_at, 0
@@ -47,7 +47,7 @@ def find_heirs(
                 if j < i and not other.flags & STUCK:
                     first = False
                     break
-        backed = first and 2 * votes > voters
+        backed = first and 2 * votes > voters and following[i].anyone_at > began
         backed_since[i] = min(backed_since[i], now) if backed else np.inf
         if first and following[i].leader == NOBODY:
             if now - backed_since[i] >= timeout / 2:
@@ -111,17 +111,29 @@ def _tally(
 
 
 class RollCall:
-    """A leader that hears less than half of its team suspects its own radio, and drops nobody."""
+    """A leader that hears less than half of its team suspects its own radio, and drops nobody.
+
+    So does one that has never heard anybody.
+    """
 
     def __init__(self, with_leader_at: Floats, timeout: float) -> None:
         self._with_leader_at, self._timeout = with_leader_at, timeout
         self._short_at = -np.inf  # when it last heard too few
         self.short_since = np.inf
 
-    def call(self, statuses: Statuses, own: Any, belongs: Flags, plan: int, time: float) -> Roll:
+    def call(
+        self,
+        statuses: Statuses,
+        own: Any,
+        belongs: Flags,
+        plan: int,
+        time: float,
+        radio_works: bool,
+    ) -> Roll:
         clock = time, self._timeout
         roll = Roll(*_tally(statuses, own, belongs, plan, clock, self._with_leader_at))
-        if 2 * (roll.present + roll.stuck) >= np.count_nonzero(belongs):
+        heard, members = roll.present + roll.stuck, np.count_nonzero(belongs)
+        if heard == members or (radio_works and 2 * heard >= members):
             self.short_since = np.inf
         else:
             self._short_at, self.short_since = time, min(self.short_since, time)

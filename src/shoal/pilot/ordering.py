@@ -16,7 +16,7 @@ from shoal.pilot.radio.outbox import Outbox
 from shoal.pilot.radio.status import STUCK, Statuses, measures
 
 RESENT_AT_ONCE = 4
-COASTING = 6.0  # a dead hull glides at most this many times its mass × top speed² / thrust
+COASTING = 10.0  # a dead hull glides on for up to this many times its mass × top speed / thrust
 
 
 class Orderly:
@@ -158,13 +158,20 @@ class Orderly:
         glide = COASTING * spec.mass * spec.max_speed / spec.thrust + self._beliefs.timing.overdue
         radius = spec.radius + 3 * status["accuracy"]
         radius += min(status["behind"], self._book.margins.snug)
-        straight = np.linalg.norm(velocity) * glide
-        places = (
-            place + np.linspace(0, glide, 1 + int(np.ceil(straight / radius)))[:, None] * velocity
-        )
+        samples = 1 + int(np.ceil(np.linalg.norm(velocity) * glide / radius))
+        ways = [place + np.linspace(0, glide, samples)[:, None] * velocity]
         if status["plan"] == self.issued.number:
             progress = np.arange(status["progress"], self.progress + radius, radius)
-            places = np.vstack([places, self.issued.plan.slots(progress, np.array([robot]))[:, 0]])
+            ways.append(self.issued.plan.slots(progress, np.array([robot]))[:, 0])
+        # The chart stops short of a member that lies ahead, which could not plan from inside it.
+        members, margins = self.places(np.flatnonzero(self.members)), self._book.margins
+        room = np.minimum(
+            np.linalg.norm(members - place, axis=1), 2 * radius + margins.keep + margins.snug
+        )
+        for k, way in enumerate(ways):
+            too_near = (np.linalg.norm(way[:, None] - members, axis=2) < room - 1e-9).any(axis=1)
+            ways[k] = way[np.cumsum(too_near) == 0]
+        places = np.vstack([place, *ways])
         cells = np.unique((places / (0.5 * radius)).round(), axis=0, return_index=True)[1]
         self.hulls[robot] = tuple(
             hull_at(each, 1.2 * radius, spec.planar) for each in places[cells]

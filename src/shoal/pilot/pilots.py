@@ -37,6 +37,7 @@ from shoal.pilot.radio.status import (
     LEADS,
     SETTLED,
     STATUS,
+    WAIT,
     Scales,
     Statuses,
     measures,
@@ -127,6 +128,7 @@ class Pilots:
         self.sent = Sent(briefed[:0], [])
         self.beliefs = Beliefs(
             time=time,
+            began=time,
             timing=timing,
             own=own,
             heard=self.inbox.heard,
@@ -351,7 +353,7 @@ class Pilots:
                     behaviour.review(beliefs, party, aim)
                 behaviour.steer(beliefs, party, aim)
         if self._traffic.active and not giving_way:
-            robot = np.flatnonzero(beliefs.status["flags"] & GIVING_WAY)[0]
+            robot = np.flatnonzero(beliefs.status["flags"] & (GIVING_WAY | WAIT))[0]
             self._journal.note(beliefs.time, "give_way", robot=self.briefing.names[robot])
         if len(stopping := self._stopping):
             aim.point[stopping], aim.velocity[stopping] = beliefs.own.position[stopping], 0.0

@@ -118,6 +118,7 @@ def _keep_track(around: Around, i: int, contact: Any, own: OwnState) -> None:
         track.x, track.y, track.z, track.unseen = contact.x, contact.y, contact.z, 0.0
         track.vx, track.vy, track.vz = contact.vx, contact.vy, contact.vz
         track.radius, track.half_height = contact.radius, contact.half_height
+        track.robot = contact.robot
 
 
 @tight_kernel

@@ -16,7 +16,9 @@ _MOTION = [(name, "f8") for name in ("x", "y", "z", "vx", "vy", "vz")]
 # The nearest place where a teammate may be. `age` is that of the news, and 0 if it is sensed.
 TEAMMATE = np.dtype([*_MOTION, ("age", "f8"), ("accuracy", "f8"), ("robot", "i8")])
 # Something that moves and will not give way. `unseen` is the seconds since it was last sensed.
-TRACK = np.dtype([*_MOTION, ("radius", "f8"), ("half_height", "f8"), ("unseen", "f8")])
+TRACK = np.dtype(
+    [*_MOTION, ("radius", "f8"), ("half_height", "f8"), ("unseen", "f8"), ("robot", "i8")]
+)
 
 
 class Around(NamedTuple):

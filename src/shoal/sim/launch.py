@@ -20,8 +20,8 @@ def launch(scenario: Scenario, plan: Plan) -> tuple[Points, Floats]:
     briefing, margins = scenario.briefing, Margins.of(scenario.briefing)
     hidden = [each for each in scenario.chart.obstacles if not each.moves and not each.known]
     while scenario.starts is None and hidden:
-        team = shapely.multipoints(plan.slots(plan.start)[0, :, :2]).convex_hull
-        reach = margins.keep + margins.snug
+        team = shapely.multipoints(plan.slots(plan.start)[0, :, :2])
+        reach = margins.keep
         near = [each for each in hidden if team.distance(each.footprint) - each.radius < reach]
         if not near:
             break

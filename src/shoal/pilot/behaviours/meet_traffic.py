@@ -33,6 +33,7 @@ DISTANCES = (0.5, 1.0, 1.5, 2.2, 3.2)  # in berths
 SPEED_SHARE = 0.8  # of the top speed, that a robot counts on
 CROWDED_SHARE = 0.35  # of that, where it must press past a teammate
 BOW_LAGS = 3.0  # crossing ahead of a ship takes the further room that it covers in so many lags
+UNDER_POWER = 0.2  # of the cruising speed through the water; a slower hull is adrift
 # Costs are against 1 for leaving the slot by a berth: a ship's radius and the room kept from it.
 WAITING_COST = 2.5
 CHANGE_COST = 0.4
@@ -270,6 +271,17 @@ def _team_may_wait(
 
 
 @tight_kernel
+def _other_part_goes_first(scene: Scene, i: int, leader: int) -> bool:
+    """Two parts that cannot hear each other want the same slots. The later leader's waits."""
+    for number in range(scene.around.tracked[i]):
+        track, current = scene.around.tracks[i, number], scene.own.current[i]
+        way = math.hypot(track.vx - current[0], track.vy - current[1])
+        if 0 <= track.robot < leader and way > UNDER_POWER * scene.rules.cruise:
+            return True
+    return False
+
+
+@tight_kernel
 def _review(
     scene: Scene,
     rows: Indices,
@@ -294,6 +306,7 @@ def _review(
             stop = own.progress + own.rate**2 / (4 * plan[1].acceleration)
             if held.kind == WAITING and _team_may_wait(scene, i, plan[0], members, stop):
                 flags |= WAIT
+            flags |= WAIT * _other_part_goes_first(scene, i, own.leader)
         else:
             held.kind = KEEPING
         status[i].flags = status[i].flags & ~(GIVING_WAY | WAIT) | flags
@@ -316,7 +329,7 @@ class MeetTraffic(Behaviour):
         self._range, self._on_detour = sensing_range, on_detour
         self._manoeuvres = np.zeros(len(on_detour), MANOEUVRE)
         self._course = np.zeros((MOMENTS + 1, 4))
-        self.active = False  # whether any robot is out of its slot for traffic
+        self.active = False  # whether any robot gives way or waits
 
     def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
         if not self.active and not beliefs.around.tracked.any():
@@ -334,7 +347,7 @@ class MeetTraffic(Behaviour):
             self._manoeuvres,
             beliefs.status,
         )
-        self.active = bool(self._manoeuvres["kind"].any())
+        self.active = bool((beliefs.status["flags"] & (GIVING_WAY | WAIT)).any())
 
     def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
         if self.active:

@@ -2,23 +2,29 @@ import numpy as np
 import pytest
 
 from shoal.mission.schema import Sensing
-from shoal.sim.estimator import Navigator
+from shoal.sim.navigation import Navigator
+from shoal.vehicles import Motion
 
 
 def streams(name):
     return np.random.default_rng([0, *name.encode()])
 
 
+def at_rest(position):
+    count = len(position)
+    return Motion(position, 0 * position, np.zeros(count), np.zeros(count), np.ones(count, bool))
+
+
 def navigate(noise, dropout=0.0, reach=100.0, planar=True, steps=1500, robots=25, dt=0.2):
     """The errors and claimed accuracies of a grid that sails round a circle at 1.5 m/s."""
     truth = np.array([[15.0 * (k % 5), 15.0 * (k // 5), 0.0] for k in range(robots)])
     sensing = Sensing(position_noise=noise, dropout=dropout)
-    navigator = Navigator(sensing, 0.1, reach, np.full(robots, planar), truth, streams)
+    navigator = Navigator(sensing, 0.1, reach, np.full(robots, planar), at_rest(truth), streams)
     errors, claimed = [], []
     for step in range(steps):
         velocity = np.tile([1.5 * np.cos(step / 200), 1.5 * np.sin(step / 200), 0], (robots, 1))
         truth += velocity * dt
-        navigator.update(truth, velocity, dt)
+        navigator.update(at_rest(truth)._replace(velocity=velocity), dt)
         errors.append(navigator.position - truth)
         claimed.append(navigator.accuracy.copy())
     return np.array(errors)[..., : 2 if planar else 3], np.array(claimed)
@@ -55,9 +61,11 @@ def test_dropouts_take_their_share_of_the_time_in_bursts():
 
 def test_a_push_moves_the_estimate_once():
     truth = np.zeros((1, 3))
-    navigator = Navigator(Sensing(position_noise=0.1), 0.1, 10, np.ones(1, bool), truth, streams)
+    navigator = Navigator(
+        Sensing(position_noise=0.1), 0.1, 10, np.ones(1, bool), at_rest(truth), streams
+    )
     truth[0, 0] += 5
     navigator.shift(0, [5, 0])
     np.testing.assert_allclose(navigator.position, truth, atol=0.05)
-    navigator.update(truth, np.zeros((1, 3)), 0.1)
+    navigator.update(at_rest(truth), 0.1)
     np.testing.assert_allclose(navigator.position, truth, atol=0.05)

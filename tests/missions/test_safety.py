@@ -64,15 +64,16 @@ def test_boats_meet_a_ship_port_to_port(fly, offset):
     assert np.all(flight.position[abeam, np.arange(3), 1] < offset)
 
 
-def test_a_long_file_takes_the_open_side_of_a_ship_that_would_pin_it_on_a_rock(fly):
+def test_no_robot_of_a_long_file_is_pinned_between_a_ship_and_a_rock(fly):
     rock = {"at": [30, -1.5], "radius": 0.6}
     ship = {"at": [60, 0], "radius": 0.6, "velocity": [-0.2, 0]}
     flight = fly(
         "sur", 28, (60, 0), world={"obstacles": [rock, ship]}, formation={"shape": "column"},
         route={"planner": "none"},
     ).passed()  # fmt: skip
-    abeam = np.abs(flight.position[..., 0] - (60 - 0.2 * flight.t)[:, None]).argmin(axis=0)
-    assert np.all(flight.position[abeam, np.arange(28), 1] > 0)
+    east, north, _ = flight.position[np.searchsorted(flight.t, 30 / 0.2)].T  # the ship is abeam
+    assert east.min() < 29 and east.max() > 31
+    assert not np.any((np.abs(east - 30) < 0.6) & (north < 0) & (north > -1.5))
 
 
 def test_a_boat_passes_astern_of_a_ship_crossing_from_starboard(fly):
@@ -132,13 +133,24 @@ def test_spheres_at_full_lean_do_not_creep_into_a_post(fly, shared, start, goal)
     ).passed()  # fmt: skip
 
 
-def test_a_column_in_a_canal_waits_for_a_ship_at_the_crossroads(fly, box):
-    quays = [box(x, y, x + 29, y + 29) for x in (0, 31) for y in (-29.7, 0.7)]
-    ship = {"at": [30, 10], "radius": 0.6, "velocity": [0, -0.5]}
+def cross_a_canal(fly, box, ship_north, **quay):
+    quays = [box(x, y, x + 29, y + 29, **quay) for x in (0, 31) for y in (-29.7, 0.7)]
+    ship = {"at": [30, ship_north], "radius": 0.6, "velocity": [0, -0.5]}
     world = {"obstacles": [*quays, ship], "bounds": [[0, -29], [60, 29]]}
-    flight = fly(
+    return fly(
         count=8, goal=(52, 0), route={"start": [8, 0]}, world=world, sensing={"range": 15},
         formation={"shape": "column"},
     ).passed()  # fmt: skip
+
+
+def test_a_column_in_a_canal_waits_for_a_ship_that_it_sees_over_low_quays(fly, box):
+    flight = cross_a_canal(fly, box, 10, z=[-20, 20])
     before_it_passes = flight.t < 10 / 0.5
     assert flight.position[before_it_passes, :, 0].max() < 29 and flight.error.max() < 0.3
+
+
+@pytest.mark.parametrize("ship_north", [8, 10, 12])
+def test_a_column_clears_the_crossroads_for_a_ship_that_the_land_hid(fly, box, ship_north):
+    flight = cross_a_canal(fly, box, ship_north)
+    assert np.abs(flight.position[flight.t < 12, :, 1]).max() < 0.01
+    assert all(event["t"] > 12 for event in flight.events("give_way"))

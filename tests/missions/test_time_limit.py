@@ -6,6 +6,6 @@ def test_a_team_cut_off_under_way_is_told_how_far_it_had_to_go(fly):
 
 def test_a_team_cut_off_in_its_last_slots_is_not_told_to_go_faster(fly):
     duration = fly("wamv", 3, (200, 0)).passed().summary["duration"]
-    reason = fly("wamv", 3, (200, 0), time={"limit": duration - 1}).summary["reasons"][0]
+    reason = fly("wamv", 3, (200, 0), time={"limit": duration - 2}).summary["reasons"][0]
     assert "not settled" in reason
     assert "route.speed" not in reason

@@ -16,7 +16,6 @@ from shoal.pilot.radio.outbox import Outbox
 from shoal.pilot.radio.status import STUCK, Statuses, measures
 
 RESENT_AT_ONCE = 4
-COASTING = 10.0  # a dead hull glides on for up to this many times its mass × top speed / thrust
 
 
 class Orderly:
@@ -155,7 +154,7 @@ class Orderly:
         """
         spec, status = self._book.briefing.specs[robot], self.statuses[robot]
         (place,), (velocity,) = self._motion(np.array([robot]))
-        glide = COASTING * spec.mass * spec.max_speed / spec.thrust + self._beliefs.timing.overdue
+        glide = self._beliefs.own.hulls["glide"][robot] + self._beliefs.timing.overdue
         radius = spec.radius + 3 * status["accuracy"]
         radius += min(status["behind"], self._book.margins.snug)
         samples = 1 + int(np.ceil(np.linalg.norm(velocity) * glide / radius))

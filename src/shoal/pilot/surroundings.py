@@ -50,7 +50,7 @@ def locate_teammates(
     own: OwnState,
     rows: Indices,
     following: NDArray[Any],
-    wrecked: Flags,
+    roster: tuple[Flags, Flags],
     solids: Solids,
     limits: tuple[Senses, Timing],
     now: float,
@@ -58,11 +58,12 @@ def locate_teammates(
 ) -> int:
     """Returns how many ships, silent hulls and old tracks there are to look at more closely."""
     senses, timing = limits
+    belongs, wrecked = roster
     others = 0
     for i in rows:
         here = own.position[i, 0], own.position[i, 1], own.position[i, 2]
         around.first[i] = count = contacts.first[i]
-        others += around.tracked[i]
+        others, around.stranger[i] = others + around.tracked[i], len(wrecked)
         for k in range(contacts.first[i], contacts.first[i + 1]):
             contact, mate = contacts.entries[k], around.teammates[count]
             if contact.robot == SHIP:
@@ -89,7 +90,7 @@ def locate_teammates(
             in_range = not contact.sensed and distance < senses.range
             if in_range and not behind_land(solids, here, (mate.x, mate.y, mate.z)):
                 continue  # it would be seen there
-            mate.robot, count = contact.robot, count + 1
+            mate.robot, mate.member, count = contact.robot, belongs[contact.robot], count + 1
         around.last[i] = count
     return others
 
@@ -118,7 +119,6 @@ def _keep_track(around: Around, i: int, contact: Any, own: OwnState) -> None:
         track.x, track.y, track.z, track.unseen = contact.x, contact.y, contact.z, 0.0
         track.vx, track.vy, track.vz = contact.vx, contact.vy, contact.vz
         track.radius, track.half_height = contact.radius, contact.half_height
-        track.robot = contact.robot
 
 
 @tight_kernel
@@ -145,10 +145,16 @@ def track_traffic(
         for k in range(contacts.first[i], contacts.first[i + 1]):
             contact = contacts.entries[k]
             if contact.robot != SHIP:
-                silent = now - heard.table[heard.view_of[i], contact.robot].arrived > timing.timeout
+                silence = now - heard.table[heard.view_of[i], contact.robot].arrived
                 speed = math.sqrt(contact.vx**2 + contact.vy**2 + contact.vz**2)
-                adrift = contact.sensed and silent and speed >= senses.rest_speed
-                if belongs[contact.robot] or not adrift:
+                lost = contact.sensed and silence > timing.timeout and not belongs[contact.robot]
+                if not lost or speed < senses.rest_speed:
+                    continue
+                # One that still makes way long after it fell silent has a pilot, and a filter.
+                hull, water = own.hulls[contact.robot], own.current[i]
+                way = math.hypot(contact.vx - water[0], contact.vy - water[1])
+                if silence > hull.glide and way > senses.rest_speed:
+                    around.stranger[i] = min(around.stranger[i], contact.robot)
                     continue
             _keep_track(around, i, contact, own)
         here, kept = (own.position[i, 0], own.position[i, 1], own.position[i, 2]), 0
@@ -162,6 +168,7 @@ def track_traffic(
 
 
 def nothing_around(robots: int, teammates: int = 0) -> Around:
+    stranger = np.full(robots, robots)
     first, last, tracked = np.zeros((3, robots), dtype=np.int64)
     tracks = np.zeros((robots, MOST_TRACKS), TRACK)
-    return Around(np.zeros(teammates, TEAMMATE), first, last, tracks, tracked)
+    return Around(np.zeros(teammates, TEAMMATE), first, last, tracks, tracked, stranger)

@@ -120,7 +120,7 @@ def _team_planes(
         if bound <= 1.2 * hull.max_speed:
             toward = x, y, 0.0 if hull.planar else z
             loose = bound + rate * SPENDABLE * rules.pair_margin
-            count = add_plane(planes, count, toward, bound, loose, gap)
+            count = add_plane(planes, count, toward, bound, loose, gap if mate.member else np.inf)
     return count
 
 

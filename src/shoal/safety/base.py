@@ -14,11 +14,11 @@ from shoal.world.own_state import OwnState
 
 _MOTION = [(name, "f8") for name in ("x", "y", "z", "vx", "vy", "vz")]
 # The nearest place where a teammate may be. `age` is that of the news, and 0 if it is sensed.
-TEAMMATE = np.dtype([*_MOTION, ("age", "f8"), ("accuracy", "f8"), ("robot", "i8")])
-# Something that moves and will not give way. `unseen` is the seconds since it was last sensed.
-TRACK = np.dtype(
-    [*_MOTION, ("radius", "f8"), ("half_height", "f8"), ("unseen", "f8"), ("robot", "i8")]
+TEAMMATE = np.dtype(
+    [*_MOTION, ("age", "f8"), ("accuracy", "f8"), ("robot", "i4"), ("member", "i4")]
 )
+# Something that moves and will not give way. `unseen` is the seconds since it was last sensed.
+TRACK = np.dtype([*_MOTION, ("radius", "f8"), ("half_height", "f8"), ("unseen", "f8")])
 
 
 class Around(NamedTuple):
@@ -29,6 +29,7 @@ class Around(NamedTuple):
     last: Indices
     tracks: NDArray[Any]  # and its traffic is tracks[i, : tracked[i]]
     tracked: Indices
+    stranger: Indices  # the first robot, of a part that it cannot hear, that it sees under power
 
 
 class Rules(NamedTuple):

@@ -9,7 +9,7 @@ from shoal.arrays import Indices, Vector
 from shoal.compiled import tight_kernel
 
 # `loose` is the bound with most of the margin spent. `pressure` is the solver's multiplier.
-# `gap` is the metres beyond the margin to a teammate, and endless for anything else.
+# `gap` is the metres beyond the margin to a member of the team, and endless for anything else.
 PLANE = np.dtype([(name, "f8") for name in ("x", "y", "z", "bound", "loose", "gap", "pressure")])
 MAX_PLANES = 48
 SWEEPS = 12

@@ -9,8 +9,11 @@ from numpy.typing import NDArray
 from shoal.arrays import Floats, Points
 from shoal.mission.hulls import VehicleSpec
 
+# Without power a hull glides as far as it would go in `glide` seconds: at most this many times
+# its mass × top speed / thrust. Under quadratic drag it creeps on for long after that.
+GLIDE = 10.0
 HULL = np.dtype(
-    [(name, "f8") for name in ("radius", "max_speed", "acceleration", "lag", "turn_rate")]
+    [(name, "f8") for name in ("radius", "max_speed", "acceleration", "lag", "turn_rate", "glide")]
     + [(name, "?") for name in ("planar", "floats", "turns", "rolls")],
     align=True,
 )
@@ -21,6 +24,7 @@ def hull_table(specs: Sequence[VehicleSpec], step: float) -> NDArray[Any]:
     rows = [
         (
             *(spec.radius, spec.max_speed, spec.acceleration, spec.lag + step, spec.turn_rate),
+            GLIDE * spec.mass * spec.max_speed / spec.thrust,
             *(spec.planar, spec.floats, spec.steering != "any", spec.steering == "roll"),
         )
         for spec in specs

@@ -19,7 +19,8 @@ from shoal.mission.hulls import MODELS, VehicleSpec
 from shoal.mission.schema import FormationChange, Mission
 
 LAWS = ("structure", "consensus", "affine", "leader-follower")
-TEAMS = (*([name] for name in MODELS), ["wamv", "wamv-linear"], ["ssr", "sur"], ["xk1", "point"])
+VEHICLES = ("point", "wamv", "wamv-linear", "ssr", "sur", "xk1")
+TEAMS = (*([name] for name in VEHICLES), ["wamv", "wamv-linear"], ["ssr", "sur"], ["xk1", "point"])
 ATTEMPTS = 300
 Entry = dict[str, Any]
 

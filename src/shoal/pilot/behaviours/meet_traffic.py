@@ -19,7 +19,7 @@ from shoal.pilot.beliefs import Beliefs, Party
 from shoal.pilot.radio.status import GIVING_WAY, WAIT, Statuses
 from shoal.planning.team.pace import PaceTable, speed_limit
 from shoal.safety.base import Around, Rules, from_track
-from shoal.world.distance import Solids, free_run
+from shoal.world.distance import Solids, free_run, nearest
 from shoal.world.own_state import OwnState
 
 KEEPING, BESIDE, WAITING = range(3)
@@ -33,12 +33,12 @@ DISTANCES = (0.5, 1.0, 1.5, 2.2, 3.2)  # in berths
 SPEED_SHARE = 0.8  # of the top speed, that a robot counts on
 CROWDED_SHARE = 0.35  # of that, where it must press past a teammate
 BOW_LAGS = 3.0  # crossing ahead of a ship takes the further room that it covers in so many lags
-UNDER_POWER = 0.2  # of the cruising speed through the water; a slower hull is adrift
 # Costs are against 1 for leaving the slot by a berth: a ship's radius and the room kept from it.
 WAITING_COST = 2.5
 CHANGE_COST = 0.4
 CROWDING_COST = 0.7
 WRONG_SIDE_COST = 3.0
+CORNERED_COST = 6.0  # for only running ahead of a ship, which may end at a wall
 RISK_COST = 20.0  # for using up all of the room to spare
 
 
@@ -85,6 +85,11 @@ def _lay_course(
 
 
 @tight_kernel
+def _aim_at(course: Floats, k: int) -> Vector:
+    return course[k, 1], course[k, 2], course[k, 3]
+
+
+@tight_kernel
 def _regulated(ship: Any, x: float, y: float) -> bool:
     """Rules 14 and 15: a ship that is met head-on, or crosses from starboard, is left to port."""
     speeds = math.hypot(ship.vx, ship.vy) * math.hypot(x, y)
@@ -121,6 +126,21 @@ def _risk(scene: Scene, i: int, a: Vector, b: Vector, k: int) -> tuple[float, bo
 
 
 @tight_kernel
+def _still_in_a_lane(scene: Scene, i: int, at: Vector, velocity: Vector) -> bool:
+    """Whether a robot that holds this velocity beyond the horizon would be run down there."""
+    least, horizon = _room(scene, i)[0], scene.course[MOMENTS, 0]
+    for number in range(scene.around.tracked[i]):
+        ship = scene.around.tracks[i, number]
+        x, y, z = from_track(ship, at, horizon)
+        vx, vy = ship.vx - velocity[0], ship.vy - velocity[1]
+        when = (x * vx + y * vy) / (vx * vx + vy * vy + 1e-12)
+        miss = math.sqrt((x - when * vx) ** 2 + (y - when * vy) ** 2 + z * z)
+        if when > 0 and miss < ship.radius + least:
+            return True
+    return False
+
+
+@tight_kernel
 def _crowding(scene: Scene, i: int, x: float, y: float) -> float:
     """How deeply a step by (x, y) through the formation cuts into the room of teammates."""
     own, around, rules, crowding = scene.own, scene.around, scene.rules, 0.0
@@ -137,15 +157,24 @@ def _crowding(scene: Scene, i: int, x: float, y: float) -> float:
 
 
 @tight_kernel
+def _free_share(scene: Scene, i: int, a: Vector, b: Vector) -> float:
+    """Of the way from a to b, that the filter would allow."""
+    keep = scene.own.hulls[i].radius + scene.rules.clearance + scene.rules.wall_margin
+    free = nearest(scene.solids, a[0], a[1], a[2], keep + math.hypot(b[0] - a[0], b[1] - a[1]))[0]
+    if free >= keep + math.hypot(b[0] - a[0], b[1] - a[1]):
+        return 1.0
+    return free_run(scene.solids, a, b, min(keep, max(0.97 * free, 0.5 * keep)))
+
+
+@tight_kernel
 def _target(scene: Scene, i: int, kind: int, x: float, y: float, k: int) -> Vector:
     """Where a manoeuvre has the robot at moment k. A solid cuts an offset short."""
-    aim = scene.course[k, 1], scene.course[k, 2], scene.course[k, 3]
+    aim = _aim_at(scene.course, k)
     if kind == KEEPING:
         return aim
     if kind == WAITING:
         return x, y, scene.own.position[i, 2]
-    keep = scene.own.hulls[i].radius + scene.rules.clearance
-    share = free_run(scene.solids, aim, (aim[0] + x, aim[1] + y, aim[2]), keep)
+    share = _free_share(scene, i, aim, (aim[0] + x, aim[1] + y, aim[2]))
     return aim[0] + share * x, aim[1] + share * y, aim[2]
 
 
@@ -158,12 +187,7 @@ def _rehearse(scene: Scene, i: int, kind: int, x: float, y: float, enough: float
     crowding = _crowding(scene, i, target[0] - here[0], target[1] - here[1])
     speed = SPEED_SHARE * hull.max_speed * (1 - (1 - CROWDED_SHARE) * min(2 * crowding, 1.0))
     vx, vy, vz = own.velocity[i, 0], own.velocity[i, 1], own.velocity[i, 2]
-    cost, risk, wrong_side, following = (
-        CROWDING_COST * crowding * (kind != KEEPING),
-        0.0,
-        False,
-        False,
-    )
+    cost, risk, wrong_side = CROWDING_COST * crowding * (kind != KEEPING), 0.0, False
     for k in range(1, MOMENTS + 1):
         seconds, before, target = (
             course[k, 0] - course[k - 1, 0],
@@ -190,18 +214,19 @@ def _rehearse(scene: Scene, i: int, kind: int, x: float, y: float, enough: float
             here[2] + wz * seconds + (vz - wz) * carried,
         )
         vx, vy, vz = wx + (vx - wx) * left, wy + (vy - wy) * left, wz + (vz - wz) * left
-        # The plan leads round the solids, but a straight way to a target may not.
-        following = following or math.hypot(here[0] - before[0], here[1] - before[1]) < hull.radius
-        if not following and kind != KEEPING:
-            free = free_run(scene.solids, here, there, hull.radius + 0.9 * scene.rules.clearance)
-            if free < 1:
-                dx, dy = free * (there[0] - here[0]), free * (there[1] - here[1])
-                there, vx, vy = (here[0] + dx, here[1] + dy, there[2]), 0.0, 0.0
+        free = 1.0 if kind == KEEPING else _free_share(scene, i, here, there)
+        # The plan leads round the solids, though a long chord of it may not.
+        aim, last = _aim_at(course, k), _aim_at(course, k - 1)
+        if free < 1 and (kind == WAITING or _free_share(scene, i, last, aim) == 1):
+            dx, dy = free * (there[0] - here[0]), free * (there[1] - here[1])
+            there, vx, vy = (here[0] + dx, here[1] + dy, there[2]), 0.0, 0.0
         leg_risk, to_starboard = _risk(scene, i, here, there, k)
         risk, wrong_side, here = max(risk, leg_risk), wrong_side or to_starboard, there
         if cost + RISK_COST * risk >= enough:
             return enough
     wrong_side &= kind != KEEPING or risk > 0
+    if kind != KEEPING:
+        cost += CORNERED_COST * _still_in_a_lane(scene, i, here, (vx, vy, vz))
     return float(cost + RISK_COST * risk + WRONG_SIDE_COST * wrong_side)
 
 
@@ -271,17 +296,6 @@ def _team_may_wait(
 
 
 @tight_kernel
-def _other_part_goes_first(scene: Scene, i: int, leader: int) -> bool:
-    """Two parts that cannot hear each other want the same slots. The later leader's waits."""
-    for number in range(scene.around.tracked[i]):
-        track, current = scene.around.tracks[i, number], scene.own.current[i]
-        way = math.hypot(track.vx - current[0], track.vy - current[1])
-        if 0 <= track.robot < leader and way > UNDER_POWER * scene.rules.cruise:
-            return True
-    return False
-
-
-@tight_kernel
 def _review(
     scene: Scene,
     rows: Indices,
@@ -305,10 +319,16 @@ def _review(
             flags = GIVING_WAY * (held.kind != KEEPING)
             stop = own.progress + own.rate**2 / (4 * plan[1].acceleration)
             if held.kind == WAITING and _team_may_wait(scene, i, plan[0], members, stop):
-                flags |= WAIT
-            flags |= WAIT * _other_part_goes_first(scene, i, own.leader)
+                flags = WAIT
+                _lay_course(scene.course, i, point, plan, own.progress, own.throttle, times)
+                if _rehearse(scene, i, i * 0 + KEEPING, 0.0, 0.0, np.inf):
+                    flags |= GIVING_WAY
+                else:  # the team has stopped in time, so it waits in its slot
+                    held.kind = KEEPING
         else:
             held.kind = KEEPING
+        # Two parts that cannot hear each other want the same slots. The later leader's waits.
+        flags |= WAIT * (scene.around.stranger[i] < own.leader)
         status[i].flags = status[i].flags & ~(GIVING_WAY | WAIT) | flags
 
 
@@ -332,7 +352,8 @@ class MeetTraffic(Behaviour):
         self.active = False  # whether any robot gives way or waits
 
     def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
-        if not self.active and not beliefs.around.tracked.any():
+        around = beliefs.around
+        if not (self.active or around.tracked.any() or around.stranger.min() < len(around.first)):
             return
         issued = party.issued
         _review(

@@ -137,3 +137,83 @@ def test_a_large_team_under_way_is_not_taken_to_have_stalled(fly, count, guidanc
 @pytest.mark.parametrize("seed", [8, 76])
 def test_a_wreck_beside_a_slot_at_the_goal_does_not_keep_its_robot_out(fly, seed):
     failure_run(fly, "structure", seed).passed()
+
+
+def pen(box, x, y):
+    sides = (0, 0, 4, 0.3), (0, 3.7, 4, 4), (0, 0, 0.3, 4), (3.7, 0, 4, 4)
+    return [box(x + a, y + b, x + c, y + d) for a, b, c, d in sides]
+
+
+def test_a_leader_that_is_pushed_into_a_pen_is_replaced_and_left(fly, box):
+    shape = {"offsets": [[0.5, 0], [-1, 1], [-1, -1]]}
+    flight = fly(
+        "sur", 3, (48, 0), world={"obstacles": pen(box, 9, 7), "floor": -0.5, "surface": 0.5},
+        sensing={"range": 5}, events=[{"at": 44, "push": {"robot": "r1", "by": [0, 9]}}],
+        formation={"law": "leader-follower", "shape": shape, "anchor": "origin"},
+    ).passed()  # fmt: skip
+    assert [event["robot"] for event in flight.events("promotion")] == ["r1", "r2"]
+    assert np.linalg.norm(flight.position[-1, 1:] - [48, 0, 0], axis=1).max() < 1.5
+    assert any(note.startswith("r1 could not get on") for note in flight.summary["unchecked"])
+
+
+def test_a_robot_that_starts_in_a_pen_is_left_and_fails_the_run(fly, box):
+    team = {"robots": [{"at": [0, 1]}, {"at": [0, -1]}, {"at": [0, 5]}]}
+    flight = fly(team=team, world={"obstacles": pen(box, -2, 3)})
+    assert flight.summary["reasons"][0].startswith("stuck: r3")
+    assert flight.position[-1, :2, 0].min() > 38
+
+
+@pytest.mark.parametrize("sensing", [{}, {"range": 0}])
+@pytest.mark.parametrize(("vehicle", "goal"), [("point", 40), ("wamv", 300), ("xk1", 30)])
+def test_a_jammed_leader_is_replaced_and_left(fly, vehicle, goal, sensing):
+    events = [{"at": 10, "jam": "r1"}]
+    flight = fly(vehicle, 4, (goal, 0), events=events, sensing=sensing).passed()
+    assert [event["robot"] for event in flight.events("promotion")] == ["r1", "r2"]
+    assert flight["silence"][flight.t > 12, 0].min() < 1  # its radio works
+
+
+@pytest.mark.parametrize("robot", ["r1", "r3"])
+@pytest.mark.parametrize(("vehicle", "goal"), [("point", 40), ("wamv", 300), ("sur", 20)])
+def test_a_column_with_no_sensors_goes_round_a_dead_teammate(fly, vehicle, goal, robot):
+    events = [{"at": 10, "fail": robot, "then": "stop"}]
+    keys = {"events": events, "sensing": {"range": 0}, "formation": {"shape": "column"}}
+    assert fly(vehicle, 5, (goal, 0), **keys).passed().events("lost")[0]["robot"] == robot
+
+
+def test_a_ring_with_no_sensors_swaps_sides_on_old_news(fly):
+    ring = 12 * np.exp(2j * np.pi * np.arange(6) / 6).view(float).reshape(-1, 2)
+    keys = {
+        "team": {"robots": [{"at": at} for at in ring.tolist()]},
+        "formation": {
+            "shape": {"offsets": (-ring).tolist()},
+            "assignment": "listed",
+            "form_up": "direct",
+        },
+        "sensing": {"range": 0},
+        "comms": {"delay": 1.0, "period": 0.5, "loss": 0.2},
+    }
+    fly(goal=(0, 0), **keys).passed()
+    assert fly(goal=(0, 0), safety={"filter": "none"}, **keys).summary["contact"]
+
+
+@pytest.mark.parametrize("loss", [0, 0.15])
+def test_five_divers_that_share_80_bits_a_second_go_round_an_uncharted_rock(fly, loss):
+    world = {"obstacles": [{"at": [25, 0], "radius": 3, "known": False}]}
+    flight = fly("sur", 5, (50, 0), world=world, comms={"rate": 80, "loss": loss}).passed()
+    assert flight.events("replan") and not flight.events("lost")
+    assert 8 * flight.summary["messages"]["bytes"] <= 80 * flight.summary["duration"]
+
+
+@pytest.mark.parametrize(("preset", "heard"), [("radio", True), ("acoustic", False)])
+def test_land_blocks_acoustic_messages_and_not_radio(fly, box, preset, heard):
+    flight = fly(
+        "sur", 2, (12, 0), world={"obstacles": [box(-30, 3, 30, 4)]}, comms={"preset": preset},
+        formation={"shape": "row", "spacing": 12, "narrows": "hold"},
+    ).passed()  # fmt: skip
+    assert (flight["silence"][:, 1].max() < 5) == heard
+
+
+@pytest.mark.parametrize(("wall", "found"), [({}, False), ({"z": [-9, 9]}, True)])
+def test_land_hides_a_rock_and_a_low_wall_does_not(fly, box, wall, found):
+    obstacles = [box(-30, 4, 70, 5, **wall), {"at": [20, 7], "radius": 1, "known": False}]
+    assert bool(fly(count=1, world={"obstacles": obstacles}).events("discovery")) == found

@@ -102,7 +102,7 @@ class Command:
             if own["announced"] > number or beliefs.status["flags"][robot] & STUCK:
                 self._stand_down(robot)
                 continue
-            if leader is self.chief:
+            if leader is self.chief and own["plan"] == number:
                 self._log_links(law.edges(leader.orderly.issued))
             leader.review(self.held)
             self.timed_out |= leader.timed_out

@@ -40,6 +40,7 @@ class Orderly:
         self.hulls: dict[int, tuple[Finding, ...]] = {}  # where robots that are out of it lie
         for robot, finding in issued.wrecks:
             self.hulls[robot] = (*self.hulls.get(robot, ()), finding)
+        self._unseen: dict[int, tuple[Points, float]] = {}  # places and a radius, yet to be charted
         self.elected = False  # whether its next order begins a new term
         self.announced: tuple[float, float] | None = None  # progress and rate, on a new plan
         self._weighed = issued.obstacles.union(wreck.finding for wreck in issued.wrecks)
@@ -136,6 +137,11 @@ class Orderly:
         briefing, statuses, time = self._book.briefing, self.statuses, self._beliefs.time
         self.hulls = {robot: each for robot, each in self.hulls.items() if not present[robot]}
         speaking = time - statuses["arrived"] <= self._beliefs.timing.timeout
+        self._unseen = {
+            k: each for k, each in self._unseen.items() if k in self.hulls and not speaking[k]
+        }
+        if self._unseen:
+            self._chart_unseen()
         for robot in np.flatnonzero(speaking & ~self.members).tolist():
             spec, (place, velocity) = briefing.specs[robot], self._motion(np.array([robot]))
             radius = spec.radius + 3 * statuses["accuracy"][robot]
@@ -162,19 +168,26 @@ class Orderly:
         if status["plan"] == self.issued.number:
             progress = np.arange(status["progress"], self.progress + radius, radius)
             ways.append(self.issued.plan.slots(progress, np.array([robot]))[:, 0])
-        # The chart stops short of a member that lies ahead, which could not plan from inside it.
-        members, margins = self.places(np.flatnonzero(self.members)), self._book.margins
-        room = np.minimum(
-            np.linalg.norm(members - place, axis=1), 2 * radius + margins.keep + margins.snug
-        )
-        for k, way in enumerate(ways):
-            too_near = (np.linalg.norm(way[:, None] - members, axis=2) < room - 1e-9).any(axis=1)
-            ways[k] = way[np.cumsum(too_near) == 0]
-        places = np.vstack([place, *ways])
+        places = np.vstack(ways)
         cells = np.unique((places / (0.5 * radius)).round(), axis=0, return_index=True)[1]
-        self.hulls[robot] = tuple(
-            hull_at(each, 1.2 * radius, spec.planar) for each in places[cells]
-        )
+        self.hulls[robot] = ()
+        self._unseen[robot] = places[np.sort(cells)], 1.2 * radius
+
+    def _chart_unseen(self) -> None:
+        """A place joins the chart once no member lies on it, and so could not plan its way out.
+
+        One that is held up behind the hull counts only if it is nearer to the place than to that.
+        """
+        members, margins = self.places(np.flatnonzero(self.members)), self._book.margins
+        for robot, (places, radius) in list(self._unseen.items()):
+            heard_at, planar = (
+                self.places(np.array([robot]))[0],
+                self._book.briefing.specs[robot].planar,
+            )
+            room = np.minimum(np.linalg.norm(members - heard_at, axis=1), radius + margins.keep)
+            free = (np.linalg.norm(places[:, None] - members, axis=2) >= room - 1e-9).all(axis=1)
+            self.hulls[robot] += tuple(hull_at(each, radius, planar) for each in places[free])
+            self._unseen[robot] = places[~free], radius
 
     def places(self, robots: Indices) -> Points:
         return self._motion(robots)[0]

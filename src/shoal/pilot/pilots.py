@@ -45,7 +45,6 @@ from shoal.pilot.radio.status import (
 )
 from shoal.pilot.self_check import (
     TRIAL,
-    TRIAL_LAGS,
     Tolerances,
     judge_self,
     note_who_is_done,
@@ -168,7 +167,8 @@ class Pilots:
             np.zeros(count, TRIAL),
             briefing.chart.current.strongest > 0,
         )
-        patience = TRIAL_LAGS * margins.lag + timing.timeout
+        # A wall that shuts out the whole team is the leader's to deal with, given time to hear.
+        patience = 2 * timing.timeout
         self._tolerances = Tolerances(settings.slot_tolerance, settings.rest_speed, patience)
         self.finished = False  # whether all have arrived, or given up and come to rest
         self.halted = False  # by the operator

@@ -28,8 +28,8 @@ class Senses(NamedTuple):
 def _by_radio(
     status: Any, own: OwnState, i: int, silence: float, timing: Timing, mate: Any
 ) -> None:
-    """It may have stopped as it spoke, or sailed on. Take the nearest place between the two."""
-    sailed = min(silence, timing.timeout + timing.overdue)
+    """It may have stopped as it spoke, sailed on, or glided. Take the nearest place between the two."""
+    sailed = min(silence, timing.timeout + timing.overdue + own.hulls[status.robot].glide)
     x, y = own.position[i, 0] - status.x, own.position[i, 1] - status.y
     z = own.position[i, 2] - status.z
     toward = x * status.vx + y * status.vy + z * status.vz
@@ -75,8 +75,8 @@ def locate_teammates(
                 mate.x, mate.y, mate.z, mate.age = contact.x, contact.y, contact.z, 0.0
                 mate.vx, mate.vy, mate.vz = contact.vx, contact.vy, contact.vz
                 mate.accuracy = own.accuracy[i]
-            elif wrecked[contact.robot] and now - status.arrived > timing.timeout:
-                continue  # the map has it
+            elif senses.range and wrecked[contact.robot] and now - status.arrived > timing.timeout:
+                continue  # the map has it where it was last seen
             else:
                 # When nobody is heard, everyone holds: that silence is no sign of sailing on.
                 until = min(now, following[i].anyone_at + timing.deaf)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from shoal.arrays import Floats, Points
+from shoal.formats.notes import Unchecked
 from shoal.pilot.pilots import Pilots
 from shoal.pilot.radio.status import STUCK
 from shoal.planning.team.routing import place_text
@@ -49,7 +50,7 @@ def ending_of(pilots: Pilots, disabled: Callable[[int], bool] = lambda _: False)
     for robot in np.intersect1d(np.flatnonzero(stuck), pilots.rows).tolist():
         left = f"{briefing.names[robot]} could not get on from {place_text(briefing, slots[robot])}"
         if disabled(robot):
-            notes.append(f"{left}, and was left there.")
+            notes.append(Unchecked(f"{left}, and was left there; the verdict is the rest's."))
         else:
             reasons.append(
                 f"stuck: {left}, and was left there. Give it a way out, or check its drive."
@@ -70,7 +71,8 @@ def _notes(pilots: Pilots) -> list[str]:
         notes += [note for note in chief.plan.notes if note not in notes]
         missed = pilots.book.formations[chief.orderly.shape + 1 :]
         if times := [f"{at:g}" for at, _ in missed if at <= pilots.beliefs.time]:
-            notes.append(f"The team never made the change of shape of t = {', '.join(times)} s.")
+            never = f"The team never made the change of shape of t = {', '.join(times)} s."
+            notes.append(Unchecked(never))
     if (parts := len(pilots.command.leaders)) > 1:
         notes.append(f"The team ended in {parts} parts that did not hear each other.")
     return notes

@@ -53,7 +53,10 @@ class GoRound(Behaviour):
         position, slot = beliefs.own.position, beliefs.slot
         before = self._forget(rows)
         self._reviews[rows] += 1
-        walled_in, beliefs.walled_in[rows] = beliefs.walled_in.copy(), np.inf
+        if beliefs.walled_in.min() < np.inf:
+            for robot in rows[beliefs.walled_in[rows] < np.inf].tolist():
+                if beliefs.time >= self._retry_at[robot]:
+                    self._look_for_a_way_out(beliefs, party, robot)
         near = min(0.5 * margins.bare, margins.margin)
         if _measure(position, slot, rows, behind) < near:
             return
@@ -80,9 +83,7 @@ class GoRound(Behaviour):
             detour = before.get(robot) and self._followed(
                 field, position[robot], before[robot].path, goal
             )
-            if not detour:
-                beliefs.walled_in[robot] = walled_in[robot]
-                detour = self._search(beliefs, party, robot, goal)
+            detour = detour or self._search(beliefs, party, robot, goal)
             if detour:
                 self._detours[robot], self.on_detour[robot] = detour, True
                 behind[robot] = detour.left * in_water
@@ -113,19 +114,30 @@ class GoRound(Behaviour):
         time, place, margins = beliefs.time, beliefs.own.position[robot], self._margins
         if time < self._retry_at[robot] or self._reviews[robot] % self._turns:
             return None
-        planner, field = self._book.planner, party.field.without_floor_and_surface()
-        level = planner.routing.level
-        searched = field if level else party.field
-        path, detour = planner.transitions.way(place, goal, searched), None
-        if path is not None:
-            detour = self._followed(field, place, resample(path, 0.5 * margins.keep), goal)
+        path = self._book.planner.transitions.way(place, goal, self._searched(party))
+        if path is None:
+            self._look_for_a_way_out(beliefs, party, robot)
+            return None
+        field = party.field.without_floor_and_surface()
+        detour = self._followed(field, place, resample(path, 0.5 * margins.keep), goal)
         self._retry_at[robot] = time + (0 if detour else RETRY_LAGS * margins.lag)
-        # It is the robot that is walled in, and not its slot, if it cannot reach the end either.
-        tightest = Router(searched, margins.bare, margins.keep, level)
-        ends = goal, party.issued.plan.leg.route.points[-1]
-        walled_in = path is None and all(tightest.path(place, end) is None for end in ends)
-        beliefs.walled_in[robot] = min(beliefs.walled_in[robot], time) if walled_in else np.inf
         return detour
+
+    def _look_for_a_way_out(self, beliefs: Beliefs, party: Party, robot: int) -> None:
+        """It is the robot that is walled in, and not its slot, if it cannot reach the leg's end."""
+        margins, level = self._margins, self._book.planner.routing.level
+        tightest = Router(self._searched(party), margins.bare, margins.keep, level)
+        place, end = beliefs.own.position[robot], party.issued.plan.leg.route.points[-1]
+        free = (
+            party.field.without_floor_and_surface().aground(end, margins.bare)[0]
+            or tightest.path(place, end) is not None
+        )
+        beliefs.walled_in[robot] = np.inf if free else min(beliefs.walled_in[robot], beliefs.time)
+        self._retry_at[robot] = beliefs.time + RETRY_LAGS * margins.lag
+
+    def _searched(self, party: Party) -> DistanceField:
+        level = self._book.planner.routing.level
+        return party.field.without_floor_and_surface() if level else party.field
 
     def _followed(
         self, field: DistanceField, place: Floats, path: Points, goal: Floats

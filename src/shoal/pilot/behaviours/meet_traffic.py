@@ -37,6 +37,7 @@ BOW_LAGS = 3.0  # crossing ahead of a ship takes the further room that it covers
 WAITING_COST = 2.5
 CHANGE_COST = 0.4
 CROWDING_COST = 0.7
+CRAMPED_COST = 2.5  # for an offset that a solid leaves no room for
 WRONG_SIDE_COST = 3.0
 CORNERED_COST = 6.0  # for only running ahead of a ship, which may end at a wall
 RISK_COST = 20.0  # for using up all of the room to spare
@@ -188,6 +189,9 @@ def _rehearse(scene: Scene, i: int, kind: int, x: float, y: float, enough: float
     speed = SPEED_SHARE * hull.max_speed * (1 - (1 - CROWDED_SHARE) * min(2 * crowding, 1.0))
     vx, vy, vz = own.velocity[i, 0], own.velocity[i, 1], own.velocity[i, 2]
     cost, risk, wrong_side = CROWDING_COST * crowding * (kind != KEEPING), 0.0, False
+    if kind == BESIDE:
+        taken = math.hypot(target[0] - course[0, 1], target[1] - course[0, 2]) / math.hypot(x, y)
+        cost += CRAMPED_COST * (1 - taken)
     for k in range(1, MOMENTS + 1):
         seconds, before, target = (
             course[k, 0] - course[k - 1, 0],
@@ -255,9 +259,10 @@ def _option(number: int, here: Floats, ahead: float, berth: float) -> tuple[int,
 
 
 @tight_kernel
-def _choose(scene: Scene, i: int, held: Any) -> None:
+def _choose(scene: Scene, i: int, held: Any) -> tuple[tuple[int, float, float], bool]:
+    """The cheapest manoeuvre, and whether the robot would rather have the team wait."""
     best = i * 0 + KEEPING, 0.0, 0.0  # typed as an integer, which spares a second compilation
-    least = _rehearse(scene, i, best[0], 0.0, 0.0, np.inf)
+    least = trouble = _rehearse(scene, i, best[0], 0.0, 0.0, np.inf)
     if least:
         room, spare = _room(scene, i)
         here, berth, course = scene.own.position[i], room + spare, scene.course
@@ -269,12 +274,11 @@ def _choose(scene: Scene, i: int, held: Any) -> None:
             kind, x, y = held.kind, held.x, held.y
             if number >= 0:
                 kind, x, y = _option(number, here, ahead, berth)
-            cost = _effort(kind, x, y, here, held, berth)
-            if cost < least:
-                cost += _rehearse(scene, i, kind, x, y, least - cost)
-            if cost < least - 1e-9:
-                least, best = cost, (kind, x, y)
-    held.kind, held.x, held.y = best
+            effort = _effort(kind, x, y, here, held, berth)
+            cost = _rehearse(scene, i, kind, x, y, least - effort) if effort < least else np.inf
+            if effort + cost < least - 1e-9:
+                least, trouble, best = effort + cost, cost, (kind, x, y)
+    return best, best[0] == WAITING or trouble > 1
 
 
 @tight_kernel
@@ -290,7 +294,7 @@ def _team_may_wait(
             x, y, _ = from_track(ship, slot, 0.0)
             when = max(x * ship.vx + y * ship.vy, 0.0) / (ship.vx**2 + ship.vy**2 + 1e-12)
             x, y, z = from_track(ship, slot, when)
-            if math.sqrt(x * x + y * y + z * z) < ship.radius + least + 0.5 * spare:
+            if math.sqrt(x * x + y * y + z * z) < ship.radius + least + spare:
                 return False
     return True
 
@@ -311,20 +315,19 @@ def _review(
     for i in rows:
         held, own, flags = manoeuvres[i], following[i], 0
         if scene.around.tracked[i]:
-            # A robot that holds the team back looks at what would happen if it let go.
-            throttle = on_track[i] * (1.0 if status[i].flags & WAIT else own.throttle)
-            times = scene.own.hulls[i].lag, horizon
-            _lay_course(scene.course, i, point, plan, own.progress, throttle, times)
-            _choose(scene, i, held)
-            flags = GIVING_WAY * (held.kind != KEEPING)
+            times, waiting = (scene.own.hulls[i].lag, horizon), status[i].flags & WAIT
+            _lay_course(
+                scene.course, i, point, plan, own.progress, on_track[i] * own.throttle, times
+            )
+            chosen, would_wait = _choose(scene, i, held)
+            if waiting:  # until the team can go on in its slots
+                _lay_course(scene.course, i, point, plan, own.progress, 1.0 * on_track[i], times)
+                would_wait = _rehearse(scene, i, i * 0 + KEEPING, 0.0, 0.0, np.inf) > 0
             stop = own.progress + own.rate**2 / (4 * plan[1].acceleration)
-            if held.kind == WAITING and _team_may_wait(scene, i, plan[0], members, stop):
-                flags = WAIT
-                _lay_course(scene.course, i, point, plan, own.progress, own.throttle, times)
-                if _rehearse(scene, i, i * 0 + KEEPING, 0.0, 0.0, np.inf):
-                    flags |= GIVING_WAY
-                else:  # the team has stopped in time, so it waits in its slot
-                    held.kind = KEEPING
+            may_wait = would_wait and _team_may_wait(scene, i, plan[0], members, stop)
+            if waiting or not may_wait:  # otherwise it first gives the team the chance to stop
+                held.kind, held.x, held.y = chosen
+            flags = GIVING_WAY * (held.kind != KEEPING) | WAIT * may_wait
         else:
             held.kind = KEEPING
         # Two parts that cannot hear each other want the same slots. The later leader's waits.

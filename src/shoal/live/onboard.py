@@ -120,17 +120,14 @@ class Pilot:
 
     def _is_news(self, name: Hashable, body: Obstacle) -> bool:
         """Sensors place a rock a little differently each time, and may see what is on the chart."""
-        if body is self._fixed.get(name):
-            return False
+        if not body.known:  # the simulator's own, which is exact
+            return name not in self._fixed
         slack = 0.5 * self._book.margins.margin
         for known in (*self._fixed.values(), *self._briefing.chart.obstacles):
             spare = known.radius + slack - body.radius
-            if known.bottom <= body.bottom and body.top <= known.top and spare >= 0:
-                if isinstance(body.footprint, shapely.Point):
-                    if known.footprint.distance(body.footprint) <= spare:
-                        return False
-                elif known.footprint.equals(body.footprint):
-                    return False
+            endless = math.isinf(known.bottom) and math.isinf(known.top)
+            if endless and known.footprint.distance(body.footprint) <= spare:
+                return False
         return True
 
 

@@ -55,7 +55,7 @@ class Sentry:
     def command(self, velocities: Points) -> None:
         with self.lock:
             if not np.isfinite(velocities).all():
-                self.sound("the controller asked for a velocity that is not a number.")
+                self.sound("a pilot asked for a velocity that is not a number.")
             self._commanded_at = self.clock.now()
             self._send(np.zeros_like(velocities) if self.alarm else velocities)
 

@@ -1,4 +1,4 @@
-"""What the controller knows of each vehicle: its size and what its autopilot delivers."""
+"""What a pilot knows of each vehicle: its size and what its autopilot delivers."""
 
 import math
 from collections.abc import Mapping

@@ -145,15 +145,19 @@ class Leader:
     def _throttle(self, roll: Roll) -> float:
         if self.state in _AT_REST:
             return 0.0
-        throttle, snug = (
+        throttle, slot_to_slot = (
             min(self.speed_share, ALONE_SPEED if self._short_handed else 1),
-            self.margins.snug,
+            self.margins.slot_to_slot,
         )
         if self.state is State.UNDER_WAY and self.briefing.mission.route.wait:
-            tolerated = self._trail + 0.3 * snug + self.briefing.mission.sensing.position_noise
+            tolerated = (
+                self._trail + 0.3 * slot_to_slot + self.briefing.mission.sensing.position_noise
+            )
             # In a form-up, a robot that waits on its path may be what blocks a straggler.
             least = 0.5 if self.orderly.progress < self.plan.choreography.begin else 0.0
-            throttle *= min(max(1 - (roll.most_behind - tolerated) / (0.8 * snug), least), 1.0)
+            throttle *= min(
+                max(1 - (roll.most_behind - tolerated) / (0.8 * slot_to_slot), least), 1.0
+            )
         return throttle
 
     @property
@@ -240,14 +244,14 @@ class Leader:
 
     def _launched_astray(self, roll: Roll) -> bool:
         """Whether some robot is not where the briefing had it, so that the team must form up."""
-        orderly, snug = self.orderly, self.margins.snug
+        orderly, slot_to_slot = self.orderly, self.margins.slot_to_slot
         setting_out = (
-            orderly.issued is self._book.first and orderly.progress < self.plan.start + snug
+            orderly.issued is self._book.first and orderly.progress < self.plan.start + slot_to_slot
         )
         return (
             setting_out
             and self.plan.end > self.plan.start
-            and roll.most_behind > 2 * snug + self._trail
+            and roll.most_behind > 2 * slot_to_slot + self._trail
             and self.briefing.mission.formation.form_up != "direct"
         )
 
@@ -286,7 +290,9 @@ class Leader:
             self._end_checked = True
             if self._order(Move.PARK):
                 return True
-        tolerance = settings.slot_tolerance if plan.final or route.hold else self.margins.snug
+        tolerance = (
+            settings.slot_tolerance if plan.final or route.hold else self.margins.slot_to_slot
+        )
         astray = roll.most_behind + max(plan.end - roll.least_progress - 0.1 * tolerance, 0.0)
         if (plan.final or route.wait) and (roll.off_plan or astray > tolerance):
             self._resting_since = None

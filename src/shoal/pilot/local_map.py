@@ -95,12 +95,12 @@ class LocalMaps:
         """Each such robot and contact."""
         heard, entries = beliefs.heard, contacts.entries[: contacts.first[-1]]
         robot = np.repeat(np.arange(len(beliefs.behind)), np.diff(contacts.first))
-        hull, snug = entries["robot"], self._book.margins.snug
+        hull, slot_to_slot = entries["robot"], self._book.margins.slot_to_slot
         silent = beliefs.time - heard.table["arrived"][heard.view_of[robot], hull]
         k = np.flatnonzero(entries["sensed"] & (hull != SHIP) & (silent > beliefs.timing.timeout))
         k = k[np.isin(robot[k], party.rows)]
         places = np.column_stack([entries[axis][k] for axis in "xyz"])
-        near = np.linalg.norm(places - beliefs.own.position[robot[k]], axis=1) < 2 * snug
+        near = np.linalg.norm(places - beliefs.own.position[robot[k]], axis=1) < 2 * slot_to_slot
         held_up = beliefs.behind[robot[k]] > self._book.briefing.settings.slot_tolerance
         k = k[~party.issued.belongs[hull[k]] | (near & held_up)]
         return robot[k], k

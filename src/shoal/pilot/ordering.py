@@ -162,7 +162,7 @@ class Orderly:
         (place,), (velocity,) = self._motion(np.array([robot]))
         glide = self._beliefs.own.hulls["glide"][robot] + self._beliefs.timing.overdue
         radius = spec.radius + 3 * status["accuracy"]
-        radius += min(status["behind"], self._book.margins.snug)
+        radius += min(status["behind"], self._book.margins.slot_to_slot)
         samples = 1 + int(np.ceil(np.linalg.norm(velocity) * glide / radius))
         ways = [place + np.linspace(0, glide, samples)[:, None] * velocity]
         if status["plan"] == self.issued.number:
@@ -184,7 +184,9 @@ class Orderly:
                 self.places(np.array([robot]))[0],
                 self._book.briefing.specs[robot].planar,
             )
-            room = np.minimum(np.linalg.norm(members - heard_at, axis=1), radius + margins.keep)
+            room = np.minimum(
+                np.linalg.norm(members - heard_at, axis=1), radius + margins.slot_to_wall
+            )
             free = (np.linalg.norm(places[:, None] - members, axis=2) >= room - 1e-9).all(axis=1)
             self.hulls[robot] += tuple(hull_at(each, radius, planar) for each in places[free])
             self._unseen[robot] = places[~free], radius
@@ -207,18 +209,20 @@ class Orderly:
         silent = self._beliefs.time - statuses["arrived"] > self._beliefs.timing.timeout
         velocity[silent] = 0.0
         moves = 0.5 * margins.lag * velocity
-        with_slot = (statuses["plan"] == self.issued.number) & (statuses["behind"] < margins.snug)
+        with_slot = (statuses["plan"] == self.issued.number) & (
+            statuses["behind"] < margins.slot_to_slot
+        )
         with_slot &= self.issued.belongs[members] & (members != self.robot) & ~silent
         with_slot &= self.progress - statuses["progress"] > 0.1 * margins.margin
         for k in np.flatnonzero(with_slot):
             progress = np.array([statuses["progress"][k], self.progress])
             then, now = plan.slots(progress, members[k : k + 1])[:, 0]
             error = places[k] - then
-            places[k] = now + error * field.free_shares(now, now + error, margins.bare)
+            places[k] = now + error * field.free_shares(now, now + error, margins.least_to_wall)
         # One that is still counted on, though it is not heard, is taken to be in its slot.
         unheard = silent & self.issued.belongs[members]
         places[unheard] = plan.slots(self.progress, members[unheard])[0]
-        shares = field.free_shares(places, places + moves, margins.bare)
+        shares = field.free_shares(places, places + moves, margins.least_to_wall)
         return np.asarray(places + moves * shares[:, None])
 
 

@@ -4,7 +4,6 @@ One object steers any of a team's rows with the same kernels: all of them in a s
 a boat. No row reads another's but through the messages, so both give the same tracks.
 """
 
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -24,18 +23,17 @@ from shoal.pilot.behaviours.meet_traffic import MeetTraffic
 from shoal.pilot.beliefs import Beliefs, Party
 from shoal.pilot.command import Command
 from shoal.pilot.following import FOLLOWING, Timing, keep_pace, listen, place_own_slots
+from shoal.pilot.holdings import Holdings
 from shoal.pilot.law_inputs import LawRunner
 from shoal.pilot.local_map import LocalMaps
-from shoal.pilot.plans import IssuedPlan, PlanBook
+from shoal.pilot.plans import PlanBook
 from shoal.pilot.radio.codec import Codec
-from shoal.pilot.radio.findings import Finding
 from shoal.pilot.radio.inbox import Inbox
 from shoal.pilot.radio.messages import Mail, Order, Sent
 from shoal.pilot.radio.outbox import Outbox
 from shoal.pilot.radio.status import (
     GIVING_WAY,
     LEADS,
-    SETTLED,
     STATUS,
     WAIT,
     Scales,
@@ -50,7 +48,6 @@ from shoal.pilot.self_check import (
     note_who_is_done,
     try_drives,
 )
-from shoal.planning.team.plan import NoRoute
 from shoal.safety import FILTERS
 from shoal.safety.base import TEAMMATE
 from shoal.world.own_state import OwnState, hull_table
@@ -115,7 +112,9 @@ class Pilots:
             *(np.zeros((count, 3)), np.zeros(count)),
         )
         self.filter = FILTERS[briefing.mission.safety.filter](own)
-        reach = self.filter.reach(settings.separation, margins.apart - margins.touching)
+        reach = self.filter.reach(
+            settings.separation, margins.stop_to_robot - margins.least_to_robot
+        )
         self.senses = surroundings.Senses(float(settings.sensing_range), reach, settings.rest_speed)
         self._guidance = GUIDANCE[briefing.mission.formation.guidance](own, settings)
         self.eased = self._guidance.looks_ahead and briefing.mission.formation.frame == "rigid"
@@ -142,8 +141,7 @@ class Pilots:
         )
         self._told = measures(briefed)
         self._maps = LocalMaps(book, self._outbox, 2 * (links.overdue + REVIEW_STEPS * timing.step))
-        self.held: list[IssuedPlan] = [book.first] * count
-        self._orders_heard: list[set[int]] = [set() for _ in range(views)]
+        self.holdings = Holdings(book, self.inbox, self._maps)
         self.law = LawRunner(book, self.eased, lone=len(rows) == 1 < count)
         self.parties: list[Party] = []
         self._form_parties()
@@ -228,64 +226,18 @@ class Pilots:
             maps.sight(robot, obstacle)
         for (_, _, content), views in self.inbox.receive(self.sent, mail, beliefs.time):
             if isinstance(content, Order):
-                self.book.orders.setdefault(content.plan, content)
-                for view in np.flatnonzero(views):
-                    self._orders_heard[view].add(content.plan)
+                self.holdings.hear(content, views)
             else:
                 listeners = self.rows[views[beliefs.heard.view_of[self.rows]]].tolist()
                 maps.hear(listeners, content, beliefs.time)
                 self.command.hear(listeners, content)
         timeout = beliefs.timing.timeout
         lacking = listen(beliefs.heard, self.rows, beliefs.following, beliefs.time, timeout)
-        if (lacking and self._take_up_plans()) or maps.changed:
+        if (lacking and self.holdings.take_up(beliefs, self.rows)) or maps.changed:
             self._form_parties()
 
-    def _take_up_plans(self) -> bool:
-        """Each robot takes up its leader's plan once it has heard every order that led to it."""
-        beliefs, following, rows = self.beliefs, self.beliefs.following, self.rows
-        behind = rows[(following["announced"] != following["plan"])[rows]]
-        behind = behind[following["leader"][behind] >= 0]
-        takers: dict[tuple[int, int], list[int]] = defaultdict(list)
-        for robot in behind.tolist():
-            takers[beliefs.heard.view_of[robot], int(following["announced"][robot])].append(robot)
-        taken = False
-        for (view, number), robots in takers.items():
-            if not (issued := self._worked_out(number, self._orders_heard[view])):
-                continue
-            following["plan"][robots], following["progress"][robots] = number, np.nan
-            following["synced"][robots] = -np.inf
-            beliefs.slot[robots], beliefs.slot_velocity[robots] = beliefs.own.position[robots], 0.0
-            beliefs.behind[robots] = 0.0
-            beliefs.flag(np.array(robots), SETTLED, False)
-            self._maps.learn(robots, issued.obstacles)
-            for robot in robots:
-                self.held[robot], taken = issued, True
-        return taken
-
-    def _worked_out(self, number: int, heard: set[int]) -> IssuedPlan | None:
-        book, link = self.book, number
-        for _ in heard:
-            if link in heard:
-                link = book.orders[link].parent
-        if link != book.first.number:
-            return None
-        try:
-            return book.plan(number)
-        except (NoRoute, LookupError):  # its author has another briefing
-            heard.discard(number)
-            self.inbox.dropped["malformed"] += 1
-            return None
-
     def _form_parties(self) -> None:
-        members: dict[tuple[IssuedPlan, frozenset[Finding]], list[int]] = defaultdict(list)
-        for robot in self.rows.tolist():
-            issued = self.held[robot]
-            members[issued, self._maps.findings(robot, issued)].append(robot)
-        self.parties = [
-            Party(np.array(robots), issued, self.book.field(findings))
-            for (issued, findings), robots in members.items()
-        ]
-        self._maps.changed = False
+        self.parties = self.holdings.parties(self.rows)
         self.filter.new_map(self.rows)
         self.law.connect(self.parties)
 

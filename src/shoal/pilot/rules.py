@@ -13,14 +13,20 @@ def rules_for(planner: Planner, plan: Plan, wrecks: list[Obstacle]) -> Rules:
     settings, margins = planner.briefing.settings, planner.margins
     radii = planner.briefing.radii[plan.members]
     last = plan.slots(plan.end)[0]
-    at_end = planner.routing.whole_field.distances(last, margins.keep) - radii - settings.clearance
-    spare = min(plan.leg.clearance - margins.bare, float(at_end[at_end > 0].min(initial=np.inf)))
+    at_end = (
+        planner.routing.whole_field.distances(last, margins.slot_to_wall)
+        - radii
+        - settings.clearance
+    )
+    spare = min(
+        plan.leg.clearance - margins.least_to_wall, float(at_end[at_end > 0].min(initial=np.inf))
+    )
     needed = float(np.sort(radii)[-2:].sum()) + settings.separation
     # At the goal a bend can bring slots closer than the shape has them, and a wreck may lie nearer.
     hulls = np.array([(each.footprint.x, each.footprint.y) for each in wrecks]).reshape(-1, 2)
     at_rest = np.linalg.norm(last[:, None, :2] - hulls, axis=2).min(initial=closest_pair(last))
-    closest = min(closest_pair(plan.forms.offsets[0]), max(float(at_rest), margins.apart))
-    slot_gap = min(closest, margins.snug + 2 * margins.bare) - needed
+    closest = min(closest_pair(plan.forms.offsets[0]), max(float(at_rest), margins.stop_to_robot))
+    slot_gap = min(closest, margins.slot_to_slot + 2 * margins.least_to_wall) - needed
     pair_margin = min(margins.margin, 0.6 * slot_gap)
     return Rules(
         separation=settings.separation,
@@ -29,7 +35,11 @@ def rules_for(planner: Planner, plan: Plan, wrecks: list[Obstacle]) -> Rules:
         wall_margin=min(margins.margin, 0.8 * spare),
         comfort=0.8
         * max(
-            min(margins.snug - margins.apart, slot_gap - (margins.apart - margins.touching)), 0.0
+            min(
+                margins.slot_to_slot - margins.stop_to_robot,
+                slot_gap - (margins.stop_to_robot - margins.least_to_robot),
+            ),
+            0.0,
         ),
         slot_gap=0.9 * slot_gap,
         cruise=settings.speed,

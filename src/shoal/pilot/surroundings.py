@@ -28,7 +28,7 @@ class Senses(NamedTuple):
 def _by_radio(
     status: Any, own: OwnState, i: int, silence: float, timing: Timing, mate: Any
 ) -> None:
-    """It may have stopped as it spoke, sailed on, or glided. Take the nearest place between the two."""
+    """It may have stopped as it spoke, sailed on, or glided. Take the nearest such place."""
     sailed = min(silence, timing.timeout + timing.overdue + own.hulls[status.robot].glide)
     x, y = own.position[i, 0] - status.x, own.position[i, 1] - status.y
     z = own.position[i, 2] - status.z

@@ -12,8 +12,8 @@ REGROUPS = 5  # in one place, after which the team gives up
 class Watchdog:
     def __init__(self, briefing: Briefing, margins: Margins, timeout: float) -> None:
         settings = briefing.settings
-        self._snug, self._given_limit = margins.snug, briefing.mission.time.limit
-        self.patience = 12 * margins.lag + 4 * margins.snug / settings.speed + timeout
+        self._slot_to_slot, self._given_limit = margins.slot_to_slot, briefing.mission.time.limit
+        self.patience = 12 * margins.lag + 4 * margins.slot_to_slot / settings.speed + timeout
         self._allowance = 30 * self.patience + briefing.mission.route.hold
         self.limit = self._given_limit or 0.0
         self._stalls, self._stalled_at = 0, np.full(3, np.inf)
@@ -32,7 +32,7 @@ class Watchdog:
 
         The leader's own way counts by itself, since a large team's small lags can outweigh it.
         """
-        stride, remaining = 0.3 * self._snug, ahead + behind
+        stride, remaining = 0.3 * self._slot_to_slot, ahead + behind
         closing = remaining < self._remaining - min(stride, 0.2 * remaining)
         if closing or ahead < self._ahead - stride:
             self._ahead, self._remaining, self._gained_at = ahead, remaining, time
@@ -40,7 +40,7 @@ class Watchdog:
 
     def hopeless(self, place: Floats) -> bool:
         """Count a stall at this place."""
-        if np.linalg.norm(place - self._stalled_at) > 3 * self._snug:
+        if np.linalg.norm(place - self._stalled_at) > 3 * self._slot_to_slot:
             self._stalls, self._stalled_at = 0, place
         self._stalls += 1
         return self._stalls > REGROUPS

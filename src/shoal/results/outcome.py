@@ -29,7 +29,7 @@ class Standing:
             return
         self.slots[:] = beliefs.slot
         for robot in pilots.command.leaders:
-            plan, own = pilots.held[robot].plan, beliefs.following
+            plan, own = pilots.holdings.held[robot].plan, beliefs.following
             led = plan.members[own["leader"][plan.members] == robot]
             self.slots[led] = plan.slots(own["progress"][robot], led)[0]
 

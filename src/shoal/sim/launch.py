@@ -21,7 +21,7 @@ def launch(scenario: Scenario, plan: Plan) -> tuple[Points, Floats]:
     hidden = [each for each in scenario.chart.obstacles if not each.moves and not each.known]
     while scenario.starts is None and hidden:
         team = shapely.multipoints(plan.slots(plan.start)[0, :, :2])
-        reach = margins.keep
+        reach = margins.slot_to_wall
         near = [each for each in hidden if team.distance(each.footprint) - each.radius < reach]
         if not near:
             break

@@ -10,7 +10,7 @@ from shoal.compiled import tight_kernel
 from shoal.pilot.radio.messages import Mail, Sent
 from shoal.world.distance import Solids, behind_land
 from shoal.world.scenario import Scenario
-from shoal.world.sensors import land_of
+from shoal.world.sighting import land_of
 
 
 @tight_kernel

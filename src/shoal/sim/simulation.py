@@ -48,7 +48,7 @@ def simulate(
             simulation.step()
             steps += 1
             if progress and steps % PROGRESS_STEPS == 0:
-                progress(simulation.share_done)
+                progress(simulation._share_done)
     return simulation.result()
 
 
@@ -87,7 +87,7 @@ class Simulation:
         return self._run
 
     @property
-    def share_done(self) -> float:
+    def _share_done(self) -> float:
         return share_done(self._rehearsal.pilots) if self._rehearsal else 0.0
 
     @property

@@ -57,29 +57,33 @@ class GoRound(Behaviour):
             for robot in rows[beliefs.walled_in[rows] < np.inf].tolist():
                 if beliefs.time >= self._retry_at[robot]:
                     self._look_for_a_way_out(beliefs, party, robot)
-        near = min(0.5 * margins.bare, margins.margin)
+        near = min(0.5 * margins.least_to_wall, margins.margin)
         if _measure(position, slot, rows, behind) < near:
             return
         field = party.field.without_floor_and_surface()
         robots = rows[behind[rows] >= near]
-        usable = ~field.aground(slot[robots], margins.bare)
-        far = behind[robots] > margins.bare
+        usable = ~field.aground(slot[robots], margins.least_to_wall)
+        far = behind[robots] > margins.least_to_wall
         if self._searches and len(grazing := robots[~usable & ~far]):
             # Pressing on toward the slot itself, a robot would take the solid for a deadlock.
-            hits = field.hits(slot[grazing], 2 * margins.bare)
-            nudges = (margins.bare + margins.margin - hits[:, :1]) * hits[:, 1:]
+            hits = field.hits(slot[grazing], 2 * margins.least_to_wall)
+            nudges = (margins.least_to_wall + margins.margin - hits[:, :1]) * hits[:, 1:]
             self._nudges |= dict(zip(grazing.tolist(), nudges, strict=True))
         behind[robots[~usable]] = 0.0
         if not self._searches or not far.any():
             return
         robots, usable = robots[far], usable[far]
-        hidden = ~field.in_sight(position[robots], slot[robots], 0.7 * margins.bare) | ~usable
+        hidden = (
+            ~field.in_sight(position[robots], slot[robots], 0.7 * margins.least_to_wall) | ~usable
+        )
         for robot, in_water in zip(robots[hidden].tolist(), usable[hidden], strict=True):
             goal = slot[robot]
             if not in_water:  # meet the slot where it comes out again
-                progress = beliefs.following["progress"][robot] + margins.keep * np.arange(400) / 2
+                progress = (
+                    beliefs.following["progress"][robot] + margins.slot_to_wall * np.arange(400) / 2
+                )
                 track = party.issued.plan.slots(progress, np.array([robot]))[:, 0]
-                goal = track[field.aground(track, margins.bare).argmin()]
+                goal = track[field.aground(track, margins.least_to_wall).argmin()]
             detour = before.get(robot) and self._followed(
                 field, position[robot], before[robot].path, goal
             )
@@ -97,7 +101,7 @@ class GoRound(Behaviour):
                 aim.point[robot] += self._nudges[robot]
             elif detour := self._detours.get(robot):
                 toward = detour.path[0] - position[robot]
-                reach = min(detour.left, 3 * self._margins.snug)
+                reach = min(detour.left, 3 * self._margins.slot_to_slot)
                 stretch = reach / (np.sqrt(toward @ toward) + 1e-9) if len(detour.path) > 1 else 1
                 aim.point[robot], aim.velocity[robot] = position[robot] + toward * stretch, 0.0
 
@@ -119,17 +123,17 @@ class GoRound(Behaviour):
             self._look_for_a_way_out(beliefs, party, robot)
             return None
         field = party.field.without_floor_and_surface()
-        detour = self._followed(field, place, resample(path, 0.5 * margins.keep), goal)
+        detour = self._followed(field, place, resample(path, 0.5 * margins.slot_to_wall), goal)
         self._retry_at[robot] = time + (0 if detour else RETRY_LAGS * margins.lag)
         return detour
 
     def _look_for_a_way_out(self, beliefs: Beliefs, party: Party, robot: int) -> None:
         """It is the robot that is walled in, and not its slot, if it cannot reach the leg's end."""
         margins, level = self._margins, self._book.planner.routing.level
-        tightest = Router(self._searched(party), margins.bare, margins.keep, level)
+        tightest = Router(self._searched(party), margins.least_to_wall, margins.slot_to_wall, level)
         place, end = beliefs.own.position[robot], party.issued.plan.leg.route.points[-1]
         free = (
-            party.field.without_floor_and_surface().aground(end, margins.bare)[0]
+            party.field.without_floor_and_surface().aground(end, margins.least_to_wall)[0]
             or tightest.path(place, end) is not None
         )
         beliefs.walled_in[robot] = np.inf if free else min(beliefs.walled_in[robot], beliefs.time)
@@ -143,7 +147,7 @@ class GoRound(Behaviour):
         self, field: DistanceField, place: Floats, path: Points, goal: Floats
     ) -> Detour | None:
         """The path from its furthest point in sight; None if it no longer leads to the goal."""
-        keep = self._margins.bare + 0.5 * self._margins.margin
+        keep = self._margins.least_to_wall + 0.5 * self._margins.margin
         if not field.in_sight(path[-1], goal, 0.7 * keep)[0]:
             return None
         visible = np.flatnonzero(field.in_sight(place, path[:40], keep))

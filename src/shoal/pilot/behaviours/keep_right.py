@@ -49,17 +49,17 @@ def _veer(
     turns: Any,
 ) -> None:
     tracks, belongs = plan
-    apart, snug, look = distances
+    apart, slot_to_slot, look = distances
     for i in rows:
         here = position[i, 0], position[i, 1], position[i, 2]
         x, y, crowding = point[i, 0] - here[0], point[i, 1] - here[1], 0.0
         length = math.hypot(x, y)
-        for k in range(around.first[i], around.last[i] if length > FAR * snug else 0):
+        for k in range(around.first[i], around.last[i] if length > FAR * slot_to_slot else 0):
             mate = around.teammates[k]
             place = mate.x - here[0], mate.y - here[1]
             slot = slot_at(tracks, mate.robot, following[i].progress)
             goal = slot[0] - here[0], slot[1] - here[1]
-            under_way = math.hypot(goal[0] - place[0], goal[1] - place[1]) > FAR * snug
+            under_way = math.hypot(goal[0] - place[0], goal[1] - place[1]) > FAR * slot_to_slot
             if belongs[mate.robot] and under_way and _ways_cross((x, y), place, goal):
                 distance = math.sqrt(place[0] ** 2 + place[1] ** 2 + (mate.z - here[2]) ** 2)
                 crowding = max(crowding, min((look - distance) / (look - apart), 1.0))
@@ -72,7 +72,7 @@ def _veer(
 
 class KeepRight(Behaviour):
     def __init__(self, margins: Margins, robots: int) -> None:
-        self._distances = margins.apart, margins.snug, 2 * margins.snug
+        self._distances = margins.stop_to_robot, margins.slot_to_slot, 2 * margins.slot_to_slot
         self._turns, self._active = np.zeros(robots), False
 
     def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:

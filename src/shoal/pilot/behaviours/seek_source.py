@@ -91,4 +91,4 @@ class SeekSource:
         room = routing.field.distances(ring, routing.room) * ~routing.field.inside(ring)
         cost = np.linalg.norm(ring - here, axis=1) + 3 * (routing.room - room)
         order = np.argsort(cost)
-        return np.asarray(ring[order[room[order] >= routing.margins.keep][:12:3]])
+        return np.asarray(ring[order[room[order] >= routing.margins.slot_to_wall][:12:3]])

@@ -41,7 +41,7 @@ class Arranger:
     def __init__(self, routing: Routing) -> None:
         self._routing, self._briefing, self._margins = routing, routing.briefing, routing.margins
         self._formation = formation = self._briefing.mission.formation
-        self._shy = find_law(formation.law).column_among_obstacles
+        self._line_near_solids = find_law(formation.law).column_among_obstacles
         self._narrowing = formation.narrows != "hold" and formation.frame == "route"
         self._narrowing &= len(self._briefing.names) <= MAX_NARROWING_TEAM
 
@@ -61,11 +61,11 @@ class Arranger:
             leg = replace(leg, route=replace(route, upright=False))
         forms = self._forms(shape, leg)
         field = routing.whole_field if np.ptp(shape[:, 2]) else routing.field
-        narrows = Narrows(route, field, forms, margins.keep, margins.bare)
+        narrows = Narrows(route, field, forms, margins.slot_to_wall, margins.least_to_wall)
         first, end = narrows.span(begin)
         begin = first if shift else begin
-        shy = routing.room + margins.snug if self._shy else 0.0
-        column_only = self._formation.narrows == "column" or self._shy
+        shy = routing.room + margins.slot_to_slot if self._line_near_solids else 0.0
+        column_only = self._formation.narrows == "column" or self._line_near_solids
         narrowing = narrows.choose((begin, end), start_form, column_only, shy)
         plan = self._choreograph(leg, orders, forms, narrowing, (begin, end))
         if not plan.final:
@@ -112,19 +112,24 @@ class Arranger:
     def _stays_in_free_water(self, plan: Plan) -> bool:
         tracks, field = plan.slots_along(32), self._routing.whole_field
         tails, tips = tracks[:-1].reshape(-1, 3), tracks[1:].reshape(-1, 3)
-        spread = field.in_sight(plan.leg.route.at(plan.start), tracks[0], self._margins.bare)
+        spread = field.in_sight(
+            plan.leg.route.at(plan.start), tracks[0], self._margins.least_to_wall
+        )
         return bool(
-            spread.all() and (field.free_shares(tails, tips, self._margins.bare) >= 1).all()
+            spread.all()
+            and (field.free_shares(tails, tips, self._margins.least_to_wall) >= 1).all()
         )
 
     def _forms(self, shape: Points, leg: Leg) -> Forms:
         """A column has the shape's own spacing, unless that would take up half of the route."""
-        snug = self._margins.snug
+        slot_to_slot = self._margins.slot_to_slot
         length = max(leg.route.length, float(arc_lengths(self._briefing.waypoints)[-1]))
-        longest = 10 * snug if self._shy else 0.5 * length / len(shape)
-        pitch = max(min(closest_pair(shape), longest), snug)
+        longest = 10 * slot_to_slot if self._line_near_solids else 0.5 * length / len(shape)
+        pitch = max(min(closest_pair(shape), longest), slot_to_slot)
         column = None if self._formation.narrows == "scale" else pitch
-        return narrowed_forms(shape, snug, self._margins.apart, column, is_level(self._briefing))
+        return narrowed_forms(
+            shape, slot_to_slot, self._margins.stop_to_robot, column, is_level(self._briefing)
+        )
 
     def _held(self, leg: Leg, orders: Orders, shape: Points, begin: float) -> Plan:
         unchecked = Narrowing(np.zeros(1), fits=False)

@@ -13,11 +13,11 @@ FIX_SHARE = FUSED_ERROR / 3  # an autopilot's filtered error, in that of one fix
 class Margins:
     lag: float  # s, of the most sluggish robot, with the wait for the next command
     margin: float  # m that the filter keeps for what the lag model misses
-    bare: float  # m from a centre to a solid at which the clearance is breached
-    keep: float  # m that a slot keeps from solids
-    touching: float  # m between two centres at which the separation is breached
-    apart: float  # m between two centres at which the filter has them stop
-    snug: float  # m between slots at which robots can follow each other at cruising speed
+    least_to_wall: float  # m from a centre to a solid at which the clearance is breached
+    slot_to_wall: float  # m that a slot keeps from solids
+    least_to_robot: float  # m between two centres at which the separation is breached
+    stop_to_robot: float  # m between two centres at which the filter has them stop
+    slot_to_slot: float  # m at which robots can follow each other at cruising speed
 
     @property
     def preview(self) -> float:
@@ -42,10 +42,10 @@ class Margins:
         return cls(
             lag=lag,
             margin=margin,
-            bare=radius + settings.clearance,
-            keep=radius + settings.clearance + 1.5 * margin + noise,
-            touching=touching,
-            apart=apart,
+            least_to_wall=radius + settings.clearance,
+            slot_to_wall=radius + settings.clearance + 1.5 * margin + noise,
+            least_to_robot=touching,
+            stop_to_robot=apart,
             # The one ahead may have stopped since its last message, and its next is as late.
-            snug=apart + settings.speed * (lag + 2 * settings.blind_time),
+            slot_to_slot=apart + settings.speed * (lag + 2 * settings.blind_time),
         )

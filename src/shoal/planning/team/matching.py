@@ -69,7 +69,8 @@ def _ways_round(places: Points, slots: Points, in_sight: Sight) -> Floats:
         points[a], points[b]
     )
     ways = dijkstra(hops, directed=False, indices=np.arange(len(places)))[:, len(places) :]
-    return np.where(np.isfinite(ways), ways, straight + ways[np.isfinite(ways)].max(initial=0.0))
+    longest = ways[np.isfinite(ways)].max(initial=0.0)
+    return np.asarray(np.where(np.isfinite(ways), ways, straight + longest))
 
 
 def by_least_squares(

@@ -37,13 +37,15 @@ class Needs:
                 swung = np.hypot(shape[:, 0], shape[:, axis]).max() if frame == "rigid" else 0.0
                 return circle + float(swung)
             # A shape so close that it would need a wider bend than `radius` narrows for the turn.
-            unbroken = min(1.1 * bend_radius(shape, axis, margins.snug, margins.apart), radius)
-            in_file = margins.snug * _has_length(shape)
+            unbroken = min(
+                1.1 * bend_radius(shape, axis, margins.slot_to_slot, margins.stop_to_robot), radius
+            )
+            in_file = margins.slot_to_slot * _has_length(shape)
             return max(circle + float(np.abs(shape[:, axis]).max()), unbroken, in_file)
 
         return cls(
-            half_width=wing + margins.keep,
-            room=1.1 * wing + 1.5 * margins.keep,
+            half_width=wing + margins.slot_to_wall,
+            room=1.1 * wing + 1.5 * margins.slot_to_wall,
             radius=given or radius,
             turn_radius=given or max(tightest(shape, 1) for shape in shapes),
             pitch_radius=given or max(tightest(shape, 2) for shape in shapes),
@@ -60,4 +62,4 @@ def _turning_circle(briefing: Briefing, margins: Margins) -> float:
     speed, specs = briefing.settings.speed, set(briefing.specs)
     gripping = max(speed**2 / spec.acceleration for spec in specs)
     steering = max(speed / spec.turn_rate * (spec.steering != "any") for spec in specs)
-    return max(max(gripping, steering) / TURN_EFFORT, margins.bare)
+    return max(max(gripping, steering) / TURN_EFFORT, margins.least_to_wall)

@@ -21,7 +21,7 @@ TURN_SHARE = 0.6
 SLOWEST = 0.3  # of the cruising speed: no bend slows the leader more
 
 
-def witnesses(plan: Plan) -> Indices:
+def sampled_members(plan: Plan) -> Indices:
     """The members that stand for the whole team."""
     members = plan.members
     if len(members) <= MAX_ROBOTS:
@@ -63,7 +63,7 @@ def _cruise(plan: Plan, briefing: Briefing, margins: Margins) -> float:
     settings = briefing.settings
     if not settings.blind_time or len(plan.members) < 2:
         return settings.speed
-    spare = max(closest_pair(plan.forms.offsets[0]) - margins.apart, margins.margin)
+    spare = max(closest_pair(plan.forms.offsets[0]) - margins.stop_to_robot, margins.margin)
     return min(settings.speed, spare / (2 * settings.blind_time))
 
 
@@ -78,10 +78,10 @@ class Pace:
             spec.acceleration for spec in set(briefing.specs)
         )
         self._start, span = plan.start, plan.end - plan.start
-        count = int(np.clip(span / (0.4 * margins.keep), 16, MAX_SAMPLES))
+        count = int(np.clip(span / (0.4 * margins.slot_to_wall), 16, MAX_SAMPLES))
         progress = np.linspace(plan.start, plan.end, count + 1)
         self._stride = max(span / count, 1e-9)
-        robots = witnesses(plan)
+        robots = sampled_members(plan)
         slots = plan.slots(progress, robots)
         speed = np.full(len(progress), self.cruise)
         if briefing.mission.route.wait and span > 1e-6:
@@ -95,10 +95,12 @@ class Pace:
         self._seconds_left = np.append(np.cumsum(seconds[::-1])[::-1], 0.0)
         self.duration = float(self._seconds_left[0])
         sparse = slots[:: math.ceil(len(slots) / 500)]
-        free = field.distances(sparse, 20 * margins.snug).reshape(sparse.shape[:2]).min(axis=1)
+        free = (
+            field.distances(sparse, 20 * margins.slot_to_slot).reshape(sparse.shape[:2]).min(axis=1)
+        )
         self.table = PaceTable(
             squared=np.maximum(squared, 0),
-            leeway=np.maximum(free - margins.keep, 0.15 * margins.snug),
+            leeway=np.maximum(free - margins.slot_to_wall, 0.15 * margins.slot_to_slot),
             start=float(plan.start),
             stride=float(self._stride),
             end=float(plan.end),

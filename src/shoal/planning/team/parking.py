@@ -25,13 +25,13 @@ def park(
 
     A place counts only if the goal can be reached from it by short hops between such places.
     """
-    reach = np.linalg.norm(slots - goal, axis=1).max() + margins.snug * (2 + len(slots) / 2)
-    step = max(margins.keep / 1.5, reach / 60)
+    reach = np.linalg.norm(slots - goal, axis=1).max() + margins.slot_to_slot * (2 + len(slots) / 2)
+    step = max(margins.slot_to_wall / 1.5, reach / 60)
     ticks = np.arange(-reach, reach, step)
     lattice = goal + np.stack(np.meshgrid(ticks, ticks, [0.0]), axis=-1).reshape(-1, 3)
-    kept = ~(ousted | field.aground(slots, margins.bare + 0.5 * margins.margin))
-    places = np.vstack([goal, slots, lattice[~field.aground(lattice, margins.keep)]])
-    connected = _connected_to_first(field, places, 2.1 * step, margins.bare)
+    kept = ~(ousted | field.aground(slots, margins.least_to_wall + 0.5 * margins.margin))
+    places = np.vstack([goal, slots, lattice[~field.aground(lattice, margins.slot_to_wall)]])
+    connected = _connected_to_first(field, places, 2.1 * step, margins.least_to_wall)
     kept &= connected[1 : 1 + len(slots)] | (slots[:, 2] != goal[2])
     free, parked = places[1 + len(slots) :][connected[1 + len(slots) :]], slots.copy()
     for slot in np.argsort(~kept, kind="stable"):
@@ -42,7 +42,7 @@ def park(
                 np.linalg.norm(free - slots[slot], axis=1) + np.linalg.norm(free - goal, axis=1) / 2
             )
             parked[slot] = free[cost.argmin()]
-        free = free[np.linalg.norm(free - parked[slot], axis=1) >= margins.snug]
+        free = free[np.linalg.norm(free - parked[slot], axis=1) >= margins.slot_to_slot]
     return parked
 
 

@@ -76,7 +76,7 @@ class Planner:
         window = progress - plan.reach, progress + plan.reach
         if recharted and self.briefing.mission.route.planner != "none":
             along = np.append(leg.route.locate(places, *window)[:, 0], progress)
-            tail = max(along.min() - self.margins.snug, 0.0)
+            tail = max(along.min() - self.margins.slot_to_slot, 0.0)
             mended = self.routing.mend(leg, tail, progress, along.max())
             if mended is None:
                 return None
@@ -105,8 +105,8 @@ class Planner:
         """The centre if that is in open water among the robots, else the robot nearest to it."""
         field, flatten = self.routing.field, (1, 1, not is_level(self.briefing))
         centre = centre * flatten
-        among = field.in_sight(places, centre, 0.5 * self.margins.bare).mean() >= 0.3
-        if among and not field.aground(centre, self.margins.keep)[0]:
+        among = field.in_sight(places, centre, 0.5 * self.margins.least_to_wall).mean() >= 0.3
+        if among and not field.aground(centre, self.margins.slot_to_wall)[0]:
             return centre
         return np.asarray(places[np.linalg.norm(places - centre, axis=1).argmin()] * flatten)
 

@@ -37,7 +37,7 @@ class Routing:
         self._planner = briefing.mission.route.planner
         self._planar = any(spec.planar for spec in briefing.specs)
         self.level = self._planar or all(np.isinf(each.top) for each in briefing.chart.obstacles)
-        self.suit([np.zeros((1, 3))], margins.snug)
+        self.suit([np.zeros((1, 3))], margins.slot_to_slot)
         self.update(field, [])
 
     def update(self, field: DistanceField, changes: list[Obstacle]) -> None:
@@ -64,7 +64,7 @@ class Routing:
         blocked = self.first_blocked(leg, tail)
         if np.isinf(blocked):
             return self._eased(leg, tail, front)
-        if blocked < anchor + self.margins.snug:
+        if blocked < anchor + self.margins.slot_to_slot:
             return None
         cut = max(min(front, blocked - self.room), anchor)
         behind, waypoints = leg.route.between(tail, cut), leg.waypoints_after(cut)
@@ -78,7 +78,7 @@ class Routing:
         if self._planner == "none":
             return np.inf
         ahead = leg.route.between(begin, leg.route.length)
-        needed = min(0.9 * leg.clearance, (leg.clearance + self.margins.bare) / 2)
+        needed = min(0.9 * leg.clearance, (leg.clearance + self.margins.least_to_wall) / 2)
         blocked = self.field.distances(ahead, leg.clearance) < needed
         blocked[-1] |= self.field.inside(ahead[-1])[0]
         return begin + float(arc_lengths(ahead)[blocked.argmax()]) if blocked.any() else np.inf
@@ -87,11 +87,11 @@ class Routing:
         """Whether an obstacle cuts into the room along the leg, or `beyond` metres past its end."""
         ahead = shapely.linestrings(leg.route.between(begin, leg.route.length + beyond)[:, :2])
         gap = ahead.distance(obstacle.footprint) - obstacle.radius
-        return bool(gap < self.room + self.margins.snug)
+        return bool(gap < self.room + self.margins.slot_to_slot)
 
     def clear_of(self, leg: Leg, wrecks: list[Obstacle]) -> Leg:
         """A lost robot's hull on a waypoint moves that to the nearest free water before it."""
-        waypoints, keep = leg.waypoints.copy(), self.margins.keep
+        waypoints, keep = leg.waypoints.copy(), self.margins.slot_to_wall
         for wreck in wrecks:
             gaps = shapely.distance(wreck.footprint, shapely.points(waypoints[:, :2]))
             for k in np.flatnonzero(gaps < wreck.radius + keep):
@@ -111,7 +111,7 @@ class Routing:
             f"no route: the {'goal' if is_goal else 'via point'} at "
             f"{place_text(self.briefing, goal)} is unreachable from "
             f"{place_text(self.briefing, start)}. It is walled in, or every way there is narrower "
-            f"than the {2 * self.margins.bare:.3g} m that one hull and its clearance need."
+            f"than the {2 * self.margins.least_to_wall:.3g} m that one hull and its clearance need."
         )
 
     def _leg(
@@ -157,7 +157,7 @@ class Routing:
         return replace(leg, route=route, waypoints=leg.waypoints[ahead], marks=marks)
 
     def _turn(self, before: Points, after: Points) -> float:
-        look = np.array([2 * self.margins.snug])
+        look = np.array([2 * self.margins.slot_to_slot])
         arriving = before[-1] - points_at(before[::-1], look)[0]
         return turn_between(arriving, points_at(after, look)[0] - after[0])
 
@@ -170,7 +170,7 @@ class Routing:
         return next((k + 1 for k, stop in enumerate(stops) if stop), len(paths))
 
     def _with_length(self, pieces: list[Points]) -> list[Points]:
-        return [piece for piece in pieces if length_of(piece) > 0.02 * self.margins.bare]
+        return [piece for piece in pieces if length_of(piece) > 0.02 * self.margins.least_to_wall]
 
     def _through(self, pieces: list[Points], clearance: float, mended: bool) -> Points:
         """Evenly spaced points along the pieces, with a turn where each meets the next.
@@ -198,7 +198,7 @@ class Routing:
     def _evenly(self, points: Points, step: float) -> Points:
         """Even steps, shortened if their chords would cut into a hull's clearance."""
         even = resample(points, step)
-        if keeps_clear(self.field, even, self.margins.bare):
+        if keeps_clear(self.field, even, self.margins.least_to_wall):
             return even
         return resample(points, step / 4)
 

@@ -35,8 +35,8 @@ class Transitions:
     def way(self, start: Floats, goal: Floats, field: DistanceField | None = None) -> Points | None:
         """One robot's own path, on its own map or on the team's."""
         field = field or self.routing.field
-        bare, keep = self.margins.bare, self.margins.keep
-        for clearance in (keep, bare + 0.3 * (keep - bare)):
+        least_to_wall, keep = self.margins.least_to_wall, self.margins.slot_to_wall
+        for clearance in (keep, least_to_wall + 0.3 * (keep - least_to_wall)):
             router = Router(field, clearance, 1.2 * keep, self.routing.level)
             if (path := router.path(start, goal)) is not None:
                 return path
@@ -52,7 +52,7 @@ class Transitions:
         )
         matchings = self._matchings(plan, poses.position, slots, turning, listed)
         if not tangents and not listed:
-            sight = partial(self.routing.field.in_sight, clearance=0.7 * self.margins.bare)
+            sight = partial(self.routing.field.in_sight, clearance=0.7 * self.margins.least_to_wall)
             walled = sight if len(slots) <= MAX_PLANNED_TEAM else None
             matchings = iter([by_least_squares(poses.position, slots, self._barred(plan), walled)])
         best: tuple[float, Indices, Gathering] | None = None
@@ -110,7 +110,7 @@ class Transitions:
     def _apart(self, places: Points, slots: Points) -> float:
         """The distance that paths should keep; no more than their own ends do."""
         ends = min(closest_pair(places), closest_pair(slots))
-        return max(min(self.margins.apart, 0.95 * ends), 0.5 * self.margins.touching)
+        return max(min(self.margins.stop_to_robot, 0.95 * ends), 0.5 * self.margins.least_to_robot)
 
     def _barred(self, plan: Plan) -> tuple[Flags, Flags]:
         return self._planar[plan.members], plan.forms.off_surface
@@ -129,7 +129,7 @@ class Transitions:
             return
         if (
             kept is not None
-            and np.linalg.norm(places - slots[kept], axis=1).max() < self.margins.snug
+            and np.linalg.norm(places - slots[kept], axis=1).max() < self.margins.slot_to_slot
         ):
             yield kept
         barred, weights = self._barred(plan), self.briefing.mission.formation.weights
@@ -141,7 +141,7 @@ class Transitions:
 
     def _in_free_water(self, tracks: Floats) -> bool:
         """Every track keeps the clearance, or as much as its own ends have."""
-        keep = self.margins.bare + 0.5 * self.margins.margin
+        keep = self.margins.least_to_wall + 0.5 * self.margins.margin
         distance = self.routing.whole_field.distances(tracks, keep).reshape(tracks.shape[:2])
         needed = 0.98 * np.minimum(distance[0], distance[-1])
         tips, tails = tracks[1:].reshape(-1, 3), tracks[:-1].reshape(-1, 3)
@@ -153,7 +153,7 @@ class Transitions:
     ) -> Iterator[Gathering]:
         count, settings = len(plan.members), self.briefing.settings
         radii = np.maximum(settings.speed / self._turn_rate, 2 * self.briefing.radii)[plan.members]
-        samples = sample_count(1.6 * travel + 30 * radii.max(), self.margins.apart, count)
+        samples = sample_count(1.6 * travel + 30 * radii.max(), self.margins.stop_to_robot, count)
         if tangents and count <= MAX_PLANNED_TEAM:
             gathering = form_up.along_tangents(
                 poses, slots, radii, 2 * settings.slot_tolerance, samples

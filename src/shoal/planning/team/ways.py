@@ -34,11 +34,15 @@ class Ways:
         In free water it is straight. Otherwise it is as roomy as is nearly the shortest.
         """
         planner = self.briefing.mission.route.planner
-        field, bare, keep = self.field, self.margins.bare, self.margins.keep
+        field, least_to_wall, keep = (
+            self.field,
+            self.margins.least_to_wall,
+            self.margins.slot_to_wall,
+        )
         direct = np.array([start, goal])
         if planner == "none" or self._is_free(direct):
             return direct, keep
-        clearances = [bare + share * (keep - bare) for share in MARGIN_SHARES]
+        clearances = [least_to_wall + share * (keep - least_to_wall) for share in MARGIN_SHARES]
         for clearance in clearances:
             sampled = planner == "rrt-star" and clearance == clearances[0]
             rng = self.briefing.random("planner") if sampled else None
@@ -53,7 +57,7 @@ class Ways:
         aside = self.field.without_floor_and_surface()
         return bool(
             aside.free_shares(line[0], line[1], self.needs.half_width)[0] >= 1
-            and self.field.in_sight(line[0], line[1], self.margins.keep)[0]
+            and self.field.in_sight(line[0], line[1], self.margins.slot_to_wall)[0]
             and not self.field.inside(line).any()
         )
 
@@ -61,7 +65,7 @@ class Ways:
         """A way in place of one that is too long. It gives up room first, and then margin."""
         start, goal = way[[0, -1]]
         # A hull does not fit a gap that leaves it less than the error of its fix.
-        least = self.margins.bare + self.briefing.mission.sensing.position_noise
+        least = self.margins.least_to_wall + self.briefing.mission.sensing.position_noise
         clearances = sorted({max(each, least) for each in clearances}, reverse=True)
         shortest = shortest_path(self.field, start, goal, clearances[-1], length_of(way) / DETOUR)
         if shortest is None:

@@ -10,11 +10,12 @@ from shoal.vehicles.wamv_linear import printed_model
 
 
 def test_the_printed_thrust_curves_have_the_wrong_sign_at_rest_and_ours_is_monotone():
-    assert np.polyval(twin_screw.AHEAD, 1) < 0 < np.polyval(twin_screw.ASTERN, -1)
+    assert np.polyval(wamv.AHEAD, 1) < 0 < np.polyval(wamv.ASTERN, -1)
     rpm = np.arange(-2000.0, 2001)
-    thrust = np.array([twin_screw.thrust_at(each) for each in rpm])
+    thrust = np.array([wamv.thrust_at(each) for each in rpm])
     assert (np.diff(thrust) >= 0).all() and rpm[thrust == 0][[0, -1]].tolist() == [-60, 44]
-    np.testing.assert_allclose([*map(twin_screw.rpm_for, thrust[thrust != 0])], rpm[thrust != 0])
+    inverse = [twin_screw.rpm_for(wamv.SCREWS, each) for each in thrust[thrust != 0]]
+    np.testing.assert_allclose(inverse, rpm[thrust != 0])
 
 
 def test_the_printed_boat_spins_with_no_thrust():
@@ -52,7 +53,7 @@ def test_a_boat_turns_to_a_slow_command_but_not_to_a_negligible_one(trial, speed
 
 def test_steering_comes_before_speed():
     helm = twin_screw.new_helms(np.zeros(1))[0]
-    force, moment = twin_screw.drive(helm, 1e4, 200.0, 10.0)
+    force, moment = twin_screw.drive(wamv.SCREWS, helm, 1e4, 200.0, 10.0)
     assert moment == pytest.approx(200) and force == pytest.approx(2 * 305.8 - 160, abs=0.1)
 
 

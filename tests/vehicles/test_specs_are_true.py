@@ -12,6 +12,8 @@ VEHICLES = [{"model": model} for model in MODELS] + [
     {"model": "wamv", "radius": 0.6, "max_speed": 2, "mass": 10, "thrust": 50, "turn_rate_deg": 90},
     {"model": "wamv", "radius": 6, "max_speed": 5, "mass": 8000, "thrust": 1e4, "turn_rate_deg": 6},
     {"model": "wamv", "radius": 0.6, "thrust": 500},
+    {"model": "blueboat", "max_speed": 2.5, "acceleration": 1, "turn_rate_deg": 100},
+    {"model": "otter", "acceleration": 0.4, "turn_rate_deg": 15},
     {"model": "ssr", "radius": 2, "max_speed": 2, "mass": 900, "thrust": 400},
     {"model": "sur", "radius": 2, "max_speed": 2},
     {"model": "xk1", "radius": 0.5, "max_speed": 3, "turn_rate_deg": 90},
@@ -112,6 +114,7 @@ def test_the_yaw_comes_round_at_the_turn_rate(trial, entry):
     [
         ({"model": "WAM-V"}, "Did you mean 'wamv'"),
         ({"model": "wamv", "autopilot": "pd"}, "Only the ssr"),
+        ({"model": "otter", "acceleration": 1, "thrust": 200}, "only one of"),
         ({"model": "wamv", "mass": 151_000, "thrust": 5}, "Check the units"),
     ],
 )

@@ -38,6 +38,8 @@ MODELS = {
         VehicleSpec("point", 0.25, 2.0, 3.0, 0.2, 6.0, 1.0, 3.0, "any", False, True),
         VehicleSpec("wamv", 2.75, 2.6, 1.3, 1.05, 0.6, 151.0, 612.0, "hull", True, True),
         VehicleSpec("wamv-linear", 2.75, 2.2, 0.8, 1.0, 0.6, 151.0, 612.0, "hull", True, True),
+        VehicleSpec("blueboat", 0.76, 3.0, 0.95, 1.0, 0.5, 16.9, 80.4, "hull", True, True),
+        VehicleSpec("otter", 1.14, 3.087, 0.9, 1.3, 0.28, 80.0, 239.4, "hull", True, True),
         VehicleSpec("ssr", 0.15, 0.45, 0.4, 0.25, 1.0, 6.5, 3.8, "any", False, True),
         VehicleSpec("sur", 0.2, 0.4, 0.38, 0.25, 1.0, 12.0, 6.0, "any", False, True),
         VehicleSpec("xk1", 0.2, 1.0, 1.5, 0.2, 5.0, 5.0, 8.0, "roll", True, False),
@@ -70,6 +72,8 @@ def _rescaled(base: VehicleSpec, entry: VehicleEntry) -> VehicleSpec:
     time = math.sqrt(size)
     if entry.thrust:
         time = max(mass * speed * base.thrust / entry.thrust, QUICKEST * time)
+    if entry.acceleration:
+        time = base.acceleration * speed / entry.acceleration
     radius, max_speed = entry.radius or base.radius, entry.max_speed or base.max_speed * speed
     turn_rate = math.radians(entry.turn_rate_deg) if entry.turn_rate_deg else base.turn_rate / time
     if base.steering == "roll":  # at full lean it turns about a point one radius away
@@ -102,6 +106,12 @@ def vehicle_spec(
             f"Only the ssr has a choice of autopilot, and this is a {model}.",
             "Remove `autopilot`.",
             key=(*key, "autopilot"),
+        )
+    if vehicle.acceleration and vehicle.thrust:
+        raise InputError(
+            "`acceleration` and `thrust` both say how quick the vehicle is.",
+            "Give only one of them.",
+            key=(*key, "thrust"),
         )
     spec = _rescaled(base, vehicle)
     if not LAGS[0] <= spec.lag <= LAGS[1]:

@@ -93,6 +93,7 @@ class VehicleEntry(Section):
     turn_rate_deg: TurnRate | None = key("Fastest turn (degrees a second).")
     mass: Mass | None = key("Mass (kg).")
     thrust: Force | None = key("Total thrust (N).")
+    acceleration: Positive | None = key("What it can speed up and brake at (m/s²); or `thrust`.")
     autopilot: Literal["adrc", "pd"] | None = key("The autopilot, on models that have a choice.")
 
 
@@ -110,7 +111,9 @@ class Robot(Section):
 
 class Team(Section):
     vehicle: str | VehicleEntry = key(
-        "`point`, `wamv`, `wamv-linear`, `ssr`, `sur` or `xk1`; or a model with changes.", "point"
+        "`point`, `wamv`, `wamv-linear`, `blueboat`, `otter`, `ssr`, `sur` or `xk1`; or a model "
+        "with changes.",
+        "point",
     )
     count: int | None = key("How many robots, placed in formation.", ge=1, le=limits.ROBOTS)
     robots: Items[Robot] | None = key("Each robot.", min_length=1, max_length=limits.ROBOTS)

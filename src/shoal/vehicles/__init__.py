@@ -16,6 +16,8 @@ _BUILT_IN = {
     "point": ("point", "Point"),
     "wamv": ("wamv", "Wamv"),
     "wamv-linear": ("wamv_linear", "WamvLinear"),
+    "blueboat": ("blueboat", "BlueBoat"),
+    "otter": ("otter", "Otter"),
     "ssr": ("ssr", "Ssr"),
     "sur": ("sur", "Sur"),
     "xk1": ("xk1", "Xk1"),

@@ -1,31 +1,22 @@
-"""The WAM-V's two thrusters and its PID autopilot. Kim et al. 2021, eqs. 5 to 7 and 13 to 15.
+"""A boat's two thrusters and its PID autopilot. Kim et al. 2021, eqs. 5 to 7 and 13 to 15.
 
 Yaw and its moment are anticlockwise here; the paper's are clockwise.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from shoal.arrays import Floats
+from shoal.arrays import Floats, Vector
 from shoal.compiled import tight_kernel
 from shoal.vehicles.kinematics import clamp, wrap
-
-BEAM = 2.5  # m, Table 1
-AHEAD = (3.54e-5, 0.084, -3.798)  # eq. 6: N from rpm², rpm and 1
-ASTERN = (-1.189e-5, 0.071, 4.331)  # eq. 7
-MAX_RPM = 2000.0
-THRUST_RATE = 400.0  # N/s, for each thruster
-SCREW_POWER = 0.0026  # W for each newton and rpm
-IDLE_POWER = 30.0  # W
 
 # The autopilot asks for accelerations, and each hull's model turns them into forces.
 HEADING_GAINS = (6.0, 0.3, 4.0)  # P (1/s²), I (1/s³), D (1/s)
 SURGE_GAINS = (2.5, 0.1)  # P (1/s), I (1/s²)
 HEADING_BAND, SURGE_BAND = 0.02, 0.01  # rad, m/s: larger errors are not integrated
-MAX_ACCELERATION = 2.0  # m/s²: more could not be taken off in time, at THRUST_RATE
 STEERAGE = 0.02  # m/s: a slower command has no direction, and the heading is held
 LONGEST_STEP = 0.1  # s
 
@@ -37,34 +28,49 @@ HELM = np.dtype(
 )
 
 
+class Screws(NamedTuple):
+    """A pair of thrusters. Forces are those of one."""
+
+    beam: float  # m between them
+    ahead: Vector  # N from rpm², rpm and 1
+    astern: Vector
+    most_ahead: float  # N
+    most_astern: float  # N, negative
+    rate: float  # N/s
+    power: float  # W for each newton and rpm
+    idle: float  # W, of the whole boat
+
+
+def square_law_screws(
+    beam: float, ahead: float, astern: float, rate: float, idle: float, draw: tuple[float, float]
+) -> Screws:
+    """Thrust goes as rpm², with full speed as the unit of rpm, up to these pulls (N).
+
+    `draw` is one thrust ahead (N, of each) and the power (W) that the boat then draws.
+    """
+    thrust, watts = draw
+    power = (watts - idle) / (2 * thrust * math.sqrt(thrust / ahead))
+    return Screws(beam, (ahead, 0.0, 0.0), (-astern, 0.0, 0.0), ahead, -astern, rate, power, idle)
+
+
 def new_helms(yaw: Floats) -> NDArray[Any]:
     helms = np.zeros(len(yaw), HELM)
     helms["heading"] = yaw
     return helms
 
 
-def thrust_at(rpm: float) -> float:
-    """Eqs. 6 and 7 (N), with a dead band from −60 to 44 rpm, where they have the wrong sign."""
-    a, b, c = AHEAD if rpm > 0 else ASTERN
-    thrust = (a * rpm + b) * rpm + c
-    return thrust if thrust * rpm > 0 else 0.0
-
-
-MOST_AHEAD, MOST_ASTERN = thrust_at(MAX_RPM), thrust_at(-MAX_RPM)
-
-
 @tight_kernel
-def rpm_for(thrust: float) -> float:
-    """The inverse of `thrust_at`."""
+def rpm_for(screws: Screws, thrust: float) -> float:
     if thrust == 0:
         return 0.0
-    a, b, c = AHEAD if thrust > 0 else ASTERN
+    a, b, c = screws.ahead if thrust > 0 else screws.astern
     return (math.sqrt(b * b - 4 * a * (c - thrust)) - b) / (2 * a)
 
 
 @tight_kernel
-def power_drawn(port: float, starboard: float) -> float:
-    return IDLE_POWER + SCREW_POWER * (port * rpm_for(port) + starboard * rpm_for(starboard))
+def power_drawn(screws: Screws, port: float, starboard: float) -> float:
+    load = port * rpm_for(screws, port) + starboard * rpm_for(screws, starboard)
+    return screws.idle + screws.power * load
 
 
 @tight_kernel
@@ -87,28 +93,28 @@ def steer(helm: Any, yaw: float, turn_rate: float, h: float) -> float:
 
 
 @tight_kernel
-def throttle(helm: Any, error: float, h: float) -> float:
-    """The acceleration that removes an error in the surge speed. Eq. 15."""
+def throttle(helm: Any, error: float, most: float, h: float) -> float:
+    """The acceleration, up to `most`, that removes an error in the surge speed. Eq. 15."""
     p, i = SURGE_GAINS
     helm["surge_sum"] = helm["surge_sum"] + error * h if abs(error) < SURGE_BAND else 0.0
-    return clamp(p * error + i * helm["surge_sum"], MAX_ACCELERATION)
+    return clamp(p * error + i * helm["surge_sum"], most)
 
 
 @tight_kernel
-def drive(helm: Any, force: float, moment: float, h: float) -> tuple[float, float]:
+def drive(screws: Screws, helm: Any, force: float, moment: float, h: float) -> tuple[float, float]:
     """Move the thrusters toward a force and a moment, the moment first. Returns eq. 5's pair."""
-    change = THRUST_RATE * h
-    port_low = max(helm["port"] - change, MOST_ASTERN)
-    port_high = min(helm["port"] + change, MOST_AHEAD)
-    low = max(helm["starboard"] - change, MOST_ASTERN)
-    high = min(helm["starboard"] + change, MOST_AHEAD)
+    change = screws.rate * h
+    port_low = max(helm["port"] - change, screws.most_astern)
+    port_high = min(helm["port"] + change, screws.most_ahead)
+    low = max(helm["starboard"] - change, screws.most_astern)
+    high = min(helm["starboard"] + change, screws.most_ahead)
     # A helm that keeps swinging must not use up the rate limit, or the boat could not brake.
     braking = min(abs(force - helm["port"] - helm["starboard"]), change)
     before = helm["starboard"] - helm["port"]
-    difference = before + clamp(2 * moment / BEAM - before, 2 * change - braking)
+    difference = before + clamp(2 * moment / screws.beam - before, 2 * change - braking)
     difference = min(max(difference, low - port_high), high - port_low)
     port = min(
         max((force - difference) / 2, port_low, low - difference), port_high, high - difference
     )
     helm["port"], helm["starboard"] = port, port + difference
-    return 2 * port + difference, difference * BEAM / 2
+    return 2 * port + difference, difference * screws.beam / 2

@@ -18,8 +18,8 @@ from shoal.vehicles.base import Motion
 from shoal.vehicles.kinematics import clamp, limited, norm, row_of, substeps, wrap
 from shoal.vehicles.scale import Scale, scale_of
 from shoal.vehicles.twin_screw import (
-    BEAM,
     LONGEST_STEP,
+    Screws,
     drive,
     hold_or_turn,
     new_helms,
@@ -27,6 +27,7 @@ from shoal.vehicles.twin_screw import (
     steer,
     throttle,
 )
+from shoal.vehicles.wamv import MAX_ACCELERATION, SCREWS
 
 A_UU, A_VV, A_VR, A_RV, A_RR = -1.0191, 0.0161, -0.0052, 8.2861, -0.9860  # eq. 9
 B_U, B_V, B_R = 0.0028, 0.0002, 0.0307  # eq. 10
@@ -50,6 +51,7 @@ def _step(
     motion: Motion,
     rows: Indices,
     scale: Scale,
+    screws: Screws,
     helms: NDArray[Any],
     sway: Floats,
     command: Points,
@@ -76,13 +78,15 @@ def _step(
             if motion.powered[i]:
                 du, dv, dr = printed_model(u, v, r, 0.0, 0.0)
                 force, moment = drive(
+                    screws,
                     helm,
-                    (throttle(helm, cosine * wx + sine * wy - u, h) - du) / B_U,
+                    (throttle(helm, cosine * wx + sine * wy - u, MAX_ACCELERATION, h) - du) / B_U,
                     (steer(helm, yaw, scale.turn_rate, h) / agility + dr) / B_R,
                     h,
                 )
                 du, dv, dr = printed_model(u, v, r, force, -moment)
-                motion.energy[i] += power_drawn(helm["port"], helm["starboard"]) * h * scale.energy
+                power = power_drawn(screws, helm["port"], helm["starboard"])
+                motion.energy[i] += power * h * scale.energy
             u, v = u + du * h, v + dv * h
             helm["yaw_rate"] -= agility * dr * h
             yaw += helm["yaw_rate"] * h
@@ -102,9 +106,19 @@ class WamvLinear:
         self._motion, self._rows, self._scale = motion, rows, scale_of(spec)
         self.helms = new_helms(motion.yaw[rows])
         self._sway = np.zeros(len(rows))
-        force, difference = -C_U / B_U, 2 * C_R / B_R / BEAM
+        force, difference = -C_U / B_U, 2 * C_R / B_R / SCREWS.beam
         self.helms["port"] = (force - difference) / 2
         self.helms["starboard"] = (force + difference) / 2
 
     def step(self, command: Points, current: Points, dt: float) -> None:
-        _step(self._motion, self._rows, self._scale, self.helms, self._sway, command, current, dt)
+        _step(
+            self._motion,
+            self._rows,
+            self._scale,
+            SCREWS,
+            self.helms,
+            self._sway,
+            command,
+            current,
+            dt,
+        )

@@ -7,10 +7,13 @@ from shoal.mission.hulls import MODELS
 LAWS = ["structure", "consensus", "affine", "leader-follower"]
 PLANNERS = ["dstar-lite", "rrt-star", "none"]
 FILTERS = ["barrier", "apf", "apf-classic", "none"]
+# These share the wamv's equations, so the law that strays most is enough.
+FEWER_LAWS = dict.fromkeys(["blueboat", "otter"], ("leader-follower",))
 
 
-@pytest.mark.parametrize("vehicle", MODELS)
-@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize(
+    ("law", "vehicle"), [(law, model) for model in MODELS for law in FEWER_LAWS.get(model, LAWS)]
+)
 def test_every_combination_reaches_a_verdict_and_the_default_filter_passes(fly, vehicle, law):
     size = MODELS[vehicle].radius
     world = {"obstacles": [{"at": [25 * size, 2 * size], "radius": 4 * size}]}

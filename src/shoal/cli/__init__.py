@@ -10,6 +10,7 @@ from shoal.cli.check import check
 from shoal.cli.demo import demo
 from shoal.cli.emulate import emulate
 from shoal.cli.export import export
+from shoal.cli.fit import fit
 from shoal.cli.gauntlet import gauntlet
 from shoal.cli.judge import judge
 from shoal.cli.live import live
@@ -32,6 +33,7 @@ COMMANDS = (
     report,
     export,
     judge,
+    fit,
     live,
     emulate,
     sweep,

@@ -5,7 +5,6 @@ import typer
 
 from shoal.cli import options, targets
 from shoal.cli.terminal import FAILED, announce_compiling, say, show
-from shoal.errors import InputError
 
 
 def plan(
@@ -24,13 +23,8 @@ def plan(
     from shoal.results.replacing import replacing
 
     scenario = prepare(options.read_mission(mission, changes))
-    picture = out or Path(f"{mission.stem}-plan.png")
-    if not picture.suffix or picture.is_dir():
-        picture /= "plan.png"
-    if picture.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"Shoal cannot draw a {picture.suffix} file.", "Use .png, .svg or .pdf.")
+    picture = targets.picture(out or Path(f"{mission.stem}-plan.png"), "plan.png")
     targets.refuse_inputs(picture, inputs_of(scenario.mission))
-    targets.refuse_unless_figure(picture)
     announce_compiling()
     from shoal.planning.team.planner import NoRoute, plan_mission
     from shoal.results.export.figures import draw_plan

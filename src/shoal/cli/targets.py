@@ -39,6 +39,16 @@ def refuse_unless_figure(path: Path) -> None:
         _refuse(path, "is not a picture that Shoal drew")
 
 
+def picture(path: Path, name: str) -> Path:
+    """Where to draw. In a folder, the picture takes this name."""
+    if not path.suffix or path.is_dir():
+        path /= name
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"Shoal cannot draw a {path.suffix} file.", "Use .png, .svg or .pdf.")
+    refuse_unless_figure(path)
+    return path
+
+
 def refuse_unless_mission(path: Path) -> None:
     if not (text := _opening(path).decode(errors="replace")):
         return

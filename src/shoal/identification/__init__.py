@@ -1,0 +1,1 @@
+"""System identification: a vehicle's entry, from the logs of how it moved."""

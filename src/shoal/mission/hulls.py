@@ -30,6 +30,7 @@ class VehicleSpec:
     planar: bool  # stays at z = 0
     floats: bool  # a current carries it
     autopilot: str | None = None
+    battery_wh: float | None = None  # with none, it never runs flat
 
 
 MODELS = {
@@ -53,7 +54,7 @@ def plugin_vehicle(model: str, key: Key = ()) -> Any:
     spec, remedy = getattr(vehicle, "spec", None), "Mend its class, and install it again."
     if not isinstance(spec, VehicleSpec):
         raise InputError(f"the vehicle {model!r} has no VehicleSpec as `spec`.", remedy, key=key)
-    for name in _FIGURES:
+    for name in _FIGURES + ("battery_wh",) * (spec.battery_wh is not None):
         value = getattr(spec, name)
         if not (isinstance(value, Real) and 0 < float(value) < math.inf):
             cause = f"the vehicle {model!r} has {name} = {value!r}, which must be a number above 0."
@@ -88,6 +89,7 @@ def _rescaled(base: VehicleSpec, entry: VehicleEntry) -> VehicleSpec:
         mass=entry.mass or base.mass * mass,
         thrust=entry.thrust or base.thrust * mass * speed / time,
         autopilot=entry.autopilot,
+        battery_wh=entry.battery_wh or base.battery_wh,
     )
 
 

@@ -11,6 +11,7 @@ from shoal.mission.section import (
     Degrees,
     Distance,
     DoseRate,
+    Energy,
     Force,
     Fraction,
     Items,
@@ -94,6 +95,9 @@ class VehicleEntry(Section):
     mass: Mass | None = key("Mass (kg).")
     thrust: Force | None = key("Total thrust (N).")
     acceleration: Positive | None = key("What it can speed up and brake at (m/s²); or `thrust`.")
+    battery_wh: Energy | None = key(
+        "Usable charge (Wh) at the start. A flat battery fails the run."
+    )
     autopilot: Literal["adrc", "pd"] | None = key("The autopilot, on models that have a choice.")
 
 

@@ -13,6 +13,7 @@ from shoal.formats.notes import unchecked_among
 from shoal.mission.hulls import MODELS, vehicle_spec
 from shoal.mission.saving import write_mission
 from shoal.results import folder as files
+from shoal.results.batteries import review_batteries
 from shoal.results.judge.coverage import share_covered
 from shoal.results.judge.stretch import BLOCK, empty_stretch
 from shoal.results.judge.verdict import Judge
@@ -203,6 +204,8 @@ class Recorder:
             | dict(zip(figures, row, strict=True))
             for name, spec, row in zip(scenario.names, scenario.specs, values, strict=True)
         ]
+        flat, unmetered = review_batteries(scenario, robots, self._events)
+        reasons, notes = [*flat, *reasons], [*notes, *unmetered]
         others = sorted({spec.model for spec in set(scenario.specs)} - MODELS.keys())
         own = {model: asdict(vehicle_spec(model)) for model in others}
         return {

@@ -1,4 +1,4 @@
-"""What goes wrong on cue: failures, jams, pushes and blackouts."""
+"""What goes wrong on cue: failures, jams, pushes and blackouts; and batteries that run flat."""
 
 from functools import cached_property
 
@@ -29,10 +29,15 @@ class Faults:
         self.dead = np.zeros(count, dtype=bool)  # a jammed robot has no power, but is not dead
         self.living, self.on_air = np.arange(count), np.ones(count, dtype=bool)
         self._dark_until, self._dark = np.zeros(count), False
+        charge = 3600 * np.array([spec.battery_wh or np.inf for spec in scenario.specs])  # J
+        self._charge = charge if np.isfinite(charge).any() else None
 
     def inflict(self, time: float) -> None:
         while self._pending and self._pending[0].at <= time + 1e-9:
             self._inflict(self._pending.pop(0), time)
+        if self._charge is not None:
+            for row in np.flatnonzero((self._motion.energy >= self._charge) & ~self.dead):
+                self._inflict(Event.model_construct(at=time, fail=self._scenario.names[row]), time)
         if self._dark:
             self.on_air = ~self.dead & (self._dark_until <= time)
             self._dark = bool(self._dark_until.max() > time)

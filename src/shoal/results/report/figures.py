@@ -35,6 +35,10 @@ def energy(watt_hours: float | None) -> str:
     return f"{number(watt_hours / 1000)} kWh" if watt_hours >= 1000 else f"{number(watt_hours)} Wh"
 
 
+def share(value: float | None) -> str:
+    return NOT_APPLICABLE if value is None else f"{number(100 * value)} %"
+
+
 def duration(seconds: float) -> str:
     if seconds < 100:
         return f"{seconds:.1f} s"
@@ -76,6 +80,10 @@ def key_figures(run: Run) -> list[Figure]:
         ),
         Figure("Energy", energy(sum(robot["energy_wh"] or 0 for robot in robots)), "whole team"),
     ]
+    if metered := [robot for robot in robots if robot.get("reserve") is not None]:
+        lowest = min(metered, key=lambda robot: robot["reserve"])
+        left, whose = lowest["reserve"], f"the least, in {lowest['name']}"
+        figures.append(Figure("Battery reserve", share(left), whose, not left))
     if (covered := summary.get("survey_covered")) is not None:
         figures.append(Figure("Survey covered", f"{covered:.1%}", "of the area's water"))
     if (estimate := summary.get("source_estimate")) is not None:

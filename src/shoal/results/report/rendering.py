@@ -55,6 +55,7 @@ def _templates() -> jinja2.Environment:
         script_data=_script_data,
         metres=figures.metres,
         energy=figures.energy,
+        share=figures.share,
         duration=figures.duration,
     )
     return environment

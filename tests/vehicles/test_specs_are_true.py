@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from shoal import InputError
-from shoal.mission.hulls import MODELS, vehicle_spec
+from shoal.mission.hulls import MODELS, is_built_in, vehicle_spec
 from shoal.mission.schema import VehicleEntry
 from shoal.vehicles import Motion, build_vehicles
 
@@ -137,16 +137,19 @@ class Sledge:
 """
 
 
-def test_another_package_can_register_a_vehicle(tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["sledge", "otter"])
+def test_another_package_can_register_a_vehicle(tmp_path, monkeypatch, request, name):
+    is_built_in.cache_clear()
+    request.addfinalizer(is_built_in.cache_clear)
     (tmp_path / "sledges.py").write_text(PLUGIN)
     info = tmp_path / "sledges-1.dist-info"
     info.mkdir()
     (info / "METADATA").write_text("Name: sledges\nVersion: 1\n")
-    entries = "[shoal.vehicles]\nsledge = sledges:Sledge\nbroken = sledges:Missing\n"
+    entries = f"[shoal.vehicles]\n{name} = sledges:Sledge\nbroken = sledges:Missing\n"
     (info / "entry_points.txt").write_text(entries)
     monkeypatch.syspath_prepend(tmp_path)
     motion = Motion(*np.zeros((2, 1, 3)), *np.zeros((2, 1)), np.ones(1, bool))
-    (sledge,) = build_vehicles([vehicle_spec("sledge")], motion)
+    (sledge,) = build_vehicles([vehicle_spec(name)], motion)
     sledge.step(np.ones((1, 3)), np.zeros((1, 3)), 2.0)
     assert motion.position.tolist() == [[2, 2, 2]]
     with pytest.raises(InputError, match="failed to load"):

@@ -10,7 +10,7 @@ from shoal.errors import InputError
 from shoal.identification import manoeuvres, replay
 from shoal.identification.manoeuvres import Leg, Manoeuvre
 from shoal.identification.recordings import Recording
-from shoal.mission.hulls import MODELS, VehicleSpec, vehicle_spec
+from shoal.mission.hulls import MODELS, VehicleSpec, is_built_in, vehicle_spec
 from shoal.mission.schema import VehicleEntry
 
 BEST = 3  # manoeuvres of each kind that count: the rest were gentler than the vehicle can be
@@ -56,10 +56,10 @@ def fit_vehicle(recordings: list[Recording], model: str | None, notes: list[str]
     """The recordings are of one kind of vehicle. `model` is the one to rescale."""
     described = _described(recordings)
     model = model or (described.model if described else "blueboat")
-    if model not in MODELS:
+    if not is_built_in(model):
         raise InputError(
             f"Shoal has no model {model!r} of its own to fit.",
-            f"Give --model with one of {', '.join(MODELS)}.",
+            f"Give --model with one of {', '.join(filter(is_built_in, MODELS))}.",
         )
     hull = MODELS[model].steering == "hull"
     fit = Fit(model, [leg for each in recordings for leg in manoeuvres.legs_of(each, hull)])

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cache
+from importlib.metadata import entry_points
 from numbers import Real
 from typing import Any, Literal
 
@@ -46,6 +48,14 @@ MODELS = {
         VehicleSpec("xk1", 0.2, 1.0, 1.5, 0.2, 5.0, 5.0, 8.0, "roll", True, False),
     )
 }
+
+
+@cache
+def is_built_in(model: str) -> bool:
+    """Packages could register these two names before Shoal had them, so theirs come first."""
+    if model in ("blueboat", "otter"):
+        return model not in entry_points(group="shoal.vehicles").names
+    return model in MODELS
 
 
 def plugin_vehicle(model: str, key: Key = ()) -> Any:
@@ -100,10 +110,12 @@ def vehicle_spec(
 ) -> VehicleSpec:
     """A model's figures, rescaled by whatever the mission says of it at `key`."""
     model = vehicle if isinstance(vehicle, str) else vehicle.model
-    base = models.get(model) or replace(plugin_vehicle(model, key).spec, model=model)
+    base = models.get(model)
+    if base is None or (base is MODELS.get(model) and not is_built_in(model)):
+        base = replace(plugin_vehicle(model, key).spec, model=model)
     if isinstance(vehicle, str):
         return base
-    if vehicle.autopilot and model in MODELS and model != "ssr":
+    if vehicle.autopilot and is_built_in(model) and model != "ssr":
         raise InputError(
             f"Only the ssr has a choice of autopilot, and this is a {model}.",
             "Remove `autopilot`.",

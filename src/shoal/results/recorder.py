@@ -10,7 +10,7 @@ import numpy as np
 
 from shoal.arrays import Flags, Floats
 from shoal.formats.notes import unchecked_among
-from shoal.mission.hulls import MODELS, vehicle_spec
+from shoal.mission.hulls import is_built_in, vehicle_spec
 from shoal.mission.saving import write_mission
 from shoal.results import folder as files
 from shoal.results.batteries import review_batteries
@@ -206,7 +206,7 @@ class Recorder:
         ]
         flat, unmetered = review_batteries(scenario, robots, self._events)
         reasons, notes = [*flat, *reasons], [*notes, *unmetered]
-        others = sorted({spec.model for spec in set(scenario.specs)} - MODELS.keys())
+        others = sorted({spec.model for spec in set(scenario.specs) if not is_built_in(spec.model)})
         own = {model: asdict(vehicle_spec(model)) for model in others}
         return {
             "format": files.FORMAT,

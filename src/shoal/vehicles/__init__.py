@@ -6,7 +6,7 @@ from importlib import import_module
 
 import numpy as np
 
-from shoal.mission.hulls import VehicleSpec
+from shoal.mission.hulls import VehicleSpec, is_built_in
 from shoal.vehicles.base import Motion, Vehicle
 
 __all__ = ["Motion", "Vehicle", "VehicleSpec"]
@@ -25,7 +25,7 @@ _BUILT_IN = {
 
 
 def _build(spec: VehicleSpec, rows: list[int], motion: Motion) -> Vehicle:
-    module, name = _BUILT_IN.get(spec.model, ("installed", "Installed"))
+    module, name = _BUILT_IN[spec.model] if is_built_in(spec.model) else ("installed", "Installed")
     model = getattr(import_module(f"{__name__}.{module}"), name)
     vehicle: Vehicle = model(spec, np.array(rows), motion)
     return vehicle

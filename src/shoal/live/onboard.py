@@ -90,9 +90,10 @@ class Pilot:
         (places, motions), (yaws, accuracies, counted) = vectors, numbers
         percepts = Percepts(time, places, motions, yaws, accuracies, counted, around, obstacles)
         wanted = pilots.step(percepts, mail)[robot].copy()
+        safe = tuple(pilots.filter.safe[robot])
         planes, limits = pilots.filter.limits
         own = pilots.beliefs.own
-        heading, speed = yaw_and_speed(own, robot, planes[robot], limits[robot], tuple(wanted))
+        heading, speed = yaw_and_speed(own, robot, planes[robot], limits[robot], safe)
         self._done |= pilots.finished or pilots.timed_out
         statuses, packets = pilots.sent
         said = [data for _, data in packets] + [*map(pilots.codec.encode_status, statuses)]

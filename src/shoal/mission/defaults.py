@@ -7,6 +7,7 @@ from functools import cached_property
 
 from shoal.mission.hulls import VehicleSpec
 from shoal.mission.schema import Mission
+from shoal.mission.weather import SIGMAS, Weather
 
 # range (m), loss, delay (s), period (s)
 LINK_PRESETS = {"radio": (1000.0, 0.05, 0.05, 0.2), "acoustic": (500.0, 0.15, 1.5, 2.0)}
@@ -63,6 +64,7 @@ class Settings:
     sensing_range: float
     range_noise: float
     links: LinkSettings
+    weather: Weather
     step: float
     log_period: float
     slot_tolerance: float  # m: a robot this near is in its slot
@@ -95,10 +97,10 @@ def _links(mission: Mission, robots: int, step: float) -> LinkSettings:
 
 def derive_settings(mission: Mission, specs: Sequence[VehicleSpec], current: float) -> Settings:
     """`current` is the strongest on the chart (m/s)."""
-    kinds = set(specs)
+    kinds, weather = set(specs), Weather.of(mission, specs)
     radius = max(spec.radius for spec in kinds)
     slowest = min(spec.max_speed for spec in kinds)
-    headway = min(spec.max_speed - current * spec.floats for spec in kinds)
+    headway = min(spec.max_speed - (current + weather.leeway) * spec.floats for spec in kinds)
     lag = max(spec.lag for spec in kinds)
     noise = mission.sensing.position_noise
     speed = _or(mission.route.speed, min(0.6 * slowest, 0.8 * max(headway, 0.1 * slowest)))
@@ -108,11 +110,13 @@ def derive_settings(mission: Mission, specs: Sequence[VehicleSpec], current: flo
     links = _links(mission, len(specs), step)
     reaction = lag + (links.overdue if mission.sensing.range == 0 else 0.0)
     spacing = 2 * radius + separation + max(2.5 * radius, 3 * speed * reaction) + 3 * noise
+    spacing += SIGMAS * (2 * weather.sway + 2 * weather.relative_fix)
     spacing = _or(mission.formation.spacing, float(f"{spacing:.2g}"))
     stopping = speed * lag + speed**2 / (2 * min(spec.acceleration for spec in kinds))
     sensing_range = max(40 * radius, 4 * (separation + clearance), 6 * stopping)
-    in_slot = 0.35 * radius + noise
-    arrival = mission.route.arrival or in_slot
+    in_slot = 0.35 * radius + noise + SIGMAS * weather.sway
+    # A robot that is in its slot by its own fix is truly off by that fix's error.
+    arrival = mission.route.arrival or in_slot + (SIGMAS + 1) * weather.fix
     return Settings(
         speed=speed,
         spacing=spacing,
@@ -121,9 +125,10 @@ def derive_settings(mission: Mission, specs: Sequence[VehicleSpec], current: flo
         sensing_range=_or(mission.sensing.range, sensing_range),
         range_noise=_or(mission.sensing.range_noise, max(0.1 * noise, 0.01)),
         links=links,
+        weather=weather,
         step=step,
         log_period=_or(mission.time.log_period, 5 * step),
         slot_tolerance=min(in_slot, arrival),
         arrival=arrival,
-        rest_speed=0.03 * slowest + 0.25 * noise / lag,
+        rest_speed=0.03 * slowest + 0.25 * noise / lag + SIGMAS * weather.surge,
     )

@@ -8,6 +8,7 @@ from pydantic import PrivateAttr
 from shoal.formats import limits
 from shoal.mission.section import (
     BitRate,
+    CompassError,
     Degrees,
     Distance,
     DoseRate,
@@ -15,6 +16,7 @@ from shoal.mission.section import (
     Force,
     Fraction,
     Items,
+    Latency,
     LatLonValue,
     Length,
     Mass,
@@ -32,6 +34,9 @@ from shoal.mission.section import (
     Speed,
     TurnRate,
     Velocity,
+    WaveHeight,
+    WavePeriod,
+    WindSpeed,
     key,
 )
 from shoal.mission.section import Coordinates as Coordinates
@@ -72,6 +77,27 @@ class SourceEntry(Section):
     strength: Positive = key("Counts per second at 1 m.", ...)
 
 
+class Wind(Section):
+    speed: WindSpeed = key("The mean speed (m/s), up to 50.", ...)
+    from_deg: Degrees = key("Where it blows from, clockwise from north.", 0.0)
+    gust: WindSpeed = key("The standard deviation (m/s) of its speed.", 0.0)
+
+
+class Waves(Section):
+    height: WaveHeight = key("The significant height (m).", ...)
+    period: WavePeriod = key("The peak period (s).", 4.0)
+    from_deg: Degrees = key("Where they come from, clockwise from north.", 0.0)
+
+
+class Actual(Section):
+    current: Velocity | None = key("[east, north] in m/s, in place of `world.current`.")
+    wind: Wind | None = key("In place of `world.wind`.")
+    waves: Waves | None = key("In place of `world.waves`.")
+    mass: float = key("A factor on each vehicle's mass.", 1.0, ge=0.1, le=10)
+    thrust: float = key("A factor on each vehicle's thrust.", 1.0, ge=0.1, le=10)
+    latency: Latency = key("Seconds from a pilot's command to its autopilot.", 0.0)
+
+
 class World(Section):
     map: str | MapEntry | None = key("A map's file, relative to the mission. Polygons are land.")
     bounds: tuple[PlaceValue, PlaceValue] | None = key("A wall: [[xmin, ymin], [xmax, ymax]].")
@@ -80,6 +106,8 @@ class World(Section):
     current_start: datetime | None = key(
         "The time (UTC) in the current's file at which the run starts; its first by default."
     )
+    wind: Wind | None = key("The forecast wind, which is also the truth unless `actual` differs.")
+    waves: Waves | None = key("The forecast waves, likewise.")
     floor: Metres | None = key("The lowest z (m).")
     surface: Metres | None = key("The highest z (m).")
     obstacles: Items[ObstacleEntry] = key("Discs, spheres, polygons, prisms and traffic.", [])
@@ -238,7 +266,7 @@ class Route(Section):
     goal: PlaceValue | None = key(f"Where the team comes to rest. {_PLACE}")
     arrival: Length | None = key(
         "How near (m) to its slot at the goal a robot has arrived; by default 0.35 of the largest "
-        "radius, plus `sensing.position_noise`."
+        "radius, plus what the fixes and the weather add."
     )
     file: str | None = key(
         "Waypoints or fences from a ground station, or a line in GPX, KML, GeoJSON or CSV."
@@ -269,6 +297,10 @@ class Sensing(Section):
         "knows its teammates by radio alone."
     )
     position_noise: Distance = key("Standard deviation (m) of a fix, on each axis.", 0.0)
+    gnss: Literal["rtk", "sbas", "standalone"] | None = key(
+        "The satellite fix, whose error wanders and is partly shared by the team."
+    )
+    compass_deg: CompassError = key("Standard deviation of each compass's fixed bias.", 0.0)
     dropout: Share = key("Share of the time for which a robot has no fix.", 0.0)
     range_noise: Length | None = key("Standard deviation (m) of a range to a neighbour.")
 
@@ -338,6 +370,7 @@ class Mission(Section):
     name: Name = key("The title of the report.", "Mission")
     seed: int = key("Seeds every source of noise.", 0, ge=0, le=2**63 - 1)
     world: World = key("The map, and what is on it.", {}, validate_default=True)
+    actual: Actual = key("What is really so. No pilot is told.", {}, validate_default=True)
     team: Team = key("The robots.", ...)
     formation: Formation = key("The shape, and how it is kept.", {}, validate_default=True)
     route: Route = key("Where the team goes.", ...)

@@ -16,7 +16,7 @@ from shoal.pilot.ordering import Orderly
 from shoal.pilot.plans import PlanBook
 from shoal.pilot.radio.findings import Finding, obstacle_of
 from shoal.pilot.radio.messages import Move
-from shoal.pilot.radio.status import GIVING_WAY, WAIT
+from shoal.pilot.radio.status import GIVING_WAY, OVERPOWERED, WAIT
 from shoal.pilot.watchdog import Watchdog
 from shoal.planning.team.plan import NoRoute, Plan
 from shoal.planning.team.routing import place_text
@@ -98,6 +98,8 @@ class Leader:
         orderly, time = self.orderly, self._beliefs.time
         try:
             roll = self._call_roll()
+            if roll.flags & OVERPOWERED:
+                raise NoRoute(self._beyond_the_hull())
             self._log_milestones()
             if self._replan(roll) or self._end_leg(roll):
                 roll = self._call_roll()
@@ -294,6 +296,8 @@ class Leader:
             settings.slot_tolerance if plan.final or route.hold else self.margins.slot_to_slot
         )
         astray = roll.most_behind + max(plan.end - roll.least_progress - 0.1 * tolerance, 0.0)
+        if self._resting_since is not None and route.hold:  # a gust does not begin the hold again
+            tolerance += self.margins.slot_to_slot
         if (plan.final or route.wait) and (roll.off_plan or astray > tolerance):
             self._resting_since = None
         elif self._resting_since is None:
@@ -330,6 +334,19 @@ class Leader:
             )
         self._log("regroup", robot=name)
         self._order(Move.REGROUP)
+
+    def _beyond_the_hull(self) -> str:
+        orderly = self.orderly
+        flags = orderly.statuses["flags"].copy()
+        flags[orderly.robot] = self._beliefs.status["flags"][orderly.robot]
+        robot = np.flatnonzero(flags & OVERPOWERED)[:1]
+        spec, place = self.briefing.specs[robot[0]], orderly.places(robot)[0]
+        return (
+            f"weather: the wind and the current are beyond the {spec.model}. "
+            f"{self.briefing.names[robot[0]]} at {place_text(self.briefing, place)} is set as fast "
+            f"as its top speed of {spec.max_speed:.3g} m/s, and cannot hold its place. "
+            "Wait for less wind or a slacker tide, or use a stronger hull."
+        )
 
     def _out_of_time(self) -> str:
         place = place_text(self.briefing, self.orderly.places(self.plan.members).mean(axis=0))

@@ -9,7 +9,16 @@ from shoal.arrays import Flags, Floats, Indices
 from shoal.compiled import tight_kernel
 from shoal.pilot.following import NOBODY
 from shoal.pilot.radio.inbox import Heard
-from shoal.pilot.radio.status import GIVING_WAY, LEADS, ORPHAN, SETTLED, STUCK, WAIT, Statuses
+from shoal.pilot.radio.status import (
+    GIVING_WAY,
+    LEADS,
+    ORPHAN,
+    OVERPOWERED,
+    SETTLED,
+    STUCK,
+    WAIT,
+    Statuses,
+)
 
 PATIENCE = 6.0  # timeouts of silence after which the smaller part of a team goes on by itself
 ELECTED, ALONE = 1, 2
@@ -102,7 +111,7 @@ def _tally(
         present += 1
         off_plan += status.plan != plan
         unsettled += status.plan != plan or not status.flags & SETTLED
-        flags |= status.flags & (GIVING_WAY | WAIT)
+        flags |= status.flags & (GIVING_WAY | WAIT | OVERPOWERED)
         if status.plan == plan:
             least, total = min(least, status.progress), total + status.behind
             if status.behind > most:

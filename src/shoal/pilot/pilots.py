@@ -22,6 +22,7 @@ from shoal.pilot.behaviours.keep_right import KeepRight
 from shoal.pilot.behaviours.meet_traffic import MeetTraffic
 from shoal.pilot.beliefs import Beliefs, Party
 from shoal.pilot.command import Command
+from shoal.pilot.drift import OBSERVER, observe_drift
 from shoal.pilot.following import FOLLOWING, Timing, keep_pace, listen, place_own_slots
 from shoal.pilot.holdings import Holdings
 from shoal.pilot.law_inputs import LawRunner
@@ -109,7 +110,7 @@ class Pilots:
         own = OwnState(
             hull_table(briefing.specs, settings.step),
             *(book.launch.copy(), np.zeros((count, 3)), np.zeros(count)),
-            *(np.zeros((count, 3)), np.zeros(count)),
+            *(np.zeros((count, 3)), np.zeros(count), np.zeros(count)),
         )
         self.filter = FILTERS[briefing.mission.safety.filter](own)
         reach = self.filter.reach(
@@ -160,7 +161,9 @@ class Pilots:
         if 0 in rows:
             self.command.set_out(self.law)
 
-        self.commanded = self.filter.safe  # what each vehicle was last told
+        self.velocities, self._forecast = np.zeros((2, count, 3))
+        self._observers = np.zeros(count, OBSERVER)
+        self._drift = self._observers["used"]
         self._trials, self._water_moves = (
             np.zeros(count, TRIAL),
             briefing.chart.current.strongest > 0,
@@ -183,6 +186,11 @@ class Pilots:
         self.command.keep_only(rows)
         self._form_parties()
 
+    def overrule(self, velocities: Points) -> None:
+        """The vehicles are given these, in place of the last step's."""
+        self.velocities[:] = velocities
+        np.add(velocities, self._drift, out=self.filter.safe)
+
     def step(self, percepts: Percepts, mail: Mail | None = None) -> Points:
         """The ground velocities to hold until the next step. `sent` is then what to broadcast."""
         beliefs, timing = self.beliefs, self.beliefs.timing
@@ -195,9 +203,15 @@ class Pilots:
         others = self._believe(percepts, steps)
         if review:
             self._review(percepts, others)
+        elapsed = steps * timing.step
+        observe_drift(
+            beliefs.own, self.rows, self._forecast, self.filter.safe, self._observers, elapsed
+        )
         self._steer(review)
         self._speak(percepts, lead)
-        return self.filter.safe
+        # An autopilot allows for the forecast current, and for nothing that it is not told of.
+        np.subtract(self.filter.safe, self._drift, out=self.velocities)
+        return self.velocities
 
     def _briefed(self, time: float) -> Statuses:
         """What each robot takes the others to have said, a step before the start."""
@@ -277,9 +291,9 @@ class Pilots:
     def _review(self, percepts: Percepts, strange: int) -> None:
         beliefs, own, rows, time = self.beliefs, self.beliefs.own, self.rows, self.beliefs.time
         if self._water_moves:
-            self.briefing.chart.current.sample(own.position, time, own.current)
-            own.current[~own.hulls["floats"]] = 0.0
-        try_drives(own, rows, self.commanded, self._trials, time - self._reviewed_at)
+            self.briefing.chart.current.sample(own.position, time, self._forecast)
+            self._forecast[~own.hulls["floats"]] = 0.0
+        try_drives(own, rows, self.filter.safe, self._trials, time - self._reviewed_at)
         self._reviewed_at = time
         for party in self.parties:
             issued = party.issued

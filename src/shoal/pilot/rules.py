@@ -27,12 +27,14 @@ def rules_for(planner: Planner, plan: Plan, wrecks: list[Obstacle]) -> Rules:
     at_rest = np.linalg.norm(last[:, None, :2] - hulls, axis=2).min(initial=closest_pair(last))
     closest = min(closest_pair(plan.forms.offsets[0]), max(float(at_rest), margins.stop_to_robot))
     slot_gap = min(closest, margins.slot_to_slot + 2 * margins.least_to_wall) - needed
-    pair_margin = min(margins.margin, 0.6 * slot_gap)
+    # Sensors measure from robot to robot, and so are free of the fixes' errors.
+    unseen = margins.fix_to_robot * (not settings.sensing_range)
+    pair_margin = min(margins.margin + unseen, 0.6 * slot_gap)
     return Rules(
         separation=settings.separation,
         clearance=settings.clearance,
         pair_margin=pair_margin,
-        wall_margin=min(margins.margin, 0.8 * spare),
+        wall_margin=min(margins.margin + margins.fix_to_wall, 0.8 * spare),
         comfort=0.8
         * max(
             min(

@@ -13,14 +13,18 @@ from numpy.typing import NDArray
 from shoal.arrays import Flags, Floats, Indices, Points
 from shoal.compiled import tight_kernel
 from shoal.formation.slots import Choreography, slot_at
-from shoal.pilot.radio.status import ARRIVED, SETTLED, STOPPED, STUCK, Statuses
+from shoal.pilot.radio.status import ARRIVED, OVERPOWERED, SETTLED, STOPPED, STUCK, Statuses
 from shoal.world.own_state import OwnState
 
 TRIAL_LAGS = 12.0  # with a whole turn, the time that a robot is given to make way
 STOPPING_LAGS = 20  # the longest that a robot which has given up takes to count as at rest
 LEAST_WAY = 0.1  # the share of the way asked for, under which its drive has jammed
-# Metres over the ground, then through the water, in which a jammed hull may lie still instead.
-TRIAL = np.dtype([("seconds", "f8"), ("asked", "f8", 2), ("made", "f8", 2), ("jammed", "?")])
+OUTRUN = 0.95  # of the top speed: in a faster drift a robot cannot even hold its place
+# `outrun` is the seconds for which it has met such a drift.
+# The rest are metres over the ground, then through the water, in which a jammed hull may lie still instead.
+TRIAL = np.dtype(
+    [("seconds", "f8"), ("asked", "f8", 2), ("made", "f8", 2), ("jammed", "?"), ("outrun", "f8")]
+)
 
 
 class Tolerances(NamedTuple):
@@ -44,6 +48,8 @@ def try_drives(
     for i in rows:
         trial, hull = trials[i], own.hulls[i]
         trial.seconds += elapsed
+        drift = math.sqrt(own.current[i, 0] ** 2 + own.current[i, 1] ** 2 + own.current[i, 2] ** 2)
+        trial.outrun = (trial.outrun + elapsed) * (drift > OUTRUN * hull.max_speed)
         over = trial.seconds > TRIAL_LAGS * hull.lag + hull.turns * math.tau / hull.turn_rate
         for frame in range(2):
             trial.asked[frame] += elapsed * _speed(commanded, own.current, i, frame)
@@ -76,7 +82,9 @@ def judge_self(
             sure = max(0.95 * tolerances.slot - 2.5 * own.accuracy[i], 0.3 * tolerances.slot)
             settled = math.sqrt(x * x + y * y + z * z) <= sure
             settled &= _speed(own.velocity, own.current, i, 0) < 0.9 * tolerances.rest_speed
-        status[i].flags = status[i].flags & ~(STUCK | SETTLED) | STUCK * stuck | SETTLED * settled
+        overpowered = trials[i].outrun > TRIAL_LAGS * own.hulls[i].lag
+        flags = STUCK * stuck | SETTLED * settled | OVERPOWERED * overpowered
+        status[i].flags = status[i].flags & ~(STUCK | SETTLED | OVERPOWERED) | flags
 
 
 @tight_kernel

@@ -67,6 +67,12 @@ def ending_of(pilots: Pilots, disabled: Callable[[int], bool] = lambda _: False)
 def _notes(pilots: Pilots) -> list[str]:
     """How the team started and ended, and the changes of shape that it never made."""
     notes = [note for note in pilots.book.first.plan.notes if "at the start" in note]
+    settings = pilots.briefing.settings
+    if settings.weather.sway or settings.weather.fix:
+        notes.append(
+            f"In this weather and on these fixes a robot holds a circle, not a point: within "
+            f"{settings.arrival:.2g} m of its slot counts, at under {settings.rest_speed:.2g} m/s."
+        )
     if chief := pilots.command.chief:
         notes += [note for note in chief.plan.notes if note not in notes]
         missed = pilots.book.formations[chief.orderly.shape + 1 :]

@@ -72,7 +72,7 @@ def rows_of(
         "working": _flags(samples.working),
         "silence": _floats(samples.silence),
     }
-    if sensing.position_noise or sensing.dropout:
+    if sensing.position_noise or sensing.dropout or sensing.gnss:
         columns |= axes("believed_", samples.believed)
     if chart.sources:
         rates = np.empty(len(position))

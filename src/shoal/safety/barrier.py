@@ -41,6 +41,7 @@ def _wall_planes(
     x, y, z = own.position[i, 0], own.position[i, 1], own.position[i, 2]
     vx, vy, vz = own.velocity[i, 0], own.velocity[i, 1], own.velocity[i, 2]
     keep = hull.radius + rules.clearance + rules.wall_margin + SIGMAS * own.accuracy[i]
+    keep += min(SIGMAS * own.unrest[i], 0.5 * rules.wall_margin)
     fastest = hull.max_speed + abs(own.current[i, 0]) + abs(own.current[i, 1])
     reach = keep + fastest * hull.lag * (1 + 1 / RATE) + fastest**2 / (4 * hull.acceleration)
     count = i * 0
@@ -101,7 +102,7 @@ def _team_planes(
     own: OwnState, i: int, around: Around, rules: Rules, planes: Planes, count: int
 ) -> int:
     """Old news of a teammate delays the answer to it, as more lag would."""
-    hulls, position, velocity, _, _, accuracy = own
+    hulls, position, velocity, _, _, accuracy, unrest = own
     hull = hulls[i]
     for k in range(around.first[i], around.last[i]):
         mate = around.teammates[k]
@@ -113,6 +114,7 @@ def _team_planes(
         its = x * mate.vx + y * mate.vy + z * mate.vz
         gap = distance - hull.radius - other.radius - rules.separation - rules.pair_margin
         gap -= 0.7 * SIGMAS * (accuracy[i] + mate.accuracy)
+        gap -= min(SIGMAS * unrest[i], 0.5 * rules.pair_margin)
         lag = max(hull.lag, other.lag)
         braking = 2 * min(hull.acceleration, other.acceleration)
         rate = RATE / (2 * (lag + mate.age))

@@ -76,7 +76,7 @@ class Simulation:
         if self.done or not self._rehearsal:
             return
         if velocities is not None:
-            self._rehearsal.pilots.commanded[:] = _checked(velocities, len(self._scenario.names))
+            self._rehearsal.pilots.overrule(_checked(velocities, len(self._scenario.names)))
         self.done = self._rehearsal.step()
 
     def result(self) -> Run:
@@ -162,7 +162,7 @@ class Rehearsal:
             self._watched_until = min(last, scenario.mission.time.limit or np.inf)
 
     def step(self) -> bool:
-        self.world.fleet.command(self.pilots.commanded)
+        self.world.fleet.command(self.pilots.velocities)
         return self.observe()
 
     def observe(self) -> bool:

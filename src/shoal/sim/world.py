@@ -35,7 +35,7 @@ class TrueWorld:
         if chart.sources:
             count_rates(chart, motion.position, self.counts)
             self.counts[:] = self._radiation.poisson(self.counts * self._scenario.settings.step)
-        if fleet.navigator:
+        if fleet.position is not motion.position:
             np.subtract(fleet.position, motion.position, out=self._error)
         percepts = Percepts(
             *(time, fleet.position, fleet.velocity, fleet.yaw, fleet.accuracy, self.counts),

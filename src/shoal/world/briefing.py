@@ -23,7 +23,7 @@ class SurveyArea:
 class Briefing:
     """It holds no uncharted obstacle, no ship, no source and no fault."""
 
-    mission: Mission  # with no `world`, and no event but the changes of shape
+    mission: Mission  # with no `actual`, no `world` but the weather, and no fault
     settings: Settings
     chart: Chart
     names: tuple[str, ...]

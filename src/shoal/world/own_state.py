@@ -37,5 +37,6 @@ class OwnState(NamedTuple):
     position: Points
     velocity: Points
     yaw: Floats
-    current: Points  # as forecast where the robot is; zero for one that does not float
+    current: Points  # the forecast and the drift that it has met; zero for one that does not float
     accuracy: Floats  # m: the standard deviation of its position
+    unrest: Floats  # m that it is thrown about by what it cannot foresee

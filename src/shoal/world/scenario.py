@@ -8,7 +8,7 @@ import numpy as np
 from shoal.arrays import Floats, Points
 from shoal.mission.defaults import Settings
 from shoal.mission.hulls import VehicleSpec
-from shoal.mission.schema import Event, Mission, World
+from shoal.mission.schema import Actual, Event, Mission, World
 from shoal.world.briefing import Briefing, SurveyArea
 from shoal.world.chart import Chart
 
@@ -36,9 +36,12 @@ class Scenario:
         orders = [
             Event(at=each.at, formation=each.formation) for each in mission.events if each.formation
         ]
+        forecast = World(wind=mission.world.wind, waves=mission.world.waves)
         charted = tuple(each for each in chart.obstacles if each.known and not each.moves)
         return Briefing(
-            mission=mission.model_copy(update={"world": World(), "events": orders}),
+            mission=mission.model_copy(
+                update={"world": forecast, "actual": Actual(), "events": orders}
+            ),
             settings=self.settings,
             chart=replace(chart, obstacles=charted, sources=()),
             names=self.names,

@@ -15,7 +15,7 @@ GAIN = 0.35  # times 1 / lag, which damps the loop at ζ = 0.85
 def _steer(
     own: OwnState, target: Points, velocity: Points, dead_band: float, wanted: Points
 ) -> None:
-    hulls, position, _, _, current, _ = own
+    hulls, position, current = own.hulls, own.position, own.current
     for i in range(len(hulls)):
         hull = hulls[i]
         ex, ey = target[i, 0] - position[i, 0], target[i, 1] - position[i, 1]

@@ -19,7 +19,7 @@ GAIN = 0.25
 @tight_kernel
 def _steer(own: OwnState, cell: Points, course: Points, dead_band: float, wanted: Points) -> None:
     """With no `course`, this is LOS."""
-    hulls, position, _, _, current, _ = own
+    hulls, position, current = own.hulls, own.position, own.current
     for i in range(len(hulls)):
         hull = hulls[i]
         x, y = cell[i, 0] - position[i, 0], cell[i, 1] - position[i, 1]

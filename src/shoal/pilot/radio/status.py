@@ -17,7 +17,8 @@ GIVING_WAY = 16  # it has left its slot for traffic
 WAIT = 32  # it asks the team to let a ship go by
 ARRIVED = 64  # from a leader: the mission is over
 STOPPED = 128  # from a leader: it has given up
-FLAG_BITS = 8
+OVERPOWERED = 256  # the drift that it meets is faster than it is
+FLAG_BITS = 9
 
 MEASURES = (
     *("x", "y", "z", "vx", "vy", "vz"),

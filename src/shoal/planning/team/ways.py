@@ -66,6 +66,7 @@ class Ways:
         start, goal = way[[0, -1]]
         # A hull does not fit a gap that leaves it less than the error of its fix.
         least = self.margins.least_to_wall + self.briefing.mission.sensing.position_noise
+        least += self.margins.fix_to_wall
         clearances = sorted({max(each, least) for each in clearances}, reverse=True)
         shortest = shortest_path(self.field, start, goal, clearances[-1], length_of(way) / DETOUR)
         if shortest is None:

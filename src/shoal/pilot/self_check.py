@@ -20,8 +20,8 @@ TRIAL_LAGS = 12.0  # with a whole turn, the time that a robot is given to make w
 STOPPING_LAGS = 20  # the longest that a robot which has given up takes to count as at rest
 LEAST_WAY = 0.1  # the share of the way asked for, under which its drive has jammed
 OUTRUN = 0.95  # of the top speed: in a faster drift a robot cannot even hold its place
-# `outrun` is the seconds for which it has met such a drift.
-# The rest are metres over the ground, then through the water, in which a jammed hull may lie still instead.
+# `outrun` is the seconds for which it has met such a drift. `asked` and `made` are metres over
+# the ground, then through the water, in which a jammed hull may lie still instead.
 TRIAL = np.dtype(
     [("seconds", "f8"), ("asked", "f8", 2), ("made", "f8", 2), ("jammed", "?"), ("outrun", "f8")]
 )

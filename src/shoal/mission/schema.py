@@ -91,6 +91,7 @@ class Waves(Section):
 
 class Actual(Section):
     current: Velocity | None = key("[east, north] in m/s, in place of `world.current`.")
+    current_error: Velocity | None = key("[east, north] in m/s, added to the current everywhere.")
     wind: Wind | None = key("In place of `world.wind`.")
     waves: Waves | None = key("In place of `world.waves`.")
     mass: float = key("A factor on each vehicle's mass.", 1.0, ge=0.1, le=10)

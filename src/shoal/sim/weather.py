@@ -106,6 +106,7 @@ class TrueWeather:
         if actual.current is not None:
             east, north, up = [*actual.current, 0.0][:3]
             self._current = UniformCurrent((east, north, up))
+        self._error = np.array([*actual.current_error, 0.0][:3]) if actual.current_error else None
         wind = actual.wind or world.wind or Wind(speed=0)
         east, north = _toward(wind.from_deg)
         self._air = Air(wind.speed, (float(east), float(north)), wind.gust)
@@ -128,6 +129,7 @@ class TrueWeather:
         self._floats = np.array([[spec.floats] for spec in specs])
         self._stirred = bool(wind.speed or wind.gust or len(self._sea))
         self.as_forecast = not self._stirred and self._current is self._forecast
+        self.as_forecast &= self._error is None
         self.steady = self.as_forecast and isinstance(self._current, UniformCurrent)
         self._told, self.drift = np.zeros((2, len(specs), 3))
 
@@ -135,6 +137,8 @@ class TrueWeather:
         """`drift` becomes all that truly moves each hull: the current, its leeway and the waves."""
         self._forecast.sample(motion.position, time, self._told)
         self._current.sample(motion.position, time, self.drift)
+        if self._error is not None:
+            self.drift += self._error
         if self._stirred:
             if self._air.gust:
                 self._gusts *= self._kept

@@ -13,11 +13,11 @@ from scipy import stats
 
 import shoal
 from shoal.campaign import sweep_store
+from shoal.campaign.intervals import mean_interval, rate_interval
 from shoal.campaign.sweep import run_sweep
 from shoal.campaign.sweep_grid import build_grid
 from shoal.campaign.sweep_report import render_sweep
-from shoal.campaign.sweep_statistics import mean_interval, rate_interval
-from shoal.campaign.sweep_worker import failure, run_case
+from shoal.campaign.worker import failure, run_job
 
 BIN = Path(sys.executable).parent
 MISSION = """
@@ -140,12 +140,12 @@ def test_ctrl_c_leaves_the_rows_so_far_and_no_traceback(tmp_path):
 
 def test_a_crash_is_a_row_with_its_error(tmp_path, monkeypatch):
     grid = build_grid(write_inputs(tmp_path), {}, {}, 1)
-    setting = grid.cases[0].setting
+    job = grid.cases[0].job
     monkeypatch.setattr("shoal.sim.simulate", lambda mission: 1 / 0)
     release = shoal.campaign.sweep_grid.version("shoal")
-    summary = run_case(setting.mission, 0, setting.inputs, grid.inputs[setting.inputs], release)
+    summary = run_job(job, grid.inputs[job.inputs], release)
     assert summary == {"verdict": "error", "error": "ZeroDivisionError: division by zero"}
-    assert "the client 0.0" in run_case("", 0, "", {}, "0.0")["error"]
+    assert "the client 0.0" in run_job(job, {}, "0.0")["error"]
 
 
 def test_values_that_do_not_go_together_are_rows_and_stay_text(on_one_worker, tmp_path):
@@ -182,12 +182,12 @@ def test_a_sweep_replaces_another_only_once_it_is_whole(tmp_path, monkeypatch):
     monkeypatch.setattr("shoal.campaign.sweep.connect", lambda *_: nullcontext())
 
     def run(speed, most):
-        def run_cases(client, grid, cases, say):
-            yield from ((case, {"verdict": "pass"}) for case in cases[:most])
-            if most < len(cases):
+        def run_jobs(client, jobs, inputs, say):
+            yield from ((index, {"verdict": "pass"}) for index in range(most))
+            if most < len(jobs):
                 raise KeyboardInterrupt
 
-        monkeypatch.setattr("shoal.campaign.sweep.run_cases", run_cases)
+        monkeypatch.setattr("shoal.campaign.sweep.run_jobs", run_jobs)
         grid = build_grid(mission, {}, {"route.speed": [speed]}, 2)
         run_sweep(grid, out, report=False, overwrite=True)
         return [row["route.speed"] for row in sweep_store.read_results(out)[1]]

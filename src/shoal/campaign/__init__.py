@@ -1,1 +1,1 @@
-"""Sweeps and random missions."""
+"""Sweeps, random missions and the odds of one."""

@@ -1,16 +1,16 @@
-"""A sweep's runs on Dask distributed."""
+"""Runs on Dask distributed."""
 
 import itertools
 import logging
-import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from importlib.metadata import version
 from typing import Any
 
-from shoal.campaign.sweep_grid import Case, Grid
-from shoal.campaign.sweep_worker import failure, ignore_ctrl_c, run_case
+from shoal.campaign.packing import Inputs, Job
+from shoal.campaign.processes import cores
+from shoal.campaign.worker import Measure, Result, failure, ignore_ctrl_c, run_job, summary_of
 from shoal.errors import InputError
 from shoal.formats.extras import require
 
@@ -23,15 +23,12 @@ LOOPBACK = "127.0.0.1"
 @contextmanager
 def connect(scheduler: str | None, workers: int | None, runs: int) -> Iterator[Any]:
     """A client of the given scheduler, or of a new cluster that listens on loopback only."""
-    distributed = require("distributed", "sweep", "A sweep")
+    distributed = require("distributed", "sweep", "--scheduler" if scheduler else "A sweep")
     with ExitStack() as stack:
         target = scheduler
         if target is None:
-            cores = (
-                len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-            )
             cluster = distributed.LocalCluster(
-                n_workers=min(workers or cores or 1, runs),
+                n_workers=min(workers or cores(), runs),
                 threads_per_worker=1,
                 host=LOOPBACK,
                 dashboard_address=f"{LOOPBACK}:0",
@@ -54,36 +51,39 @@ def connect(scheduler: str | None, workers: int | None, runs: int) -> Iterator[A
         yield client
 
 
-def run_cases(
-    client: Any, grid: Grid, cases: Sequence[Case], say: Callable[[str], None]
-) -> Iterator[tuple[Case, dict[str, Any]]]:
-    """Each case with its summary, as it finishes. Dask runs again what a lost worker held."""
-    distributed = require("distributed", "sweep", "A sweep")
+def run_jobs(
+    client: Any,
+    jobs: Sequence[Job],
+    inputs: Inputs,
+    say: Callable[[str], None],
+    measure: Measure = summary_of,
+) -> Iterator[tuple[int, Result]]:
+    """Each job's index and result, as it finishes. Dask runs again what a lost worker held."""
+    distributed = require("distributed", "sweep", "A cluster")
     threads = sum(client.nthreads().values())
     if not threads:
         say("The scheduler has no workers yet. Start some with `dask worker ADDRESS`.")
     # As tasks rather than scattered data, the inputs outlive the worker that holds them.
-    inputs = {
+    held = {
         digest: client.submit(dict, tuple(files.items()), pure=False)
-        for digest, files in grid.inputs.items()
+        for digest, files in inputs.items()
     }
-    release, waiting = version("shoal"), iter(cases)
-    running: dict[str, Case] = {}
+    release, waiting = version("shoal"), enumerate(jobs)
+    running: dict[str, int] = {}
     finished = distributed.as_completed(loop=client.loop)
 
     def top_up(threads: int) -> None:
-        for case in itertools.islice(waiting, max(IN_FLIGHT * max(threads, 16) - len(running), 0)):
-            text, digest = case.setting.mission, case.setting.inputs
-            arguments = text, case.seed, digest, inputs[digest], release
-            future = client.submit(run_case, *arguments, pure=False)
-            running[future.key] = case
+        room = max(IN_FLIGHT * max(threads, 16) - len(running), 0)
+        for index, job in itertools.islice(waiting, room):
+            future = client.submit(run_job, job, held[job.inputs], release, measure, pure=False)
+            running[future.key] = index
             finished.add(future)
 
     top_up(threads)
     counted = time.monotonic()
     for future in finished:
         if future.cancelled():
-            raise InputError("The scheduler went away.", "Run the same command again to resume.")
+            raise InputError("The scheduler went away.", "Run it again; a sweep resumes.")
         try:
             summary = future.result()
         except distributed.KilledWorker:

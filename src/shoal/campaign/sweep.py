@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from pathlib import Path
 
-from shoal.campaign.sweep_cluster import connect, run_cases
+from shoal.campaign.cluster import connect, run_jobs
 from shoal.campaign.sweep_grid import Grid
 from shoal.campaign.sweep_store import (
     SWEEP,
@@ -15,7 +15,7 @@ from shoal.campaign.sweep_store import (
     rows_of,
     write_results,
 )
-from shoal.campaign.sweep_worker import failure
+from shoal.campaign.worker import failure
 from shoal.results.folder import REPORT, write_text
 from shoal.results.replacing import CutShort, superseding
 
@@ -64,9 +64,10 @@ def _sweep_into(
     try:
         if left:
             with connect(*cluster, len(left)) as client:
-                for case, summary in run_cases(client, grid, left, say):
-                    note_run(folder, case.id, summary)
-                    done[case.id] = summary
+                jobs = [case.job for case in left]
+                for index, summary in run_jobs(client, jobs, grid.inputs, say):
+                    note_run(folder, left[index].id, summary)
+                    done[left[index].id] = summary
                     progress(len(done) / len(grid.cases))
     except KeyboardInterrupt:
         say(f"Stopped after {len(done):,} of {len(grid.cases):,} runs. Run it again to resume.")

@@ -1,25 +1,21 @@
-"""A sweep's runs, each packed so that a worker needs none of the client's files."""
+"""A sweep's runs: each setting, with each seed."""
 
-import hashlib
 import itertools
 import json
 import math
-import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from shoal.campaign.packing import Inputs, Job, digest_of, pack
 from shoal.checks import prepare
 from shoal.errors import InputError
 from shoal.mission.loading import parse_mission
-from shoal.mission.saving import write_mission
 from shoal.mission.schema import Mission
 
 MOST_RUNS, MOST_SETTINGS = 1_000_000, 10_000
-
-Files = dict[str, bytes]  # by their paths from the mission's folder
 
 
 @dataclass(frozen=True)
@@ -35,6 +31,10 @@ class Case:
     id: str  # follows from all that decides the run's result
     setting: Setting
     seed: int
+
+    @property
+    def job(self) -> Job:
+        return Job(self.setting.mission, self.setting.inputs, {"seed": self.seed})
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Heading:
 class Grid:
     heading: Heading
     cases: list[Case]
-    inputs: dict[str, Files]  # by their digest
+    inputs: Inputs
 
 
 def as_text(value: Any) -> str:
@@ -60,27 +60,15 @@ def as_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
-def _digest(*parts: str | bytes) -> str:
-    digest = hashlib.sha256()
-    for part in parts:
-        digest.update(hashlib.sha256(part.encode() if isinstance(part, str) else part).digest())
-    return digest.hexdigest()[:24]
-
-
-def _pack(mission: Mission, values: dict[str, Any], inputs: dict[str, Files]) -> Setting:
+def _pack(mission: Mission, values: dict[str, Any], inputs: Inputs) -> Setting:
     try:
         scenario = prepare(mission)
     except InputError as error:
         return Setting(
             values, mission.model_dump_json(), "", f"{error.cause} {error.remedy}".strip()
         )
-    with tempfile.TemporaryDirectory() as name:
-        write_mission(scenario.mission, scenario.settings, Path(name))
-        paths = sorted(path for path in Path(name).rglob("*") if path.is_file())
-        files = {path.relative_to(name).as_posix(): path.read_bytes() for path in paths}
-    text, digest = files.pop("mission.yaml").decode(), _digest(*files, *files.values())
-    inputs.setdefault(digest, files)
-    return Setting(values, text, digest)
+    job = pack(scenario, inputs)
+    return Setting(values, job.mission, job.inputs)
 
 
 def _check_size(varied: Mapping[str, Sequence[Any]], seeds: int) -> None:
@@ -108,7 +96,7 @@ def build_grid(
     choices = [dict(zip(varied, values, strict=True)) for values in itertools.product(*distinct)]
     try:
         missions = [parse_mission(path, {**fixed, **values}) for values in choices]
-        inputs: dict[str, Files] = {}
+        inputs: Inputs = {}
         settings = [_pack(*pair, inputs) for pair in zip(missions, choices, strict=True)]
         if all(setting.refusal for setting in settings):
             prepare(missions[0])
@@ -119,7 +107,7 @@ def build_grid(
     cases, release = [], version("shoal")
     for setting in settings:
         values = json.dumps(setting.values, sort_keys=True)
-        name = _digest(release, setting.mission, setting.inputs, values)
+        name = digest_of(release, setting.mission, setting.inputs, values)
         first = missions[0].seed
         cases += [Case(f"{name}-{seed}", setting, seed) for seed in range(first, first + seeds)]
     changes = {key: as_text(value) for key, value in fixed.items()}

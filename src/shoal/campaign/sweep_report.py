@@ -1,16 +1,13 @@
 """A sweep's report: one offline page of rates and means, with their intervals."""
 
-import base64
-import io
-import shlex
 from collections.abc import Sequence
-from pathlib import Path
 
-import jinja2
 import numpy as np
 
-from shoal.campaign.sweep_grid import Heading, as_text
-from shoal.campaign.sweep_statistics import Group, Interval, groups, most_unchecked
+from shoal.campaign.intervals import Interval
+from shoal.campaign.pages import as_image, render_page, replay_command
+from shoal.campaign.sweep_grid import Heading
+from shoal.campaign.sweep_statistics import Group, groups, most_unchecked
 from shoal.campaign.sweep_store import Row
 from shoal.formats.text import shorten
 from shoal.results.export.drawing import new_figure
@@ -29,7 +26,7 @@ MOST_PLOTTED, MOST_LISTED, MOST_FAILURES = 40, 500, 50
 def _plot(title: str, labels: Sequence[str], intervals: Sequence[Interval]) -> str:
     """A dot and a bar for each group, as an SVG address."""
     value, low, high = np.array(intervals).T
-    places, image = np.arange(len(labels)), io.BytesIO()
+    places = np.arange(len(labels))
     spread = np.nan_to_num([value - low, high - value]).clip(0)
     with new_figure(3.7, 0.7 + 0.24 * len(labels)) as figure:
         axes = figure.subplots()
@@ -41,8 +38,7 @@ def _plot(title: str, labels: Sequence[str], intervals: Sequence[Interval]) -> s
         axes.locator_params(axis="x", nbins=5)
         axes.grid(axis="x", color="#dde5ec")
         axes.spines[["top", "right"]].set_visible(False)
-        figure.savefig(image, format="svg", metadata={"Date": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()
+        return as_image(figure)
 
 
 def _plots(found: Sequence[Group], measures: dict[str, str]) -> dict[str, str]:
@@ -55,10 +51,7 @@ def _plots(found: Sequence[Group], measures: dict[str, str]) -> dict[str, str]:
 
 def _replay(sweep: Heading, row: Row) -> str:
     values = sweep.fixed | {key: row[key] for key in (*sweep.keys, "seed")}
-    changes = (
-        part for key, value in values.items() for part in ("--set", f"{key}={as_text(value)}")
-    )
-    return shlex.join(["shoal", "run", sweep.path, *changes])
+    return replay_command(sweep.path, values)
 
 
 def render_sweep(sweep: Heading, rows: Sequence[Row]) -> str:
@@ -72,11 +65,8 @@ def render_sweep(sweep: Heading, rows: Sequence[Row]) -> str:
     if len(settings) > MOST_PLOTTED:
         views = {f"By {key}, pooled over the rest": groups(rows, [key]) for key in sweep.keys}
     failures = [row for row in rows if row["verdict"] != "pass"]
-    loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    environment = jinja2.Environment(
-        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined
-    )
-    return environment.get_template("sweep_report.html").render(
+    return render_page(
+        "sweep_report.html",
         sweep=sweep,
         everything=groups(rows, [])[0],
         unchecked=most_unchecked(rows),

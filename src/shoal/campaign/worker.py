@@ -1,21 +1,32 @@
-"""What a Dask worker does for a sweep."""
+"""What a worker does with a job."""
 
 import signal
 import tempfile
 import threading
+from collections.abc import Callable
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from shoal.campaign.sweep_grid import Files
+from shoal.campaign.packing import Files, Job
 from shoal.errors import InputError
 from shoal.mission.loading import parse_mission
+
+if TYPE_CHECKING:
+    from shoal.results.run import Run
+
+Result = dict[str, Any]  # with a `verdict`
+Measure = Callable[["Run"], Result]  # what is sent back of a run
 
 _unpacking = threading.Lock()
 
 
-def failure(error: str) -> dict[str, Any]:
+def summary_of(run: "Run") -> Result:
+    return run.summary
+
+
+def failure(error: str) -> Result:
     """What stands for the summary of a run that has none."""
     return {"verdict": "error", "error": error}
 
@@ -28,25 +39,25 @@ def ignore_ctrl_c() -> None:
 @cache
 def _scratch(digest: str) -> tempfile.TemporaryDirectory[str]:
     """One folder for each set of inputs, so that the worker reads a map only once."""
-    return tempfile.TemporaryDirectory(prefix="shoal-sweep-")
+    return tempfile.TemporaryDirectory(prefix="shoal-worker-")
 
 
-def run_case(text: str, seed: int, digest: str, files: Files, release: str) -> dict[str, Any]:
-    """One run's summary, or its error."""
+def run_job(job: Job, files: Files, release: str, measure: Measure = summary_of) -> Result:
+    """One run's measures, or its error."""
     from shoal.sim import simulate
 
     if release != version("shoal"):
         return failure(f"The worker has Shoal {version('shoal')}, and the client {release}.")
     try:
         with _unpacking:
-            folder = Path(_scratch(digest).name)
+            folder = Path(_scratch(job.inputs).name)
             for name, content in files.items():
                 if not (folder / name).exists():
                     (folder / name).parent.mkdir(parents=True, exist_ok=True)
                     (folder / name).write_bytes(content)
-            (folder / "mission.yaml").write_text(text, encoding="utf-8")
-            mission = parse_mission(folder / "mission.yaml", {"seed": seed})
-        return simulate(mission).summary
+            (folder / "mission.yaml").write_text(job.mission, encoding="utf-8")
+            mission = parse_mission(folder / "mission.yaml", job.changes)
+        return measure(simulate(mission))
     except InputError as error:
         return failure(f"{error.cause} {error.remedy}".strip())
     except Exception as error:  # one run's crash must not end the others

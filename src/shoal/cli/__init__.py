@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from shoal.cli.assess import assess
 from shoal.cli.check import check
 from shoal.cli.demo import demo
 from shoal.cli.emulate import emulate
@@ -30,6 +31,7 @@ COMMANDS = (
     check,
     plan,
     run,
+    assess,
     report,
     export,
     judge,

@@ -3,7 +3,7 @@
 import itertools
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -24,11 +24,28 @@ RunFolder = Annotated[
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is there already.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.html.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")]
+Workers = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Local processes; one a core by default.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Use this Dask scheduler's workers.")
+]
+
+
+def check_workers(workers: int | None, scheduler: str | None) -> None:
+    if workers and scheduler:
+        raise InputError("--workers is for this machine.", "Give it or --scheduler, not both.")
 
 
 def read_mission(path: Path, changes: list[str] | None) -> "Mission":
     """The mission with each --set applied. `shoal.checks.prepare` has yet to check it."""
-    from shoal.mission.loading import parse_mission, parse_value
+    from shoal.mission.loading import parse_mission
+
+    return parse_mission(path, read_changes(changes))
+
+
+def read_changes(changes: list[str] | None) -> dict[str, Any]:
+    from shoal.mission.loading import parse_value
 
     values = {}
     for change in changes or []:
@@ -36,7 +53,7 @@ def read_mission(path: Path, changes: list[str] | None) -> "Mission":
         if not equals:
             raise InputError(f"--set {change} has no value.", "Write it like route.speed=1.2.")
         values[key] = parse_value(key, text)
-    return parse_mission(path, values)
+    return values
 
 
 def choose_folder(out: Path | None, name: str, overwrite: bool) -> Path:

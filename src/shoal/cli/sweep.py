@@ -23,12 +23,8 @@ def sweep(
         int, typer.Option(min=1, metavar="N", help="Runs of each setting, from the mission's seed.")
     ] = 1,
     changes: options.Changes = None,
-    workers: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Local processes; one a core by default.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Use this Dask scheduler's workers.")
-    ] = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     no_report: options.NoReport = False,
     overwrite: options.Overwrite = False,
 ) -> None:
@@ -37,8 +33,7 @@ def sweep(
     from shoal.campaign.sweep_grid import build_grid
     from shoal.campaign.sweep_statistics import groups, most_unchecked
 
-    if workers and scheduler:
-        raise InputError("--workers is for a local cluster.", "Give it or --scheduler, not both.")
+    options.check_workers(workers, scheduler)
     grid = build_grid(mission, _fixed(changes or []), _varied(vary or []), seeds)
     if not scheduler:
         announce_compiling()

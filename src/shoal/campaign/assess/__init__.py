@@ -1,0 +1,1 @@
+"""The odds of a mission, from rehearsals drawn round its forecast."""

@@ -1,4 +1,4 @@
-"""The five jobs, each done as its how-to says."""
+"""Each job, done as its how-to says."""
 
 import json
 from pathlib import Path
@@ -92,6 +92,17 @@ def test_a_failure_says_what_to_change_and_that_mends_it(follow):
     assert "sensing.range to 15 m" in failed.summary["reasons"][0]
     kinds = [event["kind"] for event in failed.events]
     assert kinds.index("breach") < kinds.index("discovery")
+
+
+def test_more_charge_mends_the_days_on_which_the_forecast_mission_fails(follow):
+    follow("docs/how-to/forecast.md")
+    days = [json.loads(line) for line in Path("runs/today/draws.jsonl").read_text().splitlines()]
+    failed = [day["draw"] for day in days if day["verdict"] == "fail"]
+    assert 0 < len(failed) < len(days)
+    for draw in failed[:3]:
+        mended = draw | {"team.vehicle.battery_wh": 15}
+        run = shoal.simulate(shoal.load("examples/forecast/mission.yaml", mended))
+        assert run.summary["reasons"] == []
 
 
 def test_the_runner_notices_a_block_that_fails(follow, tmp_path):

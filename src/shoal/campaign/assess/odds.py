@@ -98,8 +98,8 @@ def _unchecked(assessment: Assessment) -> Iterator[str]:
             yield "No waves are forecast (world.waves), so the water is flat."
     if assessment.wind_limit:
         yield (
-            "The wind's limit is one of thrust and steering. The waves do not grow with the wind, "
-            "and no hull swamps or capsizes: keep to its maker's limits too."
+            "The wind's limit leaves out the sea: the waves do not grow with the wind, and no hull "
+            "swamps or capsizes. Keep to its maker's limits too."
         )
     if not mission.sensing.gnss and not mission.sensing.position_noise:
         yield "Positions are taken as exact: give sensing.gnss or sensing.position_noise."

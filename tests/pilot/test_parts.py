@@ -20,7 +20,7 @@ from shoal.world.field import DistanceField
 from shoal.world.own_state import OwnState, hull_table
 from shoal.world.percepts import CONTACT, Contacts
 
-TIMING = Timing(step=0.05, preview=0.35, timeout=4.0, overdue=1.0, deaf=np.inf)
+TIMING = Timing(step=0.05, timeout=4.0, overdue=1.0, deaf=np.inf)
 
 
 def heard_of(count, **columns):
@@ -48,6 +48,7 @@ def test_a_late_word_is_carried_to_the_present_and_silence_brings_the_team_to_re
     pace = PaceTable(np.full(11, 4.0), np.ones(1), 0.0, 100.0, 1000.0, 1.0)
     heard = heard_of(2, flags=[LEADS, 0], progress=50, rate=1, throttle=0.5, time=7, arrived=10)
     following, row = np.zeros(2, FOLLOWING), np.array([1])
+    following["preview"] = 0.35
     for step in range(200):
         listen(heard, row, following, 10 + step / 20, TIMING.timeout)
         keep_pace(heard, row, following, pace, TIMING, 10 + step / 20, 1, 0.001)
@@ -92,7 +93,7 @@ def test_a_leader_drops_a_silent_few_and_suspects_itself_if_most_are_silent(sile
 def test_a_drive_has_jammed_only_if_it_is_asked_for_way_and_makes_none():
     own, trials = at_rest(5), np.zeros(5, TRIAL)
     # It waits, sails, is held fast, drifts with no drive, and stems the current.
-    commanded = np.array([[0, 0, 0], [1, 0, 0], [1, 0, 0], [1, 0, 0], [0, 0, 0.0]])
+    commanded = np.array([[0, 0, 0], [1, 0, 0], [1, 0, 0], [1, 0, 0], [0.1, 0, 0]])
     own.velocity[[1, 3], 0], own.current[3:, 0] = (1, 0.3), 0.3
     for _ in range(40):
         try_drives(own, np.arange(5), commanded, trials, 0.25)

@@ -24,6 +24,9 @@ def gauntlet(
         bool,
         typer.Option("--papers", help="Use each law's own paper's settings, not the defaults."),
     ] = False,
+    weather: Annotated[
+        bool, typer.Option("--weather", help="Also draw weather, fix errors and untrue hulls.")
+    ] = False,
     workers: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Processes; one a core by default.")
     ] = None,
@@ -39,7 +42,9 @@ def gauntlet(
     from shoal.campaign.gauntlet.trials import run_trials, tally
     from shoal.results.replacing import Results, superseding
 
-    folder = out or Path("runs", f"gauntlet-{seed}-{missions}{'-papers' * papers}")
+    folder = out or Path(
+        "runs", f"gauntlet-{seed}-{missions}{'-papers' * papers}{'-weather' * weather}"
+    )
     results = Results("gauntlet.json", lambda folder: folder.glob("failed-[0-9]*.yaml"))
     targets.refuse_existing([folder / results.seal, *results.others(folder)], overwrite)
     announce_compiling()
@@ -47,13 +52,21 @@ def gauntlet(
     trials = []
     with superseding(folder, results) as target, progress_bar(f"{missions:,} missions") as progress:
         processes = min(workers or os.cpu_count() or 1, -(-missions // 10))
-        for trial in run_trials(range(seed, seed + missions), maps or [], papers, processes):
+        for trial in run_trials(
+            range(seed, seed + missions), maps or [], papers, processes, weather
+        ):
             if not trial.passed:
                 text = yaml.safe_dump(trial.mission, sort_keys=False, default_flow_style=None)
                 (target / f"failed-{trial.seed}.yaml").write_text(text, encoding="utf-8")
             trials.append(trial)
             progress(len(trials) / missions)
-        summary = {"format": 1, "first_seed": seed, "papers": papers, **tally(trials)}
+        summary = {
+            "format": 1,
+            "first_seed": seed,
+            "papers": papers,
+            "weather": weather,
+            **tally(trials),
+        }
         (target / results.seal).write_text(json.dumps(summary, indent=2), encoding="utf-8")
     if as_json:
         typer.echo(json.dumps(summary))

@@ -12,13 +12,14 @@ from numpy.typing import NDArray
 
 from shoal.arrays import Indices, Points
 from shoal.compiled import tight_kernel
+from shoal.pilot.latency import MANOEUVRE, History, find_delay
 from shoal.world.own_state import OwnState
 
 MEAN_LAGS = 6.0  # the time over which the drift is averaged,
 SCATTER_LAGS = 40.0  # and its scatter
 NEGLIGIBLE = 0.03  # of the top speed: guidance alone holds a robot in its slot against less
 UNSTEADY = 0.1  # of the top speed: while the model is this far from a command, it counts half
-HELD_FAST = 0.1  # a hull that makes under this share of the model's way may be jammed
+ADRIFT = 0.1  # the share of the way asked for, under which a hull makes none
 OBSERVER = np.dtype(
     [("way", "f8", 3), ("mean", "f8", 3), ("used", "f8", 3), ("variance", "f8"), ("yaw", "f8")]
 )
@@ -37,7 +38,7 @@ def _follow_model(own: OwnState, i: int, commanded: Points, way: Any, elapsed: f
     share = min(hull.max_speed / (_norm(x, y, z) + 1e-12), 1.0)
     x, y, z = share * x, share * y, share * z
     gap = _norm(x - way[0], y - way[1], z - way[2]) + 1e-12
-    share = min(1 - math.exp(-elapsed / hull.lag), hull.acceleration * elapsed / gap)
+    share = min(1 - math.exp(-elapsed / hull.rated_lag), hull.acceleration * elapsed / gap)
     for axis, wanted in enumerate((x, y, z)):
         way[axis] += share * (wanted - way[axis])
     if hull.turns:  # a boat makes way only along its bow
@@ -48,47 +49,58 @@ def _follow_model(own: OwnState, i: int, commanded: Points, way: Any, elapsed: f
 
 
 @tight_kernel
+def _only_drifts(own: OwnState, i: int, forecast: Points, commanded: Points) -> bool:
+    """Whether it goes with the forecast current whatever it asks, as a jammed hull may."""
+    velocity, water, asked = own.velocity[i], forecast[i], commanded[i]
+    made = _norm(velocity[0] - water[0], velocity[1] - water[1], velocity[2] - water[2])
+    way = _norm(asked[0] - water[0], asked[1] - water[1], asked[2] - water[2])
+    return made < ADRIFT * min(way, 5 * _norm(water[0], water[1], water[2]))
+
+
+@tight_kernel
+def _steadiness(own: OwnState, i: int, observer: Any, gap: float, elapsed: float) -> float:
+    """From 1 to 0, as the model's error in a manoeuvre outgrows any drift."""
+    hull, way = own.hulls[i], observer.way
+    swing = abs((own.yaw[i] - observer.yaw + math.pi) % math.tau - math.pi) / elapsed
+    gap += hull.turns * swing * hull.lag * _norm(way[0], way[1], way[2])
+    observer.yaw = own.yaw[i]
+    return float(1 / (1 + (gap / (UNSTEADY * hull.max_speed)) ** 4))
+
+
+@tight_kernel
 def observe_drift(
     own: OwnState,
     rows: Indices,
     forecast: Points,
     commanded: Points,
     observers: NDArray[Any],
+    history: History,
+    following: NDArray[Any],
+    preview: float,
     elapsed: float,
 ) -> None:
-    """Set each robot's `current` to the forecast and the drift, and its `unrest`."""
+    """Set each robot's `current`, `unrest` and `lag`, and how far it looks ahead."""
     for i in rows:
-        hull, observer = own.hulls[i], observers[i]
-        if not hull.floats or not elapsed:
+        hull, observer, velocity = own.hulls[i], observers[i], own.velocity[i]
+        gap = _follow_model(own, i, commanded, observer.way, elapsed)
+        least = MANOEUVRE * hull.acceleration * elapsed
+        delay = find_delay(history, i, observer.way, own.velocity, least)
+        hull.lag = hull.rated_lag + delay * elapsed
+        following[i].preview = preview + 2 * delay * elapsed
+        if not hull.floats:
             continue
-        way, mean, used, velocity = observer.way, observer.mean, observer.used, own.velocity[i]
-        gap = _follow_model(own, i, commanded, way, elapsed)
-        swing = abs((own.yaw[i] - observer.yaw + math.pi) % math.tau - math.pi) / elapsed
-        observer.yaw, speed = own.yaw[i], _norm(way[0], way[1], way[2])
-        gap += hull.turns * swing * hull.lag * speed
-        weight = 1 / (1 + (gap / (UNSTEADY * hull.max_speed)) ** 4)
-        x, y, z = (
-            velocity[0] - forecast[i, 0],
-            velocity[1] - forecast[i, 1],
-            velocity[2] - forecast[i, 2],
-        )
-        # A jammed hull lies still, over the ground or in the water. That is no drift.
-        asked = _norm(commanded[i, 0], commanded[i, 1], commanded[i, 2])
-        weight *= _norm(velocity[0], velocity[1], velocity[2]) >= HELD_FAST * asked
-        asked = _norm(way[0] + used[0], way[1] + used[1], way[2] + used[2])
-        weight *= _norm(x, y, z) >= HELD_FAST * asked
-        error = (
-            x - way[0] - mean[0],
-            y - way[1] - mean[1],
-            (z - way[2] - mean[2]) * (not hull.planar),
-        )
-        for axis in range(3):
-            mean[axis] += min(weight * elapsed / (MEAN_LAGS * hull.lag), 1.0) * error[axis]
-        rate = min(weight * elapsed / (SCATTER_LAGS * hull.lag), 1.0)
-        observer.variance += rate * (_norm(error[0], error[1], error[2]) ** 2 - observer.variance)
+        way, mean = history.ways[i, history.echoes[i].newest - delay], observer.mean
+        weight = _steadiness(own, i, observer, gap, elapsed) * elapsed / hull.lag
+        weight *= not _only_drifts(own, i, forecast, commanded)
+        squared = 0.0
+        for axis in range(2 if hull.planar else 3):
+            error = velocity[axis] - forecast[i, axis] - way[axis] - mean[axis]
+            mean[axis] += min(weight / MEAN_LAGS, 1.0) * error
+            squared += error * error
+        observer.variance += min(weight / SCATTER_LAGS, 1.0) * (squared - observer.variance)
         negligible = NEGLIGIBLE * hull.max_speed
         share = min(max(_norm(mean[0], mean[1], mean[2]) / negligible - 1, 0.0), 1.0)
         for axis in range(3):
-            used[axis] = share * mean[axis]
-            own.current[i, axis] = forecast[i, axis] + used[axis]
+            observer.used[axis] = share * mean[axis]
+            own.current[i, axis] = forecast[i, axis] + observer.used[axis]
         own.unrest[i] = max(math.sqrt(observer.variance) - negligible, 0.0) * hull.lag

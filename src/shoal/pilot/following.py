@@ -20,7 +20,8 @@ NOBODY = -1
 FOLLOWING = np.dtype(
     [
         *((name, "f8") for name in ("progress", "rate", "throttle")),
-        ("soon", "f8"),  # the progress expected a preview on
+        ("preview", "f8"),  # s over which it takes its slot's mean velocity
+        ("soon", "f8"),  # the progress expected by then
         ("synced", "f8"),  # when the last word that it took in was sent
         ("word_at", "f8"),  # when it last heard a word on the plan that it holds,
         ("leader_at", "f8"),  # from any leader,
@@ -38,7 +39,6 @@ class Timing(NamedTuple):
     """Seconds."""
 
     step: float
-    preview: float
     timeout: float  # of silence, after which a robot is taken to be gone
     overdue: float  # the age that a teammate's newest message seldom passes
     deaf: float  # of hearing nobody, after which a robot with no sensors holds
@@ -116,10 +116,10 @@ def keep_pace(
             )
             if not held or abs(progress - own.progress) > 2 * quantum:
                 own.progress, own.rate = min(max(progress, pace.start), pace.end), rate
-        midway = own.throttle * speed_limit(pace, own.progress + 0.5 * timing.preview * own.rate)
-        change = 0.5 * pace.acceleration * timing.preview
+        midway = own.throttle * speed_limit(pace, own.progress + 0.5 * own.preview * own.rate)
+        change = 0.5 * pace.acceleration * own.preview
         mean_rate = min(max(midway, own.rate - 2 * change), own.rate + change)
-        own.soon = min(own.progress + timing.preview * mean_rate, pace.end)
+        own.soon = min(own.progress + own.preview * mean_rate, pace.end)
 
 
 @tight_kernel
@@ -128,7 +128,6 @@ def place_own_slots(
     rows: Indices,
     belongs: Flags,
     following: NDArray[Any],
-    preview: float,
     slot: Points,
     velocity: Points,
 ) -> None:
@@ -138,7 +137,7 @@ def place_own_slots(
     """
     for i in rows:
         if belongs[i]:
-            now = slot_at(tracks, i, following[i].progress)
+            now, preview = slot_at(tracks, i, following[i].progress), following[i].preview
             soon = slot_at(tracks, i, following[i].soon)
             for axis in range(3):
                 slot[i, axis], velocity[i, axis] = now[axis], (soon[axis] - now[axis]) / preview

@@ -53,7 +53,7 @@ def _believe(
         counts = counts and not status.flags & (SETTLED | GIVING_WAY | STUCK)
         fresh = counts * math.exp(-max(now - status.time - timing.step, 0.0) / lag)
         for axis in range(3):
-            slot_velocity = (soon[axis] - slot[axis]) / timing.preview
+            slot_velocity = (soon[axis] - slot[axis]) / own.preview
             states[0, k, axis] = slot[axis] + counts * (told[axis] - then[axis])
             states[1, k, axis] = slot_velocity + fresh * (told[3 + axis] - slot_velocity)
             states[2, k, axis], states[3, k, axis] = slot[axis], slot_velocity

@@ -14,6 +14,7 @@ from shoal.compiled import tight_kernel
 from shoal.formation.guidance import GUIDANCE
 from shoal.journal import Journal
 from shoal.mission.defaults import LinkSettings
+from shoal.mission.weather import SIGMAS
 from shoal.pilot import surroundings
 from shoal.pilot.behaviours.base import Aim, Behaviour
 from shoal.pilot.behaviours.get_unstuck import GetUnstuck
@@ -25,6 +26,7 @@ from shoal.pilot.command import Command
 from shoal.pilot.drift import OBSERVER, observe_drift
 from shoal.pilot.following import FOLLOWING, Timing, keep_pace, listen, place_own_slots
 from shoal.pilot.holdings import Holdings
+from shoal.pilot.latency import no_history
 from shoal.pilot.law_inputs import LawRunner
 from shoal.pilot.local_map import LocalMaps
 from shoal.pilot.plans import PlanBook
@@ -77,7 +79,8 @@ def _compose(
         entry = status[i]
         entry.time, entry.plan, entry.accuracy = stamp, following[i].plan, own.accuracy[i]
         entry.progress, entry.rate = following[i].progress, following[i].rate
-        entry.throttle, entry.behind = following[i].throttle, behind[i]
+        entry.throttle = following[i].throttle
+        entry.behind = behind[i] - SIGMAS * own.unrest[i]  # it holds a circle, and not a point
         for column in range(len(scales)):
             told[i, column] = rounded(scales[column], told[i, column])
 
@@ -102,9 +105,7 @@ class Pilots:
         settings, count, margins = briefing.settings, len(briefing.names), book.margins
         links, blind = links or settings.links, not settings.sensing_range
         deaf = links.overdue + 2 * links.turn if blind and count > 1 else np.inf
-        timing = Timing(
-            settings.step, margins.preview, links.timeout(margins.lag), links.overdue, deaf
-        )
+        timing = Timing(settings.step, links.timeout(margins.lag), links.overdue, deaf)
         self._tick = round(time / settings.step) - 1
 
         own = OwnState(
@@ -163,6 +164,7 @@ class Pilots:
 
         self.velocities, self._forecast = np.zeros((2, count, 3))
         self._observers = np.zeros(count, OBSERVER)
+        self._history = no_history(count, settings.step)
         self._drift = self._observers["used"]
         self._trials, self._water_moves = (
             np.zeros(count, TRIAL),
@@ -203,10 +205,11 @@ class Pilots:
         others = self._believe(percepts, steps)
         if review:
             self._review(percepts, others)
-        elapsed = steps * timing.step
-        observe_drift(
-            beliefs.own, self.rows, self._forecast, self.filter.safe, self._observers, elapsed
-        )
+        if steps:
+            observe_drift(
+                *(beliefs.own, self.rows, self._forecast, self.filter.safe, self._observers),
+                *(self._history, beliefs.following, self.book.margins.preview, steps * timing.step),
+            )
         self._steer(review)
         self._speak(percepts, lead)
         # An autopilot allows for the forecast current, and for nothing that it is not told of.
@@ -227,6 +230,7 @@ class Pilots:
     def _setting_out(self, time: float) -> NDArray[Any]:
         following, first = np.zeros(len(self.book.launch), FOLLOWING), self.book.first
         following["progress"] = following["soon"] = first.plan.start
+        following["preview"] = self.book.margins.preview
         following["plan"] = following["announced"] = first.number
         following["synced"] = self._tick * self.briefing.settings.step
         following["word_at"] = following["leader_at"] = following["anyone_at"] = time
@@ -273,7 +277,7 @@ class Pilots:
             rows, issued, solids = party.rows, party.issued, party.field.solids
             keep_pace(heard, rows, following, issued.pace.table, timing, time, steps, quantum)
             place_own_slots(
-                *(issued.tracks(self.eased), rows, issued.belongs, following, timing.preview),
+                *(issued.tracks(self.eased), rows, issued.belongs, following),
                 *(beliefs.slot, beliefs.slot_velocity),
             )
             roster = issued.belongs, issued.wrecked
@@ -337,7 +341,7 @@ class Pilots:
         beliefs, course = self.beliefs, np.zeros_like(self.beliefs.slot)
         for party in self.parties:
             plan, own = party.issued.plan, beliefs.following[party.rows]
-            rate = (own["soon"] - own["progress"]) / beliefs.timing.preview
+            rate = (own["soon"] - own["progress"]) / own["preview"]
             rate *= own["progress"] >= plan.choreography.begin
             course[party.rows] = plan.leg.route.axes_at(own["progress"])[:, 0] * rate[:, None]
         return course

@@ -19,11 +19,19 @@ from shoal.world.own_state import OwnState
 TRIAL_LAGS = 12.0  # with a whole turn, the time that a robot is given to make way
 STOPPING_LAGS = 20  # the longest that a robot which has given up takes to count as at rest
 LEAST_WAY = 0.1  # the share of the way asked for, under which its drive has jammed
+FIRM = 0.25  # of the top speed: a gentler command may only be holding it against a drift
 OUTRUN = 0.95  # of the top speed: in a faster drift a robot cannot even hold its place
 # `outrun` is the seconds for which it has met such a drift. `asked` and `made` are metres over
 # the ground, then through the water, in which a jammed hull may lie still instead.
 TRIAL = np.dtype(
-    [("seconds", "f8"), ("asked", "f8", 2), ("made", "f8", 2), ("jammed", "?"), ("outrun", "f8")]
+    [
+        ("seconds", "f8"),
+        ("asked", "f8", 2),
+        ("made", "f8", 2),
+        ("jammed", "?"),
+        ("swept", "?"),
+        ("outrun", "f8"),
+    ]
 )
 
 
@@ -50,13 +58,22 @@ def try_drives(
         trial.seconds += elapsed
         drift = math.sqrt(own.current[i, 0] ** 2 + own.current[i, 1] ** 2 + own.current[i, 2] ** 2)
         trial.outrun = (trial.outrun + elapsed) * (drift > OUTRUN * hull.max_speed)
+        # An observer takes a hull that is held fast for one in ever more drift.
+        set_along = 0.0
+        for axis in range(3):
+            set_along += own.velocity[i, axis] * own.current[i, axis]
+        swept = set_along > 0.1 * LEAST_WAY * hull.max_speed * drift
+        trial.jammed |= trial.outrun > 0.5 * TRIAL_LAGS * hull.lag and not swept and not trial.swept
+        trial.swept = trial.outrun > 0 and (trial.swept or swept)
         over = trial.seconds > TRIAL_LAGS * hull.lag + hull.turns * math.tau / hull.turn_rate
         for frame in range(2):
             trial.asked[frame] += elapsed * _speed(commanded, own.current, i, frame)
             trial.made[frame] += elapsed * _speed(own.velocity, own.current, i, frame)
             if over:
                 asked, made = trial.asked[frame], trial.made[frame]
-                trial.jammed |= asked > hull.radius and made < LEAST_WAY * asked
+                trial.jammed |= (
+                    asked > FIRM * hull.max_speed * trial.seconds and made < LEAST_WAY * asked
+                )
                 trial.asked[frame] = trial.made[frame] = 0.0
         trial.seconds *= not over
 
@@ -82,7 +99,7 @@ def judge_self(
             sure = max(0.95 * tolerances.slot - 2.5 * own.accuracy[i], 0.3 * tolerances.slot)
             settled = math.sqrt(x * x + y * y + z * z) <= sure
             settled &= _speed(own.velocity, own.current, i, 0) < 0.9 * tolerances.rest_speed
-        overpowered = trials[i].outrun > TRIAL_LAGS * own.hulls[i].lag
+        overpowered = not stuck and trials[i].outrun > TRIAL_LAGS * own.hulls[i].lag
         flags = STUCK * stuck | SETTLED * settled | OVERPOWERED * overpowered
         status[i].flags = status[i].flags & ~(STUCK | SETTLED | OVERPOWERED) | flags
 

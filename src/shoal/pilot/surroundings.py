@@ -85,7 +85,8 @@ def locate_teammates(
             distance = math.sqrt(
                 (mate.x - here[0]) ** 2 + (mate.y - here[1]) ** 2 + (mate.z - here[2]) ** 2
             )
-            if distance > senses.reach + 3 * mate.age * own.hulls[i].max_speed:
+            late = mate.age + own.hulls[i].lag - own.hulls[i].rated_lag
+            if distance > senses.reach + 3.5 * late * own.hulls[i].max_speed:
                 continue
             in_range = not contact.sensed and distance < senses.range
             if in_range and not behind_land(solids, here, (mate.x, mate.y, mate.z)):

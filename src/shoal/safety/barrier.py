@@ -41,7 +41,7 @@ def _wall_planes(
     x, y, z = own.position[i, 0], own.position[i, 1], own.position[i, 2]
     vx, vy, vz = own.velocity[i, 0], own.velocity[i, 1], own.velocity[i, 2]
     keep = hull.radius + rules.clearance + rules.wall_margin + SIGMAS * own.accuracy[i]
-    keep += min(SIGMAS * own.unrest[i], 0.5 * rules.wall_margin)
+    keep += min(SIGMAS * own.unrest[i], 0.2 * rules.wall_margin)  # the plan may spare no more
     fastest = hull.max_speed + abs(own.current[i, 0]) + abs(own.current[i, 1])
     reach = keep + fastest * hull.lag * (1 + 1 / RATE) + fastest**2 / (4 * hull.acceleration)
     count = i * 0
@@ -115,7 +115,7 @@ def _team_planes(
         gap = distance - hull.radius - other.radius - rules.separation - rules.pair_margin
         gap -= 0.7 * SIGMAS * (accuracy[i] + mate.accuracy)
         gap -= min(SIGMAS * unrest[i], 0.5 * rules.pair_margin)
-        lag = max(hull.lag, other.lag)
+        lag = max(hull.lag, other.rated_lag)
         braking = 2 * min(hull.acceleration, other.acceleration)
         rate = RATE / (2 * (lag + mate.age))
         bound = TRUST * max(its, 0.0) + rate * _left_at_rest(gap, mine - its, lag, braking)

@@ -135,11 +135,10 @@ class Rehearsal:
         network = Network(scenario, Codec(scenario.briefing).status_bytes)
         everyone = np.arange(len(scenario.names))
         self.pilots = pilots = Pilots(book, everyone, journal, shared=network.perfect)
-        # A status is then one step old, so a teammate that is further off than this is ignored.
-        listed = pilots.senses.reach + 6 * step * max(
-            spec.max_speed for spec in set(scenario.specs)
-        )
-        listed += 6 * scenario.mission.sensing.position_noise
+        # On perfect links a status is a step old, so a teammate further off than this is ignored.
+        mission, top = scenario.mission, max(spec.max_speed for spec in set(scenario.specs))
+        listed = pilots.senses.reach + (6 * step + 4 * mission.actual.latency) * top
+        listed += 6 * (mission.sensing.position_noise + scenario.settings.weather.relative_fix)
         self.world = TrueWorld(
             scenario, poses, network, journal, listed if network.perfect else np.inf
         )

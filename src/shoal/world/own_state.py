@@ -13,18 +13,33 @@ from shoal.mission.hulls import VehicleSpec
 # its mass × top speed / thrust. Under quadratic drag it creeps on for long after that.
 GLIDE = 10.0
 HULL = np.dtype(
-    [(name, "f8") for name in ("radius", "max_speed", "acceleration", "lag", "turn_rate", "glide")]
+    [
+        (name, "f8")
+        for name in (
+            "radius",
+            "max_speed",
+            "acceleration",
+            "lag",
+            "turn_rate",
+            "glide",
+            "rated_lag",
+        )
+    ]
     + [(name, "?") for name in ("planar", "floats", "turns", "rolls")],
     align=True,
 )
 
 
 def hull_table(specs: Sequence[VehicleSpec], step: float) -> NDArray[Any]:
-    """A row for each robot. Its lag includes the wait for the next command."""
+    """A row for each robot. Its lag includes the wait for the next command.
+
+    A pilot adds the latency that it finds to its own `lag`, and reads a teammate's `rated_lag`.
+    """
     rows = [
         (
             *(spec.radius, spec.max_speed, spec.acceleration, spec.lag + step, spec.turn_rate),
             GLIDE * spec.mass * spec.max_speed / spec.thrust,
+            spec.lag + step,
             *(spec.planar, spec.floats, spec.steering != "any", spec.steering == "roll"),
         )
         for spec in specs

@@ -13,19 +13,22 @@ from shoal.arrays import Floats
 from shoal.campaign.gauntlet.feasibility import can_be_dodged, eroded, is_feasible, open_water
 from shoal.campaign.gauntlet.grounds import GROUNDS, Ground, Sizes, rounded
 from shoal.campaign.gauntlet.maps import on_map
+from shoal.campaign.gauntlet.weather import Forecast, draw_weather
 from shoal.formation.shapes import NAMED, shape_offsets
 from shoal.mission.defaults import ROUTINE_SHARE, STATUS_BITS, Settings, derive_settings
 from shoal.mission.hulls import MODELS, VehicleSpec
 from shoal.mission.schema import FormationChange, Mission
+from shoal.mission.weather import SIGMAS
 
 LAWS = ("structure", "consensus", "affine", "leader-follower")
 VEHICLES = ("point", "wamv", "wamv-linear", "ssr", "sur", "xk1")
 TEAMS = (*([name] for name in VEHICLES), ["wamv", "wamv-linear"], ["ssr", "sur"], ["xk1", "point"])
+WEATHER_TEAMS = (*TEAMS, ["blueboat"], ["otter"])
 ATTEMPTS = 300
 Entry = dict[str, Any]
 
 
-def draw_mission(seed: int, maps: Sequence[Path] = ()) -> Entry:
+def draw_mission(seed: int, maps: Sequence[Path] = (), weather: bool = False) -> Entry:
     """A mission as a dict. A draw that fails the geometric check is drawn again.
 
     If a map keeps failing it, the mission is drawn on other ground.
@@ -35,15 +38,17 @@ def draw_mission(seed: int, maps: Sequence[Path] = ()) -> Entry:
     while True:
         kind = grounds.pop(rng.integers(len(grounds)))
         for _ in range(ATTEMPTS):
-            if mission := _Draw(rng, kind).mission(seed):
+            if mission := _Draw(rng, kind, weather).mission(seed):
                 return mission
 
 
 class _Draw:
-    def __init__(self, rng: Generator, kind: str | Path) -> None:
+    def __init__(self, rng: Generator, kind: str | Path, weather: bool) -> None:
         self.rng, self.kind = rng, kind
         teams = [
-            team for team in TEAMS if kind != "3-d" or not any(MODELS[name].planar for name in team)
+            team
+            for team in (WEATHER_TEAMS if weather else TEAMS)
+            if kind != "3-d" or not any(MODELS[name].planar for name in team)
         ]
         self.count = round(math.exp(rng.uniform(math.log(1.6), math.log(30.4))))
         models = self._pick(teams)
@@ -61,10 +66,13 @@ class _Draw:
         self.noise = rounded(self.radius * rng.uniform(0.1, 0.4) * self._chance(0.2))
         self.jam = self._chance(0.1)  # of the leader
         self.failures = self._pick([1, 1, 2]) * self._chance(0.2) * (self.count > 2)
+        self.weather = Forecast({}, {}, {})
         self.blind = self._chance(0.15)  # then all is charted, and nothing is adrift
         self.sensing = {"position_noise": self.noise} | ({"range": 0} if self.blind else {})
         self.comms = self._lossy_link() if self._chance(0.25) else {}
         self.comms |= self._slow_link() if self._chance(0.15) else {}
+        self.weather = draw_weather(rng, self.specs) if weather else self.weather
+        self.sensing |= self.weather.sensing
         self.settings = self._settings(self.comms)
         self.sizes = self._sizes()
 
@@ -94,8 +102,10 @@ class _Draw:
             "world": {
                 **ground.world,
                 **(current if self.current else {}),
+                **self.weather.world,
                 "obstacles": ground.obstacles,
             },
+            **({"actual": self._actual(current["current"])} if self.weather.actual else {}),
             "team": self._team(starts),
             "formation": {"shape": self.shapes[0], "law": self.law},
             "route": route | ({"via": ground.via} if planner == "none" else {}),
@@ -112,6 +122,7 @@ class _Draw:
 
     def _settings(self, comms: Entry) -> Settings:
         bare = {"shoal": 1, "team": {}, "route": {}, "sensing": self.sensing, "comms": comms}
+        bare["world"] = self.weather.world
         return derive_settings(Mission.model_validate(bare), self.specs, self.current)
 
     def _sizes(self) -> Sizes:
@@ -119,6 +130,7 @@ class _Draw:
         enough to pass a wreck that lies in the middle of it."""
         settings = self.settings
         half = 2 * self.radius + settings.clearance + self.noise
+        half += SIGMAS * (settings.weather.fix + settings.weather.sway)
         half += (2 * self.radius + settings.separation) * (self.failures + self.jam)
         shapes = (
             shape_offsets(FormationChange(shape=name), self.count, settings.spacing, False)
@@ -127,6 +139,11 @@ class _Draw:
         reach = max(float(np.linalg.norm(shape, axis=1).max()) for shape in shapes) + 1.01 * half
         length = settings.spacing * self.rng.uniform(15, 35) + 4 * reach
         return Sizes(settings.spacing, reach, 2 * half, length)
+
+    def _actual(self, forecast: list[float]) -> Entry:
+        """The untold current comes on top of the forecast one."""
+        actual = self.weather.actual
+        return actual | {"current": rounded(np.add(actual["current"], forecast))}
 
     def _team(self, starts: Floats | None) -> Entry:
         robots: list[Entry] = [{"vehicle": spec.model} for spec in self.specs]

@@ -46,9 +46,11 @@ class Trial:
     seconds: float = 0.0  # that it took to run
 
 
-def run_trial(seed: int, maps: Sequence[Path] = (), papers: bool = False) -> Trial:
+def run_trial(
+    seed: int, maps: Sequence[Path] = (), papers: bool = False, weather: bool = False
+) -> Trial:
     """A refusal or a crash is a failed trial, like any other."""
-    trial = Trial(seed, draw_mission(seed, maps))
+    trial = Trial(seed, draw_mission(seed, maps, weather))
     for key, value in PAPERS[trial.mission["formation"]["law"]].items() if papers else ():
         section, name = key.split(".")
         trial.mission.setdefault(section, {})[name] = value
@@ -70,9 +72,9 @@ def run_trial(seed: int, maps: Sequence[Path] = (), papers: bool = False) -> Tri
 
 
 def run_trials(
-    seeds: Iterable[int], maps: Sequence[Path], papers: bool, workers: int
+    seeds: Iterable[int], maps: Sequence[Path], papers: bool, workers: int, weather: bool = False
 ) -> Iterator[Trial]:
-    run: Callable[[int], Trial] = partial(run_trial, maps=maps, papers=papers)
+    run: Callable[[int], Trial] = partial(run_trial, maps=maps, papers=papers, weather=weather)
     if workers == 1:
         yield from map(run, seeds)
         return

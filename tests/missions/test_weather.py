@@ -1,0 +1,98 @@
+import math
+
+import numpy as np
+import pytest
+
+import shoal
+from shoal.pilot import pilots
+
+OTTER_LIKE = {"model": "wamv", "radius": 1.14, "max_speed": 3.0, "mass": 80, "thrust": 239}
+GUSTS = {"speed": 8, "from_deg": 250, "gust": 1.5}
+
+
+@pytest.fixture
+def no_observer(monkeypatch):
+    return lambda: monkeypatch.setattr(pilots, "observe_drift", lambda *_: None)
+
+
+@pytest.fixture
+def narrows(fly, box):
+    def flight(current):
+        world = {
+            "bounds": [[-35, -45], [165, 45]],
+            "obstacles": [box(50, 6, 80, 45), box(50, -45, 80, -6)],
+        }
+        return fly(
+            OTTER_LIKE | {"turn_rate_deg": 15}, 5, (130, -10), world=world,
+            route={"start": [0, 12.5], "speed": 1.5}, actual={"current": current},
+        )  # fmt: skip
+
+    return flight
+
+
+@pytest.mark.parametrize("eighth", range(8))
+def test_boats_pass_a_narrows_in_a_current_that_they_are_not_told_of(narrows, eighth):
+    narrows([0.4 * math.cos(eighth * math.pi / 4), 0.4 * math.sin(eighth * math.pi / 4)]).passed()
+
+
+def test_without_the_observer_they_do_not(narrows, no_observer):
+    no_observer()
+    assert narrows([0, 0.4]).summary["verdict"] == "fail"
+
+
+@pytest.mark.parametrize("share", [0.02, 0.04, 0.2, 0.5])
+@pytest.mark.parametrize(("vehicle", "top"), [("point", 2.0), ("wamv", 2.6)])
+def test_holding_a_place_against_an_untold_current_is_no_jam(fly, vehicle, top, share):
+    fly(vehicle, 2, (0, 0), route={"hold": 60}, actual={"current": [0, share * top]}).passed()
+
+
+@pytest.mark.parametrize("vehicle", ["point", "wamv"])
+def test_a_jam_just_short_of_the_goal_is_no_drift(fly, vehicle):
+    goal = {"point": 10, "wamv": 80}[vehicle]
+    calm = fly(vehicle, 3, (goal, 0))
+    short = calm.position[-1, 2, 0] - calm.position[:, 2, 0] < 0.03 * goal
+    events = [{"at": calm.t[short.argmax()] - 2 * calm.t[1], "jam": "r3"}]
+    assert fly(vehicle, 3, (goal, 0), events=events).passed().events("lost")
+
+
+@pytest.mark.parametrize("section", ["world", "actual"])
+def test_gusts_do_not_begin_a_hold_again_nor_thrash_the_thrusters(fly, section):
+    def hold(wind):
+        keys = {"world": {"current": [0.5, 0.3]}, "actual": {}}
+        keys[section]["wind"] = wind
+        route = {"via": [[80, 0], [80, 60]], "hold": 120}
+        formation = {"shape": "grid", "spacing": 15}
+        return fly("wamv", 4, (0, 60), route=route, formation=formation, **keys).passed()
+
+    gusty, steady = hold(GUSTS | {"gust": 3}), hold(GUSTS | {"gust": 0})
+    assert gusty.summary["duration"] < steady.summary["duration"] + 60
+    assert gusty["energy_wh"][-1].sum() < 1.3 * steady["energy_wh"][-1].sum()
+
+
+@pytest.mark.parametrize("section", ["world", "actual"])
+def test_pilots_say_when_the_wind_is_beyond_the_hull(fly, section):
+    summary = fly("wamv", 3, (200, 0), **{section: {"wind": {"speed": 45}}}).summary
+    assert summary["reasons"][0].startswith("weather:") and summary["duration"] < 120
+
+
+@pytest.mark.parametrize("vehicle", ["point", "sur"])
+def test_a_pilot_finds_its_latency_and_stays_steady(fly, vehicle, no_observer):
+    keys = {"route": {"via": [[10, 0]]}, "actual": {"latency": 1.0}, "time": {"limit": 150}}
+    fly(vehicle, 4, (10, 10), **keys).passed()
+    no_observer()
+    assert fly(vehicle, 4, (10, 10), **keys).summary["verdict"] == "fail"
+
+
+def test_the_verdict_states_the_circle_that_a_satellite_fix_allows(fly):
+    flight = fly("wamv", 3, (100, 0), sensing={"gnss": "standalone"}).passed()
+    assert any("holds a circle" in note for note in flight.summary["notes"])
+    assert flight.summary["formation_rmse"] > 0.5
+
+
+def test_no_pilot_is_briefed_on_what_is_actually_so():
+    keys = {"shoal": 1, "team": {"vehicle": "wamv", "count": 2}, "route": {"goal": [90, 0]}}
+    actual = {"current": [0.3, 0], "wind": GUSTS, "waves": {"height": 1}, "mass": 2, "latency": 1}
+    pair = [shoal.Pilot(shoal.load(each), "r1") for each in (keys, keys | {"actual": actual})]
+    for step in range(50):
+        first, second = (each.step(step / 5, [6, 0, 0], [0, 0, 0], 0.0) for each in pair)
+        assert np.array_equal(first.velocity, second.velocity) and first.messages == second.messages

@@ -65,8 +65,12 @@ def test_gusts_do_not_begin_a_hold_again_nor_thrash_the_thrusters(fly, section):
         return fly("wamv", 4, (0, 60), route=route, formation=formation, **keys).passed()
 
     gusty, steady = hold(GUSTS | {"gust": 3}), hold(GUSTS | {"gust": 0})
-    assert gusty.summary["duration"] < steady.summary["duration"] + 60
-    assert gusty["energy_wh"][-1].sum() < 1.3 * steady["energy_wh"][-1].sum()
+    (first, second), (_, usual) = (
+        [e["t"] for e in each.events("waypoint")] for each in (gusty, steady)
+    )
+    assert second - first > 120 and second < usual + 40
+    used = [each["energy_wh"][np.searchsorted(each.t, usual)].sum() for each in (gusty, steady)]
+    assert used[0] < 1.3 * used[1]
 
 
 @pytest.mark.parametrize("section", ["world", "actual"])

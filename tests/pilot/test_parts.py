@@ -106,7 +106,7 @@ def test_a_teammate_that_is_only_heard_may_have_stopped_or_sailed_on(own_east, n
     own.position[0], entries["robot"] = (own_east, 1, 0), 1
     locate_teammates(
         *(Contacts(np.array([0, 1, 1]), entries), heard_of(2, vx=1.0), own, np.array([0])),
-        *(np.zeros(2, FOLLOWING), (np.ones(2, bool), np.zeros(2, bool))),
+        *(np.zeros(2, FOLLOWING), np.ones(2, bool)),
         *(DistanceField(Chart()).solids, (Senses(0.0, 3.0, 0.06), TIMING), 2.0, around),
     )
     assert around.last[0] == 1 and around.teammates[0][["x", "age"]].tolist() == pytest.approx(

@@ -24,6 +24,8 @@ from shoal.sim.world import TrueWorld
 from shoal.world.chart import Obstacle
 from shoal.world.percepts import SHIP
 
+MOST = 8  # robots, each with a process of its own
+
 
 @pytest.fixture(scope="module")
 def processes():
@@ -103,9 +105,13 @@ def greatest_difference(keys, processes):
     return worst
 
 
+def size(team):
+    return team.get("count") or len(team["robots"])
+
+
 def lossy_missions():
     drawn = map(draw_mission, itertools.count(700_000))
-    return (each for each in drawn if each["comms"].get("loss"))
+    return (each for each in drawn if each["comms"].get("loss") and size(each["team"]) <= MOST)
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,7 @@ class Weather:
     """The forecast's effect on the team's worst hull. All but `leeway` are standard deviations."""
 
     leeway: float  # m/s
-    sway: float  # m about a slot, from gusts and waves
+    sway: float  # m about a slot, from gusts, waves and a wandering fix
     surge: float  # m/s, the same
     fix: float  # m: of a position, on each axis
     relative_fix: float  # m: of one robot's from another's
@@ -53,9 +53,11 @@ class Weather:
         wind, waves, kinds = mission.world.wind, mission.world.waves, set(specs)
         fix = GNSS_ERROR.get(mission.sensing.gnss or "", 0.0)
         unrest = [_unrest(spec, wind, waves) for spec in kinds]
+        # A robot follows its fix as that wanders, some three lags behind.
+        chased = fix * math.sqrt(3 * max(spec.lag for spec in kinds) / GNSS_TIME)
         return cls(
             leeway=max(leeway(spec, wind.speed if wind else 0.0) for spec in kinds),
-            sway=max(sway for sway, _ in unrest),
+            sway=math.hypot(max(sway for sway, _ in unrest), chased),
             surge=max(surge for _, surge in unrest),
             fix=fix,
             relative_fix=fix * math.sqrt(2 * (1 - GNSS_SHARED)),

@@ -17,7 +17,8 @@ from shoal.world.own_state import OwnState
 
 MEAN_LAGS = 6.0  # the time over which the drift is averaged,
 SCATTER_LAGS = 40.0  # and its scatter
-NEGLIGIBLE = 0.03  # of the top speed: guidance alone holds a robot in its slot against less
+NEGLIGIBLE = 0.03  # of the top speed: a drift or a scatter that may be the model's own error
+HELD_OFF = 0.035  # hull radii a lag: against less, guidance alone keeps within a tenth of a radius
 UNSTEADY = 0.1  # of the top speed: while the model is this far from a command, it counts half
 ADRIFT = 0.1  # the share of the way asked for, under which a hull makes none
 OBSERVER = np.dtype(
@@ -38,7 +39,7 @@ def _follow_model(own: OwnState, i: int, commanded: Points, way: Any, elapsed: f
     share = min(hull.max_speed / (_norm(x, y, z) + 1e-12), 1.0)
     x, y, z = share * x, share * y, share * z
     gap = _norm(x - way[0], y - way[1], z - way[2]) + 1e-12
-    share = min(1 - math.exp(-elapsed / hull.rated_lag), hull.acceleration * elapsed / gap)
+    share = min(elapsed / (hull.rated_lag + elapsed / 2), hull.acceleration * elapsed / gap)
     for axis, wanted in enumerate((x, y, z)):
         way[axis] += share * (wanted - way[axis])
     if hull.turns:  # a boat makes way only along its bow
@@ -52,6 +53,8 @@ def _follow_model(own: OwnState, i: int, commanded: Points, way: Any, elapsed: f
 def _only_drifts(own: OwnState, i: int, forecast: Points, commanded: Points) -> bool:
     """Whether it goes with the forecast current whatever it asks, as a jammed hull may."""
     velocity, water, asked = own.velocity[i], forecast[i], commanded[i]
+    if not (water[0] or water[1]):
+        return False
     made = _norm(velocity[0] - water[0], velocity[1] - water[1], velocity[2] - water[2])
     way = _norm(asked[0] - water[0], asked[1] - water[1], asked[2] - water[2])
     return made < ADRIFT * min(way, 5 * _norm(water[0], water[1], water[2]))
@@ -61,8 +64,9 @@ def _only_drifts(own: OwnState, i: int, forecast: Points, commanded: Points) -> 
 def _steadiness(own: OwnState, i: int, observer: Any, gap: float, elapsed: float) -> float:
     """From 1 to 0, as the model's error in a manoeuvre outgrows any drift."""
     hull, way = own.hulls[i], observer.way
-    swing = abs((own.yaw[i] - observer.yaw + math.pi) % math.tau - math.pi) / elapsed
-    gap += hull.turns * swing * hull.lag * _norm(way[0], way[1], way[2])
+    if hull.turns:
+        swing = abs((own.yaw[i] - observer.yaw + math.pi) % math.tau - math.pi) / elapsed
+        gap += swing * hull.lag * _norm(way[0], way[1], way[2])
     observer.yaw = own.yaw[i]
     return float(1 / (1 + (gap / (UNSTEADY * hull.max_speed)) ** 4))
 
@@ -89,7 +93,7 @@ def observe_drift(
         following[i].preview = preview + 2 * delay * elapsed
         if not hull.floats:
             continue
-        way, mean = history.ways[i, history.echoes[i].newest - delay], observer.mean
+        way, mean = history.ways[history.echoes[i].newest - delay, i], observer.mean
         weight = _steadiness(own, i, observer, gap, elapsed) * elapsed / hull.lag
         weight *= not _only_drifts(own, i, forecast, commanded)
         squared = 0.0
@@ -98,9 +102,12 @@ def observe_drift(
             mean[axis] += min(weight / MEAN_LAGS, 1.0) * error
             squared += error * error
         observer.variance += min(weight / SCATTER_LAGS, 1.0) * (squared - observer.variance)
-        negligible = NEGLIGIBLE * hull.max_speed
-        share = min(max(_norm(mean[0], mean[1], mean[2]) / negligible - 1, 0.0), 1.0)
+        scatter = math.sqrt(observer.variance)
+        negligible = min(NEGLIGIBLE * hull.max_speed, HELD_OFF * hull.radius / hull.lag)
+        share = min(
+            max(_norm(mean[0], mean[1], mean[2]) / max(negligible, 0.3 * scatter) - 1, 0.0), 1.0
+        )
         for axis in range(3):
             observer.used[axis] = share * mean[axis]
             own.current[i, axis] = forecast[i, axis] + observer.used[axis]
-        own.unrest[i] = max(math.sqrt(observer.variance) - negligible, 0.0) * hull.lag
+        own.unrest[i] = max(scatter - NEGLIGIBLE * hull.max_speed, 0.0) * hull.lag

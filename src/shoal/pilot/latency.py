@@ -21,24 +21,24 @@ ECHO = np.dtype([("velocity", "f8", 3), ("newest", "i8"), ("quiet", "i8"), ("del
 
 
 class History(NamedTuple):
-    ways: Floats  # (robots, delays + 1, 3): a ring of the model's way through the water
+    ways: Floats  # (delays + 1, robots, 3): a ring of the model's way through the water
     fits: Floats  # (robots, delays)
     echoes: NDArray[Any]  # `quiet` counts the steps since the last manoeuvre
 
 
 def no_history(robots: int, step: float) -> History:
     delays = min(math.ceil(LONGEST / step), MOST_DELAYS) + 1
-    ways, fits = np.zeros((robots, delays + 1, 3)), np.zeros((robots, delays))
+    ways, fits = np.zeros((delays + 1, robots, 3)), np.zeros((robots, delays))
     return History(ways, fits, np.zeros(robots, ECHO))
 
 
 @tight_kernel
 def _change(ways: Floats, i: int, newest: int, delay: int) -> tuple[float, float, float]:
-    now, before = (newest - delay) % ways.shape[1], (newest - delay - 1) % ways.shape[1]
+    now, before = newest - delay, newest - delay - 1  # below 0, they count from the ring's end
     return (
-        ways[i, now, 0] - ways[i, before, 0],
-        ways[i, now, 1] - ways[i, before, 1],
-        ways[i, now, 2] - ways[i, before, 2],
+        ways[now, i, 0] - ways[before, i, 0],
+        ways[now, i, 1] - ways[before, i, 1],
+        ways[now, i, 2] - ways[before, i, 2],
     )
 
 
@@ -49,9 +49,9 @@ def find_delay(history: History, i: int, way: Floats, velocity: Points, least: f
     `least` is the change (m/s) of the model's way in one step that makes a manoeuvre.
     """
     ways, fits, echo = history.ways, history.fits[i], history.echoes[i]
-    echo.newest = (echo.newest + 1) % ways.shape[1]
+    echo.newest = echo.newest + 1 if echo.newest + 1 < len(ways) else 0
     for axis in range(3):
-        ways[i, echo.newest, axis] = way[axis]
+        ways[echo.newest, i, axis] = way[axis]
     x, y, z = _change(ways, i, echo.newest, 0)
     echo.quiet = 0 if x * x + y * y + z * z > least**2 else echo.quiet + 1
     if echo.quiet < len(fits):

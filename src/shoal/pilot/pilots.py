@@ -280,9 +280,8 @@ class Pilots:
                 *(issued.tracks(self.eased), rows, issued.belongs, following),
                 *(beliefs.slot, beliefs.slot_velocity),
             )
-            roster = issued.belongs, issued.wrecked
             others = surroundings.locate_teammates(
-                contacts, heard, own, rows, following, roster, solids, limits, time, around
+                contacts, heard, own, rows, following, issued.belongs, solids, limits, time, around
             )
             if others:
                 elapsed, belongs = steps * timing.step, issued.belongs

@@ -46,10 +46,6 @@ class IssuedPlan:
     def may_settle(self) -> Flags:
         return self.belongs & self.plan.final
 
-    @cached_property
-    def wrecked(self) -> Flags:
-        return np.isin(np.arange(len(self.belongs)), [wreck.robot for wreck in self.wrecks])
-
     def tracks(self, eased: bool) -> Choreography:
         return self.plan.eased if eased else self.plan.choreography
 

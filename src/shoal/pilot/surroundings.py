@@ -16,6 +16,9 @@ from shoal.world.own_state import OwnState
 from shoal.world.percepts import SHIP, Contacts
 
 MOST_TRACKS = 32  # for each robot; the furthest gives way to a nearer one
+# A robot with sensors uses the radio to see round a corner. Older news than this would only put
+# ghosts in its way.
+FRESH_LAGS = 8.0
 
 
 class Senses(NamedTuple):
@@ -50,7 +53,7 @@ def locate_teammates(
     own: OwnState,
     rows: Indices,
     following: NDArray[Any],
-    roster: tuple[Flags, Flags],
+    belongs: Flags,
     solids: Solids,
     limits: tuple[Senses, Timing],
     now: float,
@@ -58,12 +61,11 @@ def locate_teammates(
 ) -> int:
     """Returns how many ships, silent hulls and old tracks there are to look at more closely."""
     senses, timing = limits
-    belongs, wrecked = roster
     others = 0
     for i in rows:
         here = own.position[i, 0], own.position[i, 1], own.position[i, 2]
         around.first[i] = count = contacts.first[i]
-        others, around.stranger[i] = others + around.tracked[i], len(wrecked)
+        others, around.stranger[i] = others + around.tracked[i], len(belongs)
         for k in range(contacts.first[i], contacts.first[i + 1]):
             contact, mate = contacts.entries[k], around.teammates[count]
             if contact.robot == SHIP:
@@ -75,8 +77,8 @@ def locate_teammates(
                 mate.x, mate.y, mate.z, mate.age = contact.x, contact.y, contact.z, 0.0
                 mate.vx, mate.vy, mate.vz = contact.vx, contact.vy, contact.vz
                 mate.accuracy = own.accuracy[i]
-            elif senses.range and wrecked[contact.robot] and now - status.arrived > timing.timeout:
-                continue  # the map has it where it was last seen
+            elif senses.range and now - status.time > FRESH_LAGS * own.hulls[i].lag:
+                continue
             else:
                 # When nobody is heard, everyone holds: that silence is no sign of sailing on.
                 until = min(now, following[i].anyone_at + timing.deaf)

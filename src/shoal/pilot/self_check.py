@@ -20,6 +20,7 @@ TRIAL_LAGS = 12.0  # with a whole turn, the time that a robot is given to make w
 STOPPING_LAGS = 20  # the longest that a robot which has given up takes to count as at rest
 LEAST_WAY = 0.1  # the share of the way asked for, under which its drive has jammed
 FIRM = 0.25  # of the top speed: a gentler command may only be holding it against a drift
+COMPASS_JITTER = math.radians(3)  # between two reviews
 OUTRUN = 0.95  # of the top speed: in a faster drift a robot cannot even hold its place
 # `outrun` is the seconds for which it has met such a drift. `asked` and `made` are metres over
 # the ground, then through the water, in which a jammed hull may lie still instead.
@@ -31,6 +32,7 @@ TRIAL = np.dtype(
         ("jammed", "?"),
         ("swept", "?"),
         ("outrun", "f8"),
+        ("yaw", "f8"),
     ]
 )
 
@@ -66,9 +68,12 @@ def try_drives(
         trial.jammed |= trial.outrun > 0.5 * TRIAL_LAGS * hull.lag and not swept and not trial.swept
         trial.swept = trial.outrun > 0 and (trial.swept or swept)
         over = trial.seconds > TRIAL_LAGS * hull.lag + hull.turns * math.tau / hull.turn_rate
+        # A boat that swings this way and that is alive, though it makes no way.
+        swing = abs((own.yaw[i] - trial.yaw + math.pi) % math.tau - math.pi)
+        trial.yaw, swung = own.yaw[i], hull.turns * hull.radius * max(swing - COMPASS_JITTER, 0.0)
         for frame in range(2):
             trial.asked[frame] += elapsed * _speed(commanded, own.current, i, frame)
-            trial.made[frame] += elapsed * _speed(own.velocity, own.current, i, frame)
+            trial.made[frame] += swung + elapsed * _speed(own.velocity, own.current, i, frame)
             if over:
                 asked, made = trial.asked[frame], trial.made[frame]
                 trial.jammed |= (

@@ -31,6 +31,7 @@ from shoal.sim.network import Network
 from shoal.sim.world import TrueWorld
 from shoal.world.field import DistanceField
 from shoal.world.scenario import Scenario
+from shoal.world.sighting import land_of
 
 PROGRESS_STEPS = 256
 
@@ -135,13 +136,8 @@ class Rehearsal:
         network = Network(scenario, Codec(scenario.briefing).status_bytes)
         everyone = np.arange(len(scenario.names))
         self.pilots = pilots = Pilots(book, everyone, journal, shared=network.perfect)
-        # On perfect links a status is a step old, so a teammate further off than this is ignored.
-        mission, top = scenario.mission, max(spec.max_speed for spec in set(scenario.specs))
-        listed = pilots.senses.reach + (6 * step + 4 * mission.actual.latency) * top
-        listed += 6 * (mission.sensing.position_noise + scenario.settings.weather.relative_fix)
-        self.world = TrueWorld(
-            scenario, poses, network, journal, listed if network.perfect else np.inf
-        )
+        listed = _reach_on_perfect_links(scenario, pilots) if network.perfect else np.inf
+        self.world = TrueWorld(scenario, poses, network, journal, listed)
         self.standing, fleet = Standing(pilots, network.perfect), self.world.fleet
         sample = Sample(
             *fleet.motion,
@@ -194,6 +190,16 @@ class Rehearsal:
             ending.reasons.append(f"interrupted at {fleet.time:.1f} s, before the mission ended.")
             ending.extras["interrupted"] = True
         return self._recorder.finish(ending)
+
+
+def _reach_on_perfect_links(scenario: Scenario, pilots: Pilots) -> float:
+    """Metres beyond which no pilot heeds a teammate, since each status is only a step old."""
+    mission, settings, reach = scenario.mission, scenario.settings, pilots.senses.reach
+    late = 4 * mission.actual.latency
+    if settings.sensing_range < reach or len(land_of(scenario.chart).solids.pieces):
+        late += 6 * settings.step  # it may know a near one by radio alone
+    errors = 6 * (mission.sensing.position_noise + settings.weather.relative_fix)
+    return reach + late * max(spec.max_speed for spec in set(scenario.specs)) + errors
 
 
 def _checked(velocities: ArrayLike, robots: int) -> Points:

@@ -9,7 +9,7 @@ from shoal.arrays import Flags, Indices, Points
 from shoal.compiled import tight_kernel
 
 SMALL_TEAM = 16  # up to here, everybody is a neighbour
-SKIN = 0.3  # of the reach: listed beyond it, so that a list lasts while the team keeps its shape
+SKIN = 0.25  # of the reach: listed beyond it, so that a list lasts while the team keeps its shape
 
 
 class Neighbours(NamedTuple):

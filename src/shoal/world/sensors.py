@@ -46,6 +46,7 @@ def _list_contacts(
 ) -> None:
     """A sensor measures from its own robot, so each contact shares that robot's `error`."""
     position, robots, count = bodies.position, len(near.first) - 1, 0
+    open_water = not len(land.pieces)
     for i in range(robots):
         contacts.first[i] = count
         here = position[i, 0], position[i, 1], position[i, 2]
@@ -59,7 +60,7 @@ def _list_contacts(
                 if squared > reach.listed**2 and not bodies.silent[j]:
                     continue
                 sensed = math.sqrt(squared) - bodies.radius[j] <= reach.sensors
-                sensed = sensed and not behind_land(land, here, there)
+                sensed = sensed and (open_water or not behind_land(land, here, there))
             else:
                 z = max(abs(z) - bodies.half_height[j], 0.0)
                 sensed = math.sqrt(x * x + y * y + z * z) - bodies.radius[j] <= reach.ships

@@ -20,7 +20,7 @@ test-install: $(READY)
 # It needs idle cores, and the real inputs beside the clone.
 bench: $(READY)
 	$(BIN)/python -m pip install --quiet -c constraints.txt -r benchmarks/peers.txt
-	for name in steps planners commands scaling sweep; do \
+	for name in steps release planners commands scaling sweep; do \
 	  $(BIN)/python benchmarks/$$name.py || exit; \
 	done
 

@@ -50,7 +50,7 @@ def ending_of(pilots: Pilots, disabled: Callable[[int], bool] = lambda _: False)
     for robot in np.intersect1d(np.flatnonzero(stuck), pilots.rows).tolist():
         left = f"{briefing.names[robot]} could not get on from {place_text(briefing, slots[robot])}"
         if disabled(robot):
-            notes.append(Unchecked(f"{left}, and was left there; the verdict is the rest's."))
+            notes.append(Unchecked(f"{left}, and was left. The verdict is on the others."))
         else:
             reasons.append(
                 f"stuck: {left}, and was left there. Give it a way out, or check its drive."

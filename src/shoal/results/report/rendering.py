@@ -12,6 +12,7 @@ import jinja2
 from markupsafe import Markup
 
 from shoal.errors import InputError
+from shoal.mission.schema import Mission
 from shoal.results.palette import ROBOT_COLOURS
 from shoal.results.report import figures
 from shoal.results.report.packing import pack
@@ -72,11 +73,25 @@ def _packed(plots: list[Plot]) -> list[dict[str, Any]]:
     ]
 
 
+def _weather(mission: Mission) -> dict[str, str]:
+    """As it truly was."""
+    actual, world, shown = mission.actual, mission.world, {}
+    if wind := actual.wind or world.wind:
+        shown["Wind"] = f"{wind.speed:.3g} ± {wind.gust:.2g} m/s from {wind.from_deg:g}°"
+    if waves := actual.waves or world.waves:
+        shown["Waves"] = f"{waves.height:.2g} m, {waves.period:g} s, from {waves.from_deg:g}°"
+    if mission.sensing.gnss:
+        shown["Satellite fix"] = mission.sensing.gnss
+    return shown
+
+
 def _set_up(run: Run) -> dict[str, str]:
     scenario = run.scenario
     mission, settings, links = scenario.mission, scenario.settings, scenario.settings.links
     models = Counter(spec.model for spec in scenario.specs)
     perfect = links.loss == links.delay == 0 and links.range == float("inf")
+    rate = f", {mission.comms.rate:,g} bit/s" if mission.comms.rate else ""
+    perfect = perfect and not rate
     return {
         "Team": ", ".join(f"{count:,} × {model}" for model, count in models.items()),
         "Law": mission.formation.law,
@@ -86,7 +101,9 @@ def _set_up(run: Run) -> dict[str, str]:
         "Narrows": mission.formation.narrows,
         "Speed": f"{settings.speed:g} m/s",
         "Spacing": f"{settings.spacing:g} m",
-        "Links": "perfect" if perfect else f"{links.loss:.0%} lost, {links.delay:g} s late",
+        "Links": "perfect" if perfect else f"{links.loss:.0%} lost, {links.delay:g} s late{rate}",
+        "Sensors": f"{settings.sensing_range:g} m" if settings.sensing_range else "none",
+        **_weather(mission),
         "Position noise": f"{mission.sensing.position_noise:g} m",
         "Step": f"{settings.step:g} s",
         "Seed": str(mission.seed),

@@ -11,10 +11,11 @@ class Crew:
     """Lone pilots on hulls and a radio that share no code with the simulator.
 
     A hull lags its command, or with `turn_rate` acts as a boat's autopilot does: it turns toward
-    `step.yaw`, and ramps to `step.speed` along the bow, wherever that points.
+    `step.yaw`, and ramps to `step.speed` along the bow, wherever that points. With
+    `turn_radius` it has a rudder; with `coasts` its speed decays with that time constant (s).
     """
 
-    def __init__(self, mission, turn_rate=None, delay=0.0):
+    def __init__(self, mission, turn_rate=None, delay=0.0, turn_radius=None, coasts=None):
         self.mission = shoal.load({"shoal": 1, **mission})
         start = shoal.Simulation(self.mission)
         self.position, self.yaw = start.position, start.yaw
@@ -23,6 +24,7 @@ class Crew:
         self.names, self.radius = [each["name"] for each in robots], robots[0]["radius"]
         self.pilots = [shoal.Pilot(self.mission, name) for name in self.names]
         self.period, self.time, self.turn_rate = self.pilots[0].period, 0.0, turn_rate
+        self.turn_radius, self.coasts = turn_radius, coasts
         self.air = deque([[]] * max(round(delay / self.period), 1))
         self.hears = lambda listener, speaker: True
         self.extra = lambda listener: []  # further messages
@@ -58,8 +60,14 @@ class Crew:
                 self.velocity[i] = 0.0
             elif self.turn_rate:
                 error = (step.yaw - self.yaw[i] + math.pi) % math.tau - math.pi
-                self.yaw[i] += np.clip(2 * error, -self.turn_rate, self.turn_rate) * self.period
-                self.surge[i] += np.clip(step.speed - self.surge[i], -self.period, self.period)
+                most, braking = self.turn_rate, 1.0
+                if self.turn_radius:
+                    most = min(most, abs(self.surge[i]) / self.turn_radius)
+                if self.coasts:
+                    braking = min(braking, self.surge[i] / self.coasts)
+                self.yaw[i] += np.clip(2 * error, -most, most) * self.period
+                change = step.speed - self.surge[i]
+                self.surge[i] += np.clip(change, -braking * self.period, self.period)
                 self.velocity[i, :2] = self.surge[i] * np.array(
                     [np.cos(self.yaw[i]), np.sin(self.yaw[i])]
                 )

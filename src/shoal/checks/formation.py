@@ -9,6 +9,7 @@ from shoal.formation.laws import BUILT_IN, find_law
 from shoal.formation.shapes import changed, first_formation, listed_slots, shape_name, team_shape
 from shoal.formation.topology import cut_off
 from shoal.formats.yaml_file import Key
+from shoal.mission.rudder import widest_turn
 from shoal.mission.schema import FormationChange, Linkage, Offsets, Spherical
 from shoal.mission.source import about
 from shoal.world.scenario import Scenario
@@ -38,6 +39,13 @@ def check_formation(scenario: Scenario) -> None:
             f"a shape in the {mission.formation.frame} frame cannot narrow.",
             "Remove `frame`, so that the slots follow the route, or use `narrows: hold`.",
             key=("formation", "narrows"),
+        )
+    if mission.formation.guidance != "feedforward" and widest_turn(scenario.specs):
+        raise InputError(
+            f"{mission.formation.guidance} guidance is for vehicles that can pivot, and a boat "
+            "with a turn_radius or no reverse cannot.",
+            "Remove `guidance`.",
+            key=("formation", "guidance"),
         )
     if not any(mission.formation.weights):
         raise InputError(

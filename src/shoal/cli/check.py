@@ -11,6 +11,7 @@ MOST_SHOWN = 6  # kinds of vehicle
 def check(mission: options.MissionFile, changes: options.Changes = None) -> None:
     """Validate a mission and its files, without running it."""
     from shoal.checks import prepare
+    from shoal.mission.rudder import turning_radius
 
     scenario = prepare(options.read_mission(mission, changes))
     if any(robot.link for robot in scenario.mission.team.robots or []):
@@ -32,6 +33,8 @@ def check(mission: options.MissionFile, changes: options.Changes = None) -> None
             f"  vehicle {spec.model}: radius {spec.radius:g} m, up to {spec.max_speed:.3g} m/s, "
             f"{spec.acceleration:.2g} m/s² and {math.degrees(spec.turn_rate):.0f}°/s, "
             f"lag {spec.lag:.2g} s"
+            + (f", turning radius {turning_radius(spec):.3g} m" if turning_radius(spec) else "")
+            + ("" if spec.reverse else ", no reverse")
         )
     show(f"  route   {len(legs) + 1} waypoints, {length:,.1f} m direct, at {settings.speed:g} m/s")
     show(

@@ -9,6 +9,7 @@ import numpy as np
 from shoal.arrays import Floats
 from shoal.live.addresses import Address
 from shoal.mission.hulls import VehicleSpec
+from shoal.mission.rudder import ASTERN
 from shoal.world.chart import Current
 
 DRIFT = 1e-3  # how much slower than ours a vehicle's clock may run
@@ -78,6 +79,13 @@ class Link(ABC):
 
     def catch_up(self) -> None:  # noqa: B027
         """In lockstep, wait briefly for what the emulator has just sent."""
+
+    def _goes_astern(self, velocity: Floats, fix: Fix) -> bool:
+        """Whether a boat with a rudder is to follow this velocity stern first."""
+        east, north = self._through_water(velocity, fix)
+        ahead = east * math.cos(fix.yaw) + north * math.sin(fix.yaw)
+        backs = self._spec.turn_radius and self._spec.reverse
+        return bool(backs and ahead < ASTERN * math.hypot(east, north))
 
     def _through_water(self, velocity: Floats, fix: Fix) -> Floats:
         """East and north. A hull cannot move sideways, so this is where its bow must point."""

@@ -190,7 +190,10 @@ class MavlinkLink(Link):
         east, north = self._through_water(velocity, self.fix)
         steers = math.hypot(east, north) >= STILL
         heading = math.atan2(east, north) if steers else math.pi / 2 - self.fix.yaw
+        if self._goes_astern(velocity, self.fix):
+            heading = math.remainder(heading + math.pi, math.tau)
         speed = float(velocity[0] * math.sin(heading) + velocity[1] * math.cos(heading))
+        speed = speed if self._spec.reverse else max(speed, 0.0)
         if not steers:
             return ardupilot.SPEED_AND_YAW_RATE, speed, 0.0, 0.0
         if speed < STILL:  # it stems the current, or drops back with it

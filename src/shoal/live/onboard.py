@@ -17,6 +17,7 @@ from shoal.pilot.pilots import Pilots
 from shoal.pilot.plans import PlanBook
 from shoal.planning.team.margins import FIX_SHARE
 from shoal.planning.team.plan import NoRoute
+from shoal.safety.rudder import yaw_and_speed_by_rudder
 from shoal.safety.turning import yaw_and_speed
 from shoal.world.chart import Obstacle
 from shoal.world.percepts import CONTACT, SHIP, Contacts, Percepts
@@ -93,7 +94,10 @@ class Pilot:
         safe = tuple(pilots.filter.safe[robot])
         planes, limits = pilots.filter.limits
         own = pilots.beliefs.own
-        heading, speed = yaw_and_speed(own, robot, planes[robot], limits[robot], safe)
+        if own.hulls["turn_radius"][robot]:
+            heading, speed = yaw_and_speed_by_rudder(own, robot, pilots.filter.safe)
+        else:
+            heading, speed = yaw_and_speed(own, robot, planes[robot], limits[robot], safe)
         self._done |= pilots.finished or pilots.timed_out
         statuses, packets = pilots.sent
         said = [data for _, data in packets] + [*map(pilots.codec.encode_status, statuses)]

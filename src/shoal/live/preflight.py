@@ -32,7 +32,7 @@ def require_obedience(sentry: Sentry) -> None:
 
 def require_divers(sentry: Sentry, plan: Plan) -> None:
     leaves = (
-        np.abs(plan.slots_along(50)[..., 2]).max(axis=0) > sentry.scenario.settings.slot_tolerance
+        np.abs(plan.slots_along(50)[..., 2]).max(axis=0) > sentry.scenario.settings.pivot_tolerance
     )
 
     def trouble(row: int) -> str | None:
@@ -62,7 +62,9 @@ def plan_from(scenario: Scenario, poses: Poses) -> PlanBook:
     """The very plan that was rehearsed if the vehicles are where it starts, or else a new one."""
     book = PlanBook(scenario.briefing)
     astray = np.linalg.norm(book.launch - poses.position, axis=1).max()
-    return PlanBook(scenario.briefing, poses) if astray > scenario.settings.slot_tolerance else book
+    return (
+        PlanBook(scenario.briefing, poses) if astray > scenario.settings.pivot_tolerance else book
+    )
 
 
 def _disobedient(sentry: Sentry, row: int) -> str | None:
@@ -78,7 +80,7 @@ def _misplaced(sentry: Sentry, row: int) -> str | None:
         return f"is {away / 1000:,.1f} km from where the mission starts"
     gaps = np.linalg.norm(position - fix.position, axis=1) - scenario.radii - scenario.radii[row]
     gaps[row] = np.inf
-    if gaps.min() < scenario.settings.separation - scenario.settings.slot_tolerance or (
+    if gaps.min() < scenario.settings.separation - scenario.settings.pivot_tolerance or (
         gaps.min() < 0
     ):
         return f"is too near {scenario.names[gaps.argmin()]}: {gaps.min():.3g} m, hull to hull"

@@ -65,6 +65,7 @@ class RosLink(Link):
         turn = 0.0
         if self._spec.steering == "hull" and self.fix and velocity.any():
             left, up, turn = 0.0, 0.0, self._turn_for(velocity, self.fix)
+            forward = forward if self._spec.reverse else max(forward, 0.0)
         with suppress(DDSException):
             self._commands.write(Twist(Vector3(forward, left, up), Vector3(0.0, 0.0, turn)))
 
@@ -72,6 +73,7 @@ class RosLink(Link):
         east, north = self._through_water(velocity, fix)
         if math.hypot(east, north) < STEERAGE * self._spec.max_speed:
             return 0.0
-        error = math.remainder(math.atan2(north, east) - fix.yaw, math.tau)
+        bow = fix.yaw + math.pi * self._goes_astern(velocity, fix)
+        error = math.remainder(math.atan2(north, east) - bow, math.tau)
         limit = self._spec.turn_rate
         return min(max(HELM_GAIN / self._spec.lag * error, -limit), limit)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from shoal.mission.hulls import VehicleSpec
+from shoal.mission.rudder import STEERAGE_WAY, station_radius
 from shoal.mission.schema import Mission
 from shoal.mission.weather import SIGMAS, Weather
 
@@ -68,8 +69,14 @@ class Settings:
     step: float
     log_period: float
     slot_tolerance: float  # m: a robot this near is in its slot
+    pivot_tolerance: float  # m: the same, without the room that a boat with a rudder needs
     arrival: float  # m: a robot this near to its slot at the goal has arrived
     rest_speed: float  # m/s: a robot this slow is at rest
+
+    @property
+    def rudder_room(self) -> float:
+        """Metres further from its slot that a boat with a rudder may lie, and not be late."""
+        return self.slot_tolerance - self.pivot_tolerance
 
     @property
     def blind_time(self) -> float:
@@ -111,12 +118,15 @@ def derive_settings(mission: Mission, specs: Sequence[VehicleSpec], current: flo
     reaction = lag + (links.overdue if mission.sensing.range == 0 else 0.0)
     spacing = 2 * radius + separation + max(2.5 * radius, 3 * speed * reaction) + 3 * noise
     spacing += SIGMAS * (2 * weather.sway + 2 * weather.relative_fix)
+    station = max(station_radius(spec, speed, mission.route.hold) for spec in kinds)
+    spacing += station
     spacing = _or(mission.formation.spacing, float(f"{spacing:.2g}"))
     stopping = speed * lag + speed**2 / (2 * min(spec.acceleration for spec in kinds))
-    sensing_range = max(40 * radius, 4 * (separation + clearance), 6 * stopping)
+    sensing_range = max(40 * radius, 4 * (separation + clearance), 6 * stopping, 3 * station)
     in_slot = 0.35 * radius + noise + SIGMAS * weather.sway
     # A robot that is in its slot by its own fix is truly off by that fix's error.
-    arrival = mission.route.arrival or in_slot + (SIGMAS + 1) * weather.fix
+    arrival = mission.route.arrival or in_slot + station + (SIGMAS + 1) * weather.fix
+    at_rest = 0.03 + STEERAGE_WAY * bool(station)  # of the top speed
     return Settings(
         speed=speed,
         spacing=spacing,
@@ -128,7 +138,8 @@ def derive_settings(mission: Mission, specs: Sequence[VehicleSpec], current: flo
         weather=weather,
         step=step,
         log_period=_or(mission.time.log_period, 5 * step),
-        slot_tolerance=min(in_slot, arrival),
+        slot_tolerance=min(in_slot + station, arrival),
+        pivot_tolerance=min(in_slot, arrival),
         arrival=arrival,
-        rest_speed=0.03 * slowest + 0.25 * noise / lag + SIGMAS * weather.surge,
+        rest_speed=at_rest * slowest + 0.25 * noise / lag + SIGMAS * weather.surge,
     )

@@ -15,6 +15,7 @@ from shoal.mission.schema import VehicleEntry
 
 QUICKEST = 0.25  # spare thrust makes a vehicle at most four times as quick as its size suggests
 LAGS = (0.005, 600.0)  # s: the vehicles that can be simulated
+_BOATS = ("wamv", "blueboat", "otter")  # the models that can be given a rudder
 _FIGURES = ("radius", "max_speed", "acceleration", "lag", "turn_rate", "mass", "thrust")
 
 
@@ -33,6 +34,8 @@ class VehicleSpec:
     floats: bool  # a current carries it
     autopilot: str | None = None
     battery_wh: float | None = None  # with none, it never runs flat
+    turn_radius: float | None = None  # m: it yaws no faster than its way over this
+    reverse: bool = True  # whether it has thrust astern
 
 
 MODELS = {
@@ -64,7 +67,8 @@ def plugin_vehicle(model: str, key: Key = ()) -> Any:
     spec, remedy = getattr(vehicle, "spec", None), "Mend its class, and install it again."
     if not isinstance(spec, VehicleSpec):
         raise InputError(f"the vehicle {model!r} has no VehicleSpec as `spec`.", remedy, key=key)
-    for name in _FIGURES + ("battery_wh",) * (spec.battery_wh is not None):
+    given = tuple(name for name in ("battery_wh", "turn_radius") if getattr(spec, name) is not None)
+    for name in _FIGURES + given:
         value = getattr(spec, name)
         if not (isinstance(value, Real) and 0 < float(value) < math.inf):
             cause = f"the vehicle {model!r} has {name} = {value!r}, which must be a number above 0."
@@ -72,6 +76,9 @@ def plugin_vehicle(model: str, key: Key = ()) -> Any:
     if spec.steering not in ("any", "hull", "roll"):
         cause = f"the vehicle {model!r} has steering = {spec.steering!r}."
         raise InputError(cause, "The choices are any, hull and roll.", key=key)
+    if (spec.turn_radius or not spec.reverse) and not (spec.steering == "hull" and spec.planar):
+        cause = f"the vehicle {model!r} has a turn_radius or no reverse, but is no boat."
+        raise InputError(cause, 'Those need steering="hull" and planar=True.', key=key)
     return vehicle
 
 
@@ -100,7 +107,26 @@ def _rescaled(base: VehicleSpec, entry: VehicleEntry) -> VehicleSpec:
         thrust=entry.thrust or base.thrust * mass * speed / time,
         autopilot=entry.autopilot,
         battery_wh=entry.battery_wh or base.battery_wh,
+        turn_radius=entry.turn_radius or (base.turn_radius and base.turn_radius * size),
+        reverse=base.reverse if entry.reverse is None else entry.reverse,
     )
+
+
+def _check_rudder(base: VehicleSpec, entry: VehicleEntry, key: Key) -> None:
+    """A user's class moves itself, so only one that states a limit is known to honour it."""
+    if is_built_in(base.model):
+        if base.model in _BOATS:
+            return
+        remedy = f"Remove it, or start from one of {', '.join(_BOATS)}."
+    else:
+        remedy = "Remove it, or state it in the class's own VehicleSpec, and have `step` obey it."
+    unmet = {
+        "turn_radius": entry.turn_radius and not base.turn_radius,
+        "reverse": entry.reverse is not None and entry.reverse != base.reverse,
+    }
+    for name in filter(unmet.get, unmet):
+        cause = f"`{name}` is for a boat with a rudder, and the {base.model} cannot be made one."
+        raise InputError(cause, remedy, key=(*key, name))
 
 
 def vehicle_spec(
@@ -127,6 +153,8 @@ def vehicle_spec(
             "Give only one of them.",
             key=(*key, "thrust"),
         )
+    if models is MODELS:  # a stored run's own figures need no class to honour them
+        _check_rudder(base, vehicle, key)
     spec = _rescaled(base, vehicle)
     if not LAGS[0] <= spec.lag <= LAGS[1]:
         raise InputError(

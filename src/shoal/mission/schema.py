@@ -121,6 +121,10 @@ class VehicleEntry(Section):
     radius: Length | None = key("Radius (m) of the hull's bounding circle or sphere.")
     max_speed: Speed | None = key("Top speed (m/s) through the water.")
     turn_rate_deg: TurnRate | None = key("Fastest turn (degrees a second).")
+    turn_radius: Length | None = key(
+        "Radius (m) of a boat's tightest turn. With it the boat cannot pivot, as with a rudder."
+    )
+    reverse: bool | None = key("`false` for a boat with no thrust astern, which coasts to a stop.")
     mass: Mass | None = key("Mass (kg).")
     thrust: Force | None = key("Total thrust (N).")
     acceleration: Positive | None = key("What it can speed up and brake at (m/s²); or `thrust`.")

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from shoal.arrays import Indices, Points
 from shoal.compiled import tight_kernel
+from shoal.pilot.coasting import follow_by_rudder
 from shoal.pilot.latency import MANOEUVRE, History, find_delay
 from shoal.world.own_state import OwnState
 
@@ -22,7 +23,8 @@ HELD_OFF = 0.035  # hull radii a lag: against less, guidance alone keeps within 
 UNSTEADY = 0.1  # of the top speed: while the model is this far from a command, it counts half
 ADRIFT = 0.1  # the share of the way asked for, under which a hull makes none
 OBSERVER = np.dtype(
-    [("way", "f8", 3), ("mean", "f8", 3), ("used", "f8", 3), ("variance", "f8"), ("yaw", "f8")]
+    [(name, "f8", 3) for name in ("way", "mean", "used")]
+    + [(name, "f8") for name in ("variance", "yaw", "braked", "coasted")]
 )
 
 
@@ -86,7 +88,10 @@ def observe_drift(
     """Set each robot's `current`, `unrest` and `lag`, and how far it looks ahead."""
     for i in rows:
         hull, observer, velocity = own.hulls[i], observers[i], own.velocity[i]
-        gap = _follow_model(own, i, commanded, observer.way, elapsed)
+        if hull.turn_radius:
+            gap = follow_by_rudder(own, i, commanded, observer, elapsed)
+        else:
+            gap = _follow_model(own, i, commanded, observer.way, elapsed)
         least = MANOEUVRE * hull.acceleration * elapsed
         delay = find_delay(history, i, observer.way, own.velocity, least)
         hull.lag = hull.rated_lag + delay * elapsed

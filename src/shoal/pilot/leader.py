@@ -155,6 +155,7 @@ class Leader:
             tolerated = (
                 self._trail + 0.3 * slot_to_slot + self.briefing.mission.sensing.position_noise
             )
+            tolerated += self.briefing.settings.rudder_room
             # In a form-up, a robot that waits on its path may be what blocks a straggler.
             least = 0.5 if self.orderly.progress < self.plan.choreography.begin else 0.0
             throttle *= min(
@@ -292,9 +293,9 @@ class Leader:
             self._end_checked = True
             if self._order(Move.PARK):
                 return True
-        tolerance = (
-            settings.slot_tolerance if plan.final or route.hold else self.margins.slot_to_slot
-        )
+        tolerance = self.margins.slot_to_slot + settings.rudder_room
+        if plan.final or route.hold:
+            tolerance = settings.slot_tolerance
         astray = roll.most_behind + max(plan.end - roll.least_progress - 0.1 * tolerance, 0.0)
         if self._resting_since is not None and route.hold:  # a gust does not begin the hold again
             tolerance += self.margins.slot_to_slot

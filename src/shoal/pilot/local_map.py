@@ -101,7 +101,7 @@ class LocalMaps:
         k = k[np.isin(robot[k], party.rows)]
         places = np.column_stack([entries[axis][k] for axis in "xyz"])
         near = np.linalg.norm(places - beliefs.own.position[robot[k]], axis=1) < 2 * slot_to_slot
-        held_up = beliefs.behind[robot[k]] > self._book.briefing.settings.slot_tolerance
+        held_up = beliefs.behind[robot[k]] > self._book.briefing.settings.pivot_tolerance
         k = k[~party.issued.belongs[hull[k]] | (near & held_up)]
         return robot[k], k
 

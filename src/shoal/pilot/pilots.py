@@ -12,11 +12,13 @@ from numpy.typing import NDArray
 from shoal.arrays import Floats, Indices, Points
 from shoal.compiled import tight_kernel
 from shoal.formation.guidance import GUIDANCE
+from shoal.formation.guidance.rudder import ByRudder
 from shoal.journal import Journal
 from shoal.mission.defaults import LinkSettings
 from shoal.mission.weather import SIGMAS
 from shoal.pilot import surroundings
 from shoal.pilot.behaviours.base import Aim, Behaviour
+from shoal.pilot.behaviours.come_about import ComeAbout
 from shoal.pilot.behaviours.get_unstuck import GetUnstuck
 from shoal.pilot.behaviours.go_round import GoRound
 from shoal.pilot.behaviours.keep_right import KeepRight
@@ -53,6 +55,7 @@ from shoal.pilot.self_check import (
 )
 from shoal.safety import FILTERS
 from shoal.safety.base import TEAMMATE
+from shoal.safety.rudder import RudderBarrier
 from shoal.world.own_state import OwnState, hull_table
 from shoal.world.percepts import Percepts
 
@@ -113,12 +116,17 @@ class Pilots:
             *(book.launch.copy(), np.zeros((count, 3)), np.zeros(count)),
             *(np.zeros((count, 3)), np.zeros(count), np.zeros(count)),
         )
-        self.filter = FILTERS[briefing.mission.safety.filter](own)
+        # The papers' own filters are run as published, with none of our behaviours.
+        evasive = briefing.mission.safety.filter == "barrier"
+        rudders = bool(own.hulls["turn_radius"].any())
+        kind = RudderBarrier if rudders and evasive else FILTERS[briefing.mission.safety.filter]
+        self.filter = kind(own)
         reach = self.filter.reach(
             settings.separation, margins.stop_to_robot - margins.least_to_robot
         )
         self.senses = surroundings.Senses(float(settings.sensing_range), reach, settings.rest_speed)
-        self._guidance = GUIDANCE[briefing.mission.formation.guidance](own, settings)
+        guidance = ByRudder if rudders else GUIDANCE[briefing.mission.formation.guidance]
+        self._guidance = guidance(own, settings)
         self.eased = self._guidance.looks_ahead and briefing.mission.formation.frame == "rigid"
 
         self.codec, briefed = Codec(briefing), self._briefed(time)
@@ -148,13 +156,12 @@ class Pilots:
         self.parties: list[Party] = []
         self._form_parties()
 
-        # The papers' own filters are run as published, with none of our behaviours.
-        evasive = briefing.mission.safety.filter == "barrier"
         go_round = GoRound(book, detours=evasive)
         self._traffic = MeetTraffic(settings.sensing_range, go_round.on_detour)
         self._before_guidance: list[Behaviour] = [go_round]
         self._before_guidance += [KeepRight(margins, count), self._traffic] * evasive
         self._after_guidance: list[Behaviour] = [GetUnstuck(count)] * evasive
+        self._after_guidance += [ComeAbout(count)] * (evasive and rudders)
         self._aim = Aim(np.zeros((count, 3)), np.zeros((count, 3)))
         self.command = Command(
             book, self.beliefs, self._maps, self._outbox, links, self._guidance.trail, journal

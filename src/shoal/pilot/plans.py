@@ -9,6 +9,7 @@ import numpy as np
 from shoal.arrays import Flags
 from shoal.formation.shapes import formations
 from shoal.formation.slots import Choreography
+from shoal.mission.rudder import widest_turn
 from shoal.pilot.radio.codec import PlanIds
 from shoal.pilot.radio.findings import Finding, obstacle_of
 from shoal.pilot.radio.messages import Move, Order, Wreck
@@ -127,6 +128,8 @@ class PlanBook:
         if len(order.places) != len(members):
             return None
         poses = Poses(np.array(order.places), np.tile([1.0, 0.0, 0.0], (len(members), 1)))
+        if widest_turn(self.briefing.specs):  # no order holds a heading: take each slot's own
+            poses = poses._replace(direction=plan.courses(order.progress, members))
         if order.move == Move.REGROUP:
             return planner.regroup(plan, orders, poses, order.progress)
         if order.move == Move.PARK:

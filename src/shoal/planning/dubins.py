@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from shoal.arrays import Floats
+from shoal.arrays import Flags, Floats
 
 # Each word's three pieces: 1 turns left, -1 turns right, 0 goes straight.
 WORDS = np.array([(1, 0, 1), (-1, 0, -1), (1, 0, -1), (-1, 0, 1), (1, -1, 1), (-1, 1, -1)], float)
@@ -17,6 +17,13 @@ def arc(angle: Floats) -> Floats:
 
 def shortest_words(goal: NDArray[np.complex128], heading: Floats) -> tuple[Floats, Floats]:
     """From 0, facing along the real axis, to each of k poses: (k, 3) turns and lengths."""
+    lengths, possible = word_lengths(goal, heading)
+    best = np.where(possible, lengths.sum(axis=-1), np.inf).argmin(axis=1)
+    return WORDS[best], lengths[np.arange(len(best)), best]
+
+
+def word_lengths(goal: NDArray[np.complex128], heading: Floats) -> tuple[Floats, Flags]:
+    """The same for every word: (k, words, 3) lengths, and whether each word can get there."""
     first, middle, last = WORDS.T
     heading = heading[:, None]
     between = goal[:, None] + 1j * (last * np.exp(1j * heading) - first)  # the circles' centres
@@ -34,6 +41,4 @@ def shortest_words(goal: NDArray[np.complex128], heading: Floats) -> tuple[Float
     lengths = np.stack(
         [arc(first * leaving), second, arc(last * (heading - leaving - middle * second))], axis=-1
     )
-    possible = np.where(curved, apart <= 4, squared > -ROUNDING)
-    best = np.where(possible, lengths.sum(axis=-1), np.inf).argmin(axis=1)
-    return WORDS[best], lengths[np.arange(len(best)), best]
+    return lengths, np.where(curved, apart <= 4, squared > -ROUNDING)

@@ -6,6 +6,7 @@ import numpy as np
 
 from shoal.arrays import Floats, Points
 from shoal.formats.notes import Unchecked
+from shoal.mission.rudder import station_radius, widest_turn
 from shoal.pilot.pilots import Pilots
 from shoal.pilot.radio.status import STUCK
 from shoal.planning.team.routing import place_text
@@ -68,7 +69,19 @@ def _notes(pilots: Pilots) -> list[str]:
     """How the team started and ended, and the changes of shape that it never made."""
     notes = [note for note in pilots.book.first.plan.notes if "at the start" in note]
     settings = pilots.briefing.settings
-    if settings.weather.sway or settings.weather.fix:
+    if widest_turn(pilots.briefing.specs):
+        notes.append(
+            f"A boat that cannot pivot holds a circle, not a point: within "
+            f"{settings.arrival:.3g} m of its slot counts, at under {settings.rest_speed:.2g} m/s."
+        )
+        hold = pilots.briefing.mission.route.hold
+        circle = max(station_radius(spec, settings.speed, hold) for spec in pilots.briefing.specs)
+        if settings.arrival < circle:
+            notes.append(
+                f"route.arrival is less than the {circle:.3g} m that the hull needs, so a boat "
+                "that misses its slot must loop round and try again."
+            )
+    elif settings.weather.sway or settings.weather.fix:
         notes.append(
             f"In this weather and on these fixes a robot holds a circle, not a point: within "
             f"{settings.arrival:.2g} m of its slot counts, at under {settings.rest_speed:.2g} m/s."

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 
 import numpy as np
 
 from shoal.mission.hulls import VehicleSpec, is_built_in
+from shoal.mission.rudder import turning_radius
 from shoal.vehicles.base import Motion, Vehicle
 
 __all__ = ["Motion", "Vehicle", "VehicleSpec"]
@@ -27,6 +29,8 @@ _BUILT_IN = {
 def _build(spec: VehicleSpec, rows: list[int], motion: Motion) -> Vehicle:
     module, name = _BUILT_IN[spec.model] if is_built_in(spec.model) else ("installed", "Installed")
     model = getattr(import_module(f"{__name__}.{module}"), name)
+    if is_built_in(spec.model) and turning_radius(spec):
+        model = partial(import_module(f"{__name__}.rudder").RudderBoat, model)
     vehicle: Vehicle = model(spec, np.array(rows), motion)
     return vehicle
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from shoal.arrays import Floats, Points
 from shoal.mission.hulls import VehicleSpec
+from shoal.mission.rudder import coasting_length, turning_radius
 
 # Without power a hull glides as far as it would go in `glide` seconds: at most this many times
 # its mass × top speed / thrust. Under quadratic drag it creeps on for long after that.
@@ -25,6 +26,7 @@ HULL = np.dtype(
             "rated_lag",
         )
     ]
+    + [("turn_radius", "f8"), ("coast", "f8")]  # m; 0 if it can pivot, and if it can go astern
     + [(name, "?") for name in ("planar", "floats", "turns", "rolls")],
     align=True,
 )
@@ -40,6 +42,7 @@ def hull_table(specs: Sequence[VehicleSpec], step: float) -> NDArray[Any]:
             *(spec.radius, spec.max_speed, spec.acceleration, spec.lag + step, spec.turn_rate),
             GLIDE * spec.mass * spec.max_speed / spec.thrust,
             spec.lag + step,
+            *(turning_radius(spec), coasting_length(spec)),
             *(spec.planar, spec.floats, spec.steering != "any", spec.steering == "roll"),
         )
         for spec in specs

@@ -20,7 +20,7 @@ class Guidance(ABC):
 
     def __init__(self, own: OwnState, settings: Settings) -> None:
         self.own = own
-        self.dead_band = DEAD_BAND * settings.slot_tolerance
+        self.dead_band = DEAD_BAND * settings.pivot_tolerance
         self.wanted = np.zeros_like(own.position)
 
     @abstractmethod

@@ -45,7 +45,8 @@ class RosRobot(Endpoint):
             current = reading.current * self._spec.floats
             off = min(max(twist.angular.z * self._spec.lag / HELM_GAIN, -1.0), 1.0)
             ahead = (body[0] - current @ _axes(reading.yaw)[:, 0]) / math.cos(off)
-            ahead = max(ahead, STEERAGE * self._spec.max_speed * bool(off))
+            if ahead > 0 or not self._spec.turn_radius:  # a rudder steers astern too
+                ahead = max(ahead, STEERAGE * self._spec.max_speed * bool(off))
             self.wanted = ahead * _axes(reading.yaw + off)[:, 0] + current
 
     def report(self, now: float, reading: Reading) -> None:

@@ -129,6 +129,8 @@ def _steer(
 ) -> None:
     for i in rows:
         planes, count, hull = limits.planes[i], limits.used[i], own.hulls[i]
+        if hull.turn_radius:  # it cannot sidestep, and its filter steers it round
+            continue
         wish = velocity[i, 0], velocity[i, 1], velocity[i, 2]
         wish = way_round(planes, count, wish, hull, impasses[i], rules)
         wish = _making_way(planes, count, wish, rules)

@@ -69,7 +69,7 @@ def scales_for(briefing: Briefing) -> Scales:
         about(0.0, 16 * length + level, radius / 128, 26),
         (0.0, settings.speed / 255, 8),
         (0.0, 1 / 63, 6),
-        (0.0, settings.slot_tolerance / 4, 15),
+        (0.0, settings.pivot_tolerance / 4, 15),
         (0.0, max(radius, noise) / 31, 5),
         (0.0, 1.0, 22 * counting),
     ]

@@ -16,6 +16,9 @@ class Poses(NamedTuple):
     position: Points
     direction: Points  # unit vectors
 
+    def of(self, robot: int) -> "Poses":
+        return Poses(self.position[robot], self.direction[robot])
+
 
 class Gathering(NamedTuple):
     tracks: Floats  # (samples, robots, 3), at even steps of time

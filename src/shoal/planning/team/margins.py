@@ -1,7 +1,9 @@
 """The distances that the planner and the filter keep, beyond what the mission demands."""
 
+import math
 from dataclasses import dataclass
 
+from shoal.mission.rudder import widest_turn
 from shoal.mission.weather import SIGMAS
 from shoal.world.briefing import Briefing
 
@@ -45,6 +47,9 @@ class Margins:
         radius = float(briefing.radii.max())
         touching = 2 * radius + settings.separation
         apart = touching + margin + 1.4 * noise + fix_to_robot
+        # A boat with a rudder needs room to pull out from behind one that has stopped.
+        turn = widest_turn(kinds)
+        astern = math.sqrt(apart * (apart + 2 * turn)) if turn else apart
         return cls(
             lag=lag,
             margin=margin,
@@ -55,5 +60,5 @@ class Margins:
             least_to_robot=touching,
             stop_to_robot=apart,
             # The one ahead may have stopped since its last message, and its next is as late.
-            slot_to_slot=apart + settings.speed * (lag + 2 * settings.blind_time),
+            slot_to_slot=astern + settings.speed * (lag + 2 * settings.blind_time),
         )

@@ -87,6 +87,12 @@ class Plan:
         place_slots(self.choreography, robots, progress, slots)
         return slots
 
+    def courses(self, progress: float, robots: Indices) -> Points:
+        """The way that each slot last moved, as unit vectors; the route's, if it has not."""
+        before, now = self.slots(np.array([progress - self.leg.route.step, progress]), robots)
+        moved = now - before + 1e-6 * self.leg.route.axes_at(np.array([progress]))[:, 0]
+        return np.asarray(moved / np.linalg.norm(moved, axis=1, keepdims=True))
+
     def slots_along(self, count: int) -> Floats:
         return self.slots(np.linspace(self.choreography.begin, self.end, count))
 

@@ -51,10 +51,11 @@ class Planner:
         self, orders: Orders, poses: Poses, start: Floats | None, waypoints: Points, heading: float
     ) -> Plan:
         """Stop, and form up on a new route from `start`, or from among the robots."""
+        at_a_stop = start is not None
         if start is None:
             start = self._rallying_point(poses.position, poses.position.mean(axis=0))
         plan = self.arranger.arrange(self.routing.lay(start, waypoints, heading), orders, 0.0, None)
-        return self.transitions.form_up(plan, poses, orders.listed, tangents=False)
+        return self.transitions.form_up(plan, poses, orders.listed, False, at_a_stop)
 
     def regroup(self, plan: Plan, orders: Orders, poses: Poses, progress: float) -> Plan:
         """Stop, and form up again on the same route."""

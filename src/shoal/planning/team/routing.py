@@ -8,7 +8,9 @@ import numpy as np
 import shapely
 
 from shoal.arrays import Floats, Points
+from shoal.mission.rudder import widest_turn
 from shoal.planning.smoothing import filleted, joined, keeps_clear, route_step, smooth_near
+from shoal.planning.team.bends import tighter_than, widened
 from shoal.planning.team.margins import Margins
 from shoal.planning.team.needs import Needs
 from shoal.planning.team.plan import Leg, NoRoute
@@ -36,6 +38,7 @@ class Routing:
         self.briefing, self.margins = briefing, margins
         self._planner = briefing.mission.route.planner
         self._planar = any(spec.planar for spec in briefing.specs)
+        self._rudder = widest_turn(briefing.specs)  # m of turning radius; 0 if all can pivot
         self.level = self._planar or all(np.isinf(each.top) for each in briefing.chart.obstacles)
         self.suit([np.zeros((1, 3))], margins.slot_to_slot)
         self.update(field, [])
@@ -54,7 +57,15 @@ class Routing:
         return Ways(self.briefing, self.margins, self._needs, self.field, self.level)
 
     def lay(self, start: Floats, waypoints: Points, heading: float) -> Leg:
-        return self._leg(self._ways(start, waypoints), waypoints, heading, [])
+        leg = self._leg(self._ways(start, waypoints), waypoints, heading, [])
+        if len(tight := self._too_tight(leg.route)):
+            raise NoRoute(
+                f"no room to turn: the way bends at "
+                f"{place_text(self.briefing, leg.route.at(tight[len(tight) // 2])[0])} more "
+                f"tightly than the boats' turn_radius of {self._rudder:.3g} m. "
+                "Add a via point that leads through wider water."
+            )
+        return leg
 
     def mend(self, leg: Leg, tail: float, anchor: float, front: float) -> Leg | None:
         """The leg from the team's tail on; None if the team must stop to take it up.
@@ -71,7 +82,8 @@ class Routing:
         ways = self._ways(behind[-1], waypoints)
         if self._turn(behind, ways[0][0]) > SHARP_TURN:
             return None
-        return self._leg(ways, waypoints, leg.route.heading, [behind])
+        mended = self._leg(ways, waypoints, leg.route.heading, [behind])
+        return None if len(self._too_tight(mended.route)) else mended
 
     def first_blocked(self, leg: Leg, begin: float) -> float:
         """How far along the leg it is first blocked, from `begin` on; infinite if it is not."""
@@ -120,9 +132,10 @@ class Routing:
         waypoints: Points,
         heading: float,
         behind: list[Points],
+        most_paths: int | None = None,
     ) -> Leg:
         paths = [path for path, _ in ways]
-        count = self._paths_to_first_stop(paths)
+        count = self._paths_to_first_stop(paths[:most_paths])
         clearance = min(clearance for _, clearance in ways[:count])
         pieces = behind + paths[:count]
         upright = all(_dives(path) for path in paths[:count])
@@ -133,7 +146,30 @@ class Routing:
             [np.zeros((0, 3)), *(_outline(path, clearance) for path in paths[count:])]
         )
         marks = _marks(route, pieces)[-count:]
-        return Leg(route, waypoints[:count], marks, clearance, waypoints[count:], onward)
+        leg = Leg(route, waypoints[:count], marks, clearance, waypoints[count:], onward)
+        if not self._rudder:
+            return leg
+        # Where the innermost slot could not take the turn at a waypoint, each boat makes its own.
+        tight = tighter_than(route.points, self._rudder + self._needs.wing)
+        at_waypoint = np.abs(marks[:-1, None] - tight) < self._needs.turn_radius
+        if at_waypoint.any():
+            first = int(at_waypoint.any(axis=1).argmax())
+            return self._leg(ways, waypoints, heading, behind, first + 1)
+        return self._swung_wide(leg, pieces) if len(tight) else leg
+
+    def _swung_wide(self, leg: Leg, pieces: list[Points]) -> Leg:
+        """With bends for the innermost slot, or failing that for single file."""
+        route, scales = leg.route, (leg.clearance, self.room, self.radius)
+        cuts = np.unique([0.0, *_marks(route, pieces)])
+        legs = [route.between(a, b) for a, b in pairwise(cuts)]
+        for radius in (self._rudder + self._needs.wing, self._rudder):
+            if (points := widened(self.field, legs, radius, scales, route.step)) is not None:
+                route = replace(route, points=self._evenly(points, route.step))
+                return replace(leg, route=route, marks=_marks(route, pieces)[-len(leg.marks) :])
+        return leg
+
+    def _too_tight(self, route: Route) -> Floats:
+        return tighter_than(route.points, self._rudder) if self._rudder else np.zeros(0)
 
     def _eased(self, leg: Leg, tail: float, front: float) -> Leg:
         """The same way round everything, smoothed again for the room that there now is."""

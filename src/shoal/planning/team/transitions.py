@@ -8,13 +8,16 @@ import numpy as np
 
 from shoal.arrays import Flags, Floats, Indices, Points
 from shoal.formation.forms import closest_pair
+from shoal.mission.rudder import widest_turn
 from shoal.planning.search.router import Router
 from shoal.planning.team import form_up
 from shoal.planning.team.form_up import Gathering, Poses
 from shoal.planning.team.matching import by_auction, by_least_squares, crowding, sample_count
 from shoal.planning.team.plan import Plan
 from shoal.planning.team.routing import Routing
+from shoal.planning.team.sailable import Sailable, timed_apart
 from shoal.world.field import DistanceField
+from shoal.world.route import length_of
 
 # A change under way spreads a slot's move over this many times its length of route.
 CHANGE_LENGTHS = (3.0, 1.6)
@@ -30,6 +33,7 @@ class Transitions:
         self._planar = np.array([spec.planar for spec in specs])
         self._speed = np.array([spec.max_speed for spec in specs])
         self._turn_rate = np.array([spec.turn_rate for spec in specs])
+        self._rudders = bool(widest_turn(specs))
         self._direct = self.briefing.mission.formation.form_up == "direct"
 
     def way(self, start: Floats, goal: Floats, field: DistanceField | None = None) -> Points | None:
@@ -42,8 +46,13 @@ class Transitions:
                 return path
         return None
 
-    def form_up(self, plan: Plan, poses: Poses, listed: bool, tangents: bool) -> Plan:
-        """Gather at the plan's beginning, along the first set of paths that is free of conflict."""
+    def form_up(
+        self, plan: Plan, poses: Poses, listed: bool, tangents: bool, at_a_stop: bool = False
+    ) -> Plan:
+        """Gather at the plan's beginning, along the first set of paths that is free of conflict.
+
+        Headings are known with `tangents`, and `at_a_stop` between legs; else they are guessed.
+        """
         begin = plan.choreography.begin
         slots = plan.slots(begin)[0]
         forward = plan.leg.route.axes_at(begin + self._offsets(plan, begin)[:, 0])[:, 0]
@@ -59,10 +68,17 @@ class Transitions:
         apart = self._apart(poses.position, slots)
         for slot_of in matchings:
             travel = float(np.linalg.norm(slots[slot_of] - poses.position, axis=1).max())
-            if self._direct or travel < self.briefing.settings.slot_tolerance:
+            there = travel < self.briefing.settings.pivot_tolerance
+            if self._rudders:  # it must also face the right way
+                there &= bool(np.all((poses.direction * forward[slot_of]).sum(axis=1) > 0))
+            if self._direct or there:
                 return plan.with_slots(slot_of)
             targets = Poses(slots[slot_of], forward[slot_of])
-            for gathering in self._gatherings(plan, poses, targets, travel, tangents):
+            if self._rudders:
+                gatherings = self._under_rudder(plan, poses, targets, tangents or at_a_stop)
+            else:
+                gatherings = self._gatherings(plan, poses, targets, travel, tangents)
+            for gathering in gatherings:
                 conflict = crowding(gathering.tracks, apart)
                 if best is None or conflict < 0.7 * best[0]:
                     best = conflict, slot_of, gathering
@@ -167,6 +183,18 @@ class Transitions:
                 yield gathering
             elif number == 0:
                 yield form_up.round_obstacles(poses.position, slots.position, self.way, samples)
+
+    def _under_rudder(
+        self, plan: Plan, poses: Poses, slots: Poses, sure: bool
+    ) -> Iterator[Gathering]:
+        sailable, apart = Sailable(self.routing, self.way), self.margins.slot_to_slot
+        choices = [
+            sailable.paths(robot, poses.of(k), slots.of(k), sure)
+            for k, robot in enumerate(plan.members)
+        ]
+        longest = max(length_of(paths[0]) for paths in choices)
+        samples = sample_count(3 * longest, self.margins.stop_to_robot, len(choices))
+        return timed_apart(choices, apart, samples)
 
     def _with_gathering(self, plan: Plan, slot_of: Indices, gathering: Gathering) -> Plan:
         plan = plan.with_slots(slot_of)

@@ -1,0 +1,222 @@
+"""The barrier filter for a boat with a rudder, which must go ahead in order to turn.
+
+Its command is a turn and a speed. The planes limit the speed, and the turn must leave a way out.
+Of the commands that do, it takes the nearest to the wanted one.
+"""
+
+import cmath
+import math
+from typing import Any
+
+import numpy as np
+
+from shoal.arrays import Floats, Indices, Points
+from shoal.compiled import tight_kernel
+from shoal.mission.rudder import ASTERN, STEERAGE_WAY
+from shoal.safety.barrier import RATE, SIGMAS, Barrier
+from shoal.safety.base import Around, Rules
+from shoal.safety.planes import Limits, Planes
+from shoal.safety.turning import STEERAGE
+from shoal.safety.way_out import (
+    RUN,
+    SPARE_HELM,
+    Scene,
+    best_way_out,
+    converging,
+    run_on,
+    sail,
+    setting_out,
+)
+from shoal.world.distance import Solids
+from shoal.world.own_state import OwnState
+
+HELM = math.radians(45)  # a command this far off the bow puts any autopilot's helm hard over
+HELMS = (-1.0, 1.0, -0.25, 0.25, 0.0)  # shares of it that are tried, starboard first
+COMMITTED = 3  # half lags for which a command holds; in the first the helm has yet to bite
+DEPARTURE = 0.01  # the cost of a radian from the wanted turn, beside that of an intrusion
+SPENT = 0.75  # of a margin: a way out that takes more is none
+CREEP = 0.15  # of the cruising speed: allowed past a teammate for as long as there is a way out
+MEETING = math.cos(math.radians(60))  # boats meet when each is this near to the other's bow
+BACKING_LAGS, BACKING_SPEED = 4.0, 0.5  # how long it goes astern, and at what share of cruising
+
+
+@tight_kernel
+def scene_of(own: OwnState, i: int, around: Around, solids: Solids, rules: Rules) -> Scene:
+    noise = SIGMAS * own.accuracy[i] + min(SIGMAS * own.unrest[i], 0.2 * rules.wall_margin)
+    return Scene(own, i, around, solids, rules, noise)
+
+
+@tight_kernel
+def escape_speed(own: OwnState, i: int, cruise: float) -> float:
+    """No faster than its tightest turn allows, unless the drift would sweep a slower turn away."""
+    hull, drift = own.hulls[i], math.hypot(own.current[i, 0], own.current[i, 1])
+    tightest = min(cruise, hull.turn_radius * hull.turn_rate)
+    return float(min(max(tightest, 3 * drift, STEERAGE * hull.max_speed), hull.max_speed))
+
+
+@tight_kernel
+def _allowed(planes: Planes, count: int, heading: complex, drift: complex, solids: bool) -> float:
+    """The speed through the water on this heading, for teammates or for `solids` too."""
+    speed = np.inf
+    for k in range(count):
+        plane = planes[k]
+        facing = plane.x * heading.real + plane.y * heading.imag
+        if facing > 1e-6 and (solids or plane.gap < np.inf):
+            spare = plane.loose - plane.x * drift.real - plane.y * drift.imag
+            speed = min(speed, max(spare, 0.0) / facing)
+    return speed
+
+
+@tight_kernel
+def _giving_way(scene: Scene) -> float:
+    """The speed from which it can stop, with room for both to turn, short of a boat that it meets.
+
+    Only the later in the team stops, or two that mirror each other would end up bows to bows.
+    """
+    own, i, around, _, rules, noise = scene
+    hull, speed = own.hulls[i], np.inf
+    way = max(setting_out(own, i).way, 0.0)
+    overrun = way * hull.lag + hull.coast * math.log1p(way / (STEERAGE_WAY * hull.max_speed))
+    for k in range(around.first[i], around.last[i]):
+        mate = around.teammates[k]
+        if mate.robot < i and converging(own, i, mate, MEETING):
+            gap = math.hypot(mate.x - own.position[i, 0], mate.y - own.position[i, 1])
+            gap -= hull.radius + own.hulls[mate.robot].radius + rules.separation + noise
+            gap -= rules.pair_margin + overrun + SPARE_HELM * hull.turn_radius
+            speed = min(speed, RATE / (2 * (hull.lag + mate.age)) * max(gap, 0.0))
+    return speed
+
+
+@tight_kernel
+def _nearest_command(
+    scene: Scene, wanted: float, speed: float, most: float
+) -> tuple[float, float, bool, bool]:
+    """The turn and the speed; whether they leave a way out; whether to stop would be safer."""
+    hull, start = scene.own.hulls[scene.robot], setting_out(scene.own, scene.robot)
+    escape = escape_speed(scene.own, scene.robot, scene.rules.cruise)
+    pace = max(escape, speed)
+    turn, chosen, dearest, worst = wanted, speed, np.inf, 0.0
+    for trial_speed in (speed, min(escape, most)):
+        for k in range(len(HELMS) + 1):
+            helm, trial = HELM * HELMS[k - 1] if k else wanted, start
+            departure = DEPARTURE * (abs(helm - wanted) + (trial_speed - speed) / escape)
+            if departure >= dearest:
+                continue
+            for half_lag in range(COMMITTED):
+                heading = start.yaw + helm * (half_lag > 0)
+                latency = (hull.lag - hull.rated_lag) * (half_lag == 0)
+                trial = sail(scene, trial, heading, trial_speed, hull.rated_lag / 2 + latency)
+            out = best_way_out(scene, trial, pace, dearest - departure)
+            if out.cost + departure < dearest:
+                turn, chosen, dearest, worst = helm, trial_speed, out.cost + departure, out.worst
+        # It is driven faster than it wished only from a place that is becoming unsafe.
+        if speed >= min(escape, most) or not worst:
+            break
+        if run_on(scene, start, speed, pace, np.inf).worst < SPENT:
+            break
+    free = worst < SPENT
+    return turn, chosen, free, not free and run_on(scene, start, 0.0, pace, dearest).cost < dearest
+
+
+@tight_kernel
+def _back_or_fill(
+    left: float, trapped: bool, course: float, room: tuple[float, float], hull: Any, rules: Rules
+) -> float:
+    """The seconds left of going astern; below zero, of going ahead again with the helm over.
+
+    With no circle free, a boat that can go astern has a straight stop each way for its way out.
+    """
+    ahead, astern = room[0] > CREEP * rules.cruise, room[1] > CREEP * rules.cruise
+    spell = float(BACKING_LAGS * hull.lag)
+    if left > 0:
+        left -= rules.step
+        return left if left > 0 and astern else -spell
+    if left + rules.step < 0 and ahead and abs(course) > HELM:
+        return left + rules.step
+    return trapped * (spell if astern else -spell * ahead)
+
+
+@tight_kernel
+def _project(
+    own: OwnState,
+    rows: Indices,
+    around: Around,
+    solids: Solids,
+    rules: Rules,
+    limits: Limits,
+    backing: Floats,
+    wanted: Points,
+    safe: Points,
+) -> None:
+    for i in rows:
+        hull, planes, count = own.hulls[i], limits.planes[i], limits.used[i]
+        if not hull.turn_radius:
+            continue
+        bow, drift = cmath.rect(1.0, own.yaw[i]), complex(own.current[i, 0], own.current[i, 1])
+        wish = (complex(wanted[i, 0], wanted[i, 1]) - drift) / bow
+        crawl, creep = STEERAGE * hull.max_speed, CREEP * rules.cruise
+        course = cmath.phase(wish) if abs(wish) > 0.5 * crawl else 0.0
+        helm, most = min(max(course, -HELM), HELM), _allowed(planes, count, bow, drift, False)
+        most = max(most, creep)
+        scene = scene_of(own, i, around, solids, rules)
+        speed = min(abs(wish), most, _giving_way(scene))
+        turn, speed, free, stop = _nearest_command(scene, helm, speed, most)
+        if not free:
+            speed = min(speed, _allowed(planes, count, bow, drift, stop))
+            if stop and hull.coast:  # the planes count on a brake
+                speed = min(speed, creep)
+        if not hull.coast and abs(wish) > creep:
+            barred = abs(course) > 2 * HELM and turn * helm <= 0
+            trapped = barred or (not free and speed < creep)
+            ahead = _allowed(planes, count, bow, drift, True)
+            astern = _allowed(planes, count, -bow, drift, True)
+            backing[i] = _back_or_fill(backing[i], trapped, course, (ahead, astern), hull, rules)
+            if backing[i]:
+                turn = helm if abs(course) > HELM else turn
+                speed = min(BACKING_SPEED * rules.cruise, astern if backing[i] > 0 else ahead)
+                speed = math.copysign(speed, -backing[i])
+        else:
+            backing[i] = 0.0
+        if turn and 0 <= speed < crawl and setting_out(own, i).way > 2 * crawl:
+            speed = crawl  # it steers for as long as it carries its way
+        command = drift + speed * bow * cmath.rect(1.0, turn)
+        safe[i, 0], safe[i, 1], safe[i, 2] = command.real, command.imag, 0.0
+
+
+@tight_kernel
+def yaw_and_speed_by_rudder(own: OwnState, i: int, safe: Points) -> tuple[float, float]:
+    """A filtered velocity as where to point, and how fast to go along the bow over the ground."""
+    hull, bow = own.hulls[i], cmath.rect(1.0, own.yaw[i])
+    drift = complex(own.current[i, 0], own.current[i, 1]) / bow
+    way = complex(safe[i, 0], safe[i, 1]) / bow - drift
+    sense = -1.0 if not hull.coast and way.real < ASTERN * abs(way) else 1.0
+    steers = abs(way) > 0.5 * STEERAGE * hull.max_speed
+    speed = sense * min(abs(way), hull.max_speed) + drift.real
+    return cmath.phase(sense * way * bow if steers else bow), max(speed, 0) if hull.coast else speed
+
+
+class RudderBarrier(Barrier):
+    """Robots in the same team that can pivot are filtered as ever."""
+
+    def __init__(self, own: OwnState) -> None:
+        super().__init__(own)
+        self._backing = np.zeros(len(own.hulls))  # s left of going astern, or below zero ahead
+
+    def reach(self, separation: float, margin: float) -> float:
+        """Two boats that meet must each have room for a way out."""
+        turn = SPARE_HELM * float(self.own.hulls["turn_radius"].max())
+        return super().reach(separation, margin) + 2 * RUN * turn
+
+    def apply(
+        self,
+        rows: Indices,
+        wanted: Points,
+        target: Points,
+        around: Around,
+        solids: Solids,
+        rules: Rules,
+    ) -> None:
+        super().apply(rows, wanted, target, around, solids, rules)
+        _project(
+            self.own, rows, around, solids, rules, self.limits, self._backing, wanted, self.safe
+        )

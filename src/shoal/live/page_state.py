@@ -37,7 +37,7 @@ def state_of(sentry: Sentry, supervisor: Supervisor) -> dict[str, Any]:
     with sentry.lock:
         state["robots"] = [_robot(sentry, row) for row in range(len(sentry.links))]
     if pilots:
-        chief = pilots.command.chief
+        chief = pilots.leadership.chief
         points = (chief or pilots.book.first).plan.route_points
         kept = np.linspace(0, len(points) - 1, min(len(points), MOST_ROUTE_POINTS)).astype(int)
         state |= {

@@ -27,8 +27,8 @@ class Supervisor:
                 # The vehicles have been told already; the loop only logs their coming to rest.
                 pilots.halted = True
                 self._journal.note(percepts.time, "stop", reason=self._sentry.alarm)
-            if hold != pilots.command.held:
-                pilots.command.held = hold
+            if hold != pilots.leadership.held:
+                pilots.leadership.held = hold
                 self._journal.note(percepts.time, "hold" if hold else "resume")
             velocities = pilots.step(percepts)
             record(percepts.time)

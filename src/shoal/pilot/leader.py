@@ -12,7 +12,7 @@ from shoal.arrays import Floats
 from shoal.formation.shapes import shape_name
 from shoal.pilot.beliefs import Beliefs
 from shoal.pilot.membership import PATIENCE, Roll, RollCall
-from shoal.pilot.ordering import Orderly
+from shoal.pilot.ordering import Dispatcher
 from shoal.pilot.plans import PlanBook
 from shoal.pilot.radio.findings import Finding, obstacle_of
 from shoal.pilot.radio.messages import Move
@@ -45,7 +45,7 @@ _AT_REST = State.STOPPED, State.HELD, State.LISTENING, State.ORDERING, State.YIE
 class Leader:
     def __init__(
         self,
-        orderly: Orderly,
+        dispatcher: Dispatcher,
         roll_call: RollCall,
         book: PlanBook,
         beliefs: Beliefs,
@@ -53,7 +53,12 @@ class Leader:
         log: Log,
     ) -> None:
         """`trail` is the metres by which a robot that is doing well follows its slot."""
-        self.orderly, self._roll_call, self._book, self._beliefs = orderly, roll_call, book, beliefs
+        self.dispatcher, self._roll_call, self._book, self._beliefs = (
+            dispatcher,
+            roll_call,
+            book,
+            beliefs,
+        )
         self.briefing, self.margins, self._trail, self._log = (
             book.briefing,
             book.margins,
@@ -65,15 +70,15 @@ class Leader:
         self.timed_out = False
         self.speed_share, self.may_arrive = 1.0, True  # a behaviour may lower or deny these
         self._watchdog = Watchdog(self.briefing, self.margins, beliefs.timing.timeout)
-        self._watchdog.allow(beliefs.time, orderly.issued.pace.duration)
+        self._watchdog.allow(beliefs.time, dispatcher.issued.pace.duration)
         self._resting_since: float | None = None
         self._reviewed_at = beliefs.time
         self._changing = self._end_checked = False
-        self._form = self.plan.forms.name(self.plan.form_at(orderly.progress))
+        self._form = self.plan.forms.name(self.plan.form_at(dispatcher.progress))
 
     @property
     def plan(self) -> Plan:
-        return self.orderly.issued.plan
+        return self.dispatcher.issued.plan
 
     @property
     def rested(self) -> bool:
@@ -88,14 +93,14 @@ class Leader:
 
     def take_over(self, elected: bool) -> None:
         """A successor goes on from what it last heard, under a plan that bears its own name."""
-        self.orderly.elected = elected
-        self.orderly.order(Move.KEEP)
+        self.dispatcher.elected = elected
+        self.dispatcher.order(Move.KEEP)
         self.throttle = 0.0
 
     def review(self, held: bool) -> None:
         if self.reason:
             return
-        orderly, time = self.orderly, self._beliefs.time
+        dispatcher, time = self.dispatcher, self._beliefs.time
         try:
             roll = self._call_roll()
             if roll.flags & OVERPOWERED:
@@ -106,14 +111,14 @@ class Leader:
             self.state = self._state(roll, held)
             self._watch_progress(roll)
         except NoRoute as error:
-            wrecks = ", ".join(self.briefing.names[robot] for robot in orderly.hulls)
+            wrecks = ", ".join(self.briefing.names[robot] for robot in dispatcher.hulls)
             self.stop(
                 f"{error} Lost robots lie on the map too: {wrecks}." if wrecks else str(error)
             )
             return
         self.throttle, self._reviewed_at = self._throttle(roll), time
         if roll.off_plan or roll.present < len(self.briefing.names):
-            orderly.resend()
+            dispatcher.resend()
 
     def stop(self, reason: str) -> None:
         self.reason, self.state, self.throttle = reason, State.STOPPED, 0.0
@@ -136,9 +141,9 @@ class Leader:
         if self._short_handed and not self._may_go_on_alone():
             return State.LISTENING
         # A form-up starts from rest, so over a slow link it waits until all can start together.
-        forming = self.orderly.progress < self.plan.choreography.begin
+        forming = self.dispatcher.progress < self.plan.choreography.begin
         allowed = 0.0 if forming and timing.overdue > self.margins.lag else timing.timeout
-        if roll.off_plan and time - self.orderly.issued_at >= allowed:
+        if roll.off_plan and time - self.dispatcher.issued_at >= allowed:
             return State.ORDERING
         if roll.flags & WAIT and self.briefing.mission.route.wait:
             return State.YIELDING
@@ -157,7 +162,7 @@ class Leader:
             )
             tolerated += self.briefing.settings.rudder_room
             # In a form-up, a robot that waits on its path may be what blocks a straggler.
-            least = 0.5 if self.orderly.progress < self.plan.choreography.begin else 0.0
+            least = 0.5 if self.dispatcher.progress < self.plan.choreography.begin else 0.0
             throttle *= min(
                 max(1 - (roll.most_behind - tolerated) / (0.8 * slot_to_slot), least), 1.0
             )
@@ -169,70 +174,72 @@ class Leader:
 
     def _may_go_on_alone(self) -> bool:
         """With no sensors, only if the rest are out of range, and so will be heard before met."""
-        settings, time, orderly = self.briefing.settings, self._beliefs.time, self.orderly
+        settings, time, dispatcher = self.briefing.settings, self._beliefs.time, self.dispatcher
         if time - self._roll_call.short_since < (PATIENCE - 1) * self._beliefs.timing.timeout:
             return False
         if settings.sensing_range:
             return True
-        missing = np.flatnonzero(orderly.members & ~self._roll_call.present(time))
+        missing = np.flatnonzero(dispatcher.members & ~self._roll_call.present(time))
         away = np.linalg.norm(
-            orderly.places(missing) - self._beliefs.own.position[orderly.robot], axis=1
+            dispatcher.places(missing) - self._beliefs.own.position[dispatcher.robot], axis=1
         )
         return bool(np.all(away > settings.links.range / 2))
 
     def _call_roll(self) -> Roll:
-        orderly, beliefs = self.orderly, self._beliefs
-        own, issued = beliefs.status[orderly.robot], orderly.issued
-        radio_works = beliefs.following["anyone_at"][orderly.robot] > beliefs.began
+        dispatcher, beliefs = self.dispatcher, self._beliefs
+        own, issued = beliefs.status[dispatcher.robot], dispatcher.issued
+        radio_works = beliefs.following["anyone_at"][dispatcher.robot] > beliefs.began
         return self._roll_call.call(
-            orderly.statuses, own, orderly.members, issued.number, beliefs.time, radio_works
+            dispatcher.statuses, own, dispatcher.members, issued.number, beliefs.time, radio_works
         )
 
     def _muster(self, roll: Roll) -> bool:
         """Give up the robots that are gone, and take back those that return. True if any."""
-        orderly, time, names = self.orderly, self._beliefs.time, self.briefing.names
-        if roll.present == len(names) and not orderly.hulls:
+        dispatcher, time, names = self.dispatcher, self._beliefs.time, self.briefing.names
+        if roll.present == len(names) and not dispatcher.hulls:
             return False
-        before = orderly.members
-        members = self._roll_call.members(orderly.statuses, before, time)
+        before = dispatcher.members
+        members = self._roll_call.members(dispatcher.statuses, before, time)
         for robot in np.flatnonzero(members != before).tolist():
             self._log("rejoin" if members[robot] else "lost", robot=names[robot])
-            orderly.members = members
+            dispatcher.members = members
             if before[robot] and not self.briefing.settings.sensing_range:
-                orderly.chart_silent(robot)
-        orderly.watch_hulls(self._roll_call.present(time))
-        return orderly.members is not before
+                dispatcher.chart_silent(robot)
+        dispatcher.watch_hulls(self._roll_call.present(time))
+        return dispatcher.members is not before
 
     def _awaits_a_shape(self) -> bool:
         """A team that keeps station sees out the changes that the mission has for it."""
         stationary = not self._book.first.plan.length
-        to_come = self.orderly.shape + 1 < len(self._book.formations)
+        to_come = self.dispatcher.shape + 1 < len(self._book.formations)
         return stationary and to_come and not self._short_handed
 
     def _change_shape(self) -> bool:
         """Robots that cannot be told keep the old shape, so a short-handed leader keeps it too."""
-        orderly, formations, due = self.orderly, self._book.formations, False
+        dispatcher, formations, due = self.dispatcher, self._book.formations, False
         # Robots with listed slots may have to pass each other, which single file does not allow.
-        in_file = self._form in ("staggered", "column") and orderly.progress < self.plan.end
-        if self._short_handed or (in_file and formations[orderly.shape][1].assignment == "listed"):
+        in_file = self._form in ("staggered", "column") and dispatcher.progress < self.plan.end
+        if self._short_handed or (
+            in_file and formations[dispatcher.shape][1].assignment == "listed"
+        ):
             return False
-        for at, formation in formations[orderly.shape + 1 :]:
+        for at, formation in formations[dispatcher.shape + 1 :]:
             if at <= self._beliefs.time + 1e-9:
-                orderly.shape += 1
+                dispatcher.shape += 1
                 self._log("shape", shape=shape_name(formation))
                 due = self._changing = True
         return due
 
     def _replan(self, roll: Roll) -> bool:
-        orderly = self.orderly
+        dispatcher = self.dispatcher
         reshaped = self._muster(roll) | self._change_shape()
-        news = orderly.news() if reshaped or orderly.may_order else []
+        news = dispatcher.news() if reshaped or dispatcher.may_order else []
         recharted = bool(news) and self._is_near(news)
         if not reshaped and not recharted:
             return self._launched_astray(roll) and self._order(Move.REGROUP)
         plan, routing = self.plan, self._book.planner.routing
-        orderly.chart()
-        tail = max(orderly.progress - plan.reach, 0.0)
+        dispatcher.chart()
+        tail = max(dispatcher.progress - plan.reach, 0.0)
         blocked = recharted and bool(np.isfinite(routing.first_blocked(plan.leg, tail)))
         reason = f"an obstacle {'blocks' if blocked else 'narrows'} the route" if recharted else ""
         causes = {"reshaped": reshaped, "recharted": recharted, "blocked": blocked}
@@ -242,14 +249,15 @@ class Leader:
 
     def _is_near(self, findings: list[Finding]) -> bool:
         plan, routing = self.plan, self._book.planner.routing
-        tail = self.orderly.progress - plan.reach
+        tail = self.dispatcher.progress - plan.reach
         return any(routing.is_near(plan.leg, tail, plan.reach, obstacle_of(f)) for f in findings)
 
     def _launched_astray(self, roll: Roll) -> bool:
         """Whether some robot is not where the briefing had it, so that the team must form up."""
-        orderly, slot_to_slot = self.orderly, self.margins.slot_to_slot
+        dispatcher, slot_to_slot = self.dispatcher, self.margins.slot_to_slot
         setting_out = (
-            orderly.issued is self._book.first and orderly.progress < self.plan.start + slot_to_slot
+            dispatcher.issued is self._book.first
+            and dispatcher.progress < self.plan.start + slot_to_slot
         )
         return (
             setting_out
@@ -259,11 +267,11 @@ class Leader:
         )
 
     def _order(self, move: Move, reason: str = "", **details: object) -> bool:
-        if not self.orderly.order(move, **details):
+        if not self.dispatcher.order(move, **details):
             return False
         self._begin_plan()
         if reason:
-            self._watchdog.allow(self._beliefs.time, self.orderly.issued.pace.duration)
+            self._watchdog.allow(self._beliefs.time, self.dispatcher.issued.pace.duration)
             self._log("replan", points=self.plan.outline(), reason=reason)
         return True
 
@@ -275,7 +283,7 @@ class Leader:
             self._log("form_up")
 
     def _log_milestones(self) -> None:
-        plan, progress = self.plan, self.orderly.progress
+        plan, progress = self.plan, self.dispatcher.progress
         if self._changing and progress >= plan.formed:
             self._changing = False
             self._log("formed")
@@ -287,7 +295,7 @@ class Leader:
     def _end_leg(self, roll: Roll) -> bool:
         """Park, rest, or go on to the next leg. True if that took an order."""
         plan, route, settings = self.plan, self.briefing.mission.route, self.briefing.settings
-        if self.orderly.progress < plan.end:
+        if self.dispatcher.progress < plan.end:
             return False
         if plan.final and not self._end_checked:
             self._end_checked = True
@@ -305,11 +313,11 @@ class Leader:
             self._resting_since = self._beliefs.time
         if not self.rested or plan.final:
             return False
-        self._log("waypoint", index=self.orderly.issued.stops + len(plan.leg.waypoints) - 1)
+        self._log("waypoint", index=self.dispatcher.issued.stops + len(plan.leg.waypoints) - 1)
         return self._order(Move.NEXT_LEG, "the next leg")
 
     def _watch_progress(self, roll: Roll) -> None:
-        time, watchdog, orderly = self._beliefs.time, self._watchdog, self.orderly
+        time, watchdog, dispatcher = self._beliefs.time, self._watchdog, self.dispatcher
         if self.state is State.ARRIVED or self._awaits_a_shape():
             watchdog.allow(time, 0.0)
         elif self.state is State.HELD:
@@ -320,14 +328,14 @@ class Leader:
         elif self.state is not State.UNDER_WAY or not self.speed_share:
             watchdog.restart(time)
         elif watchdog.stalled(
-            time, orderly.issued.pace.work_left(orderly.progress), roll.total_behind
+            time, dispatcher.issued.pace.work_left(dispatcher.progress), roll.total_behind
         ):
             self._unstick(roll)
 
     def _unstick(self, roll: Roll) -> None:
         name = self.briefing.names[roll.straggler]
-        place = place_text(self.briefing, self.orderly.places(np.array([roll.straggler]))[0])
-        if self._watchdog.hopeless(self.plan.leg.route.at(max(self.orderly.progress, 0.0))[0]):
+        place = place_text(self.briefing, self.dispatcher.places(np.array([roll.straggler]))[0])
+        if self._watchdog.hopeless(self.plan.leg.route.at(max(self.dispatcher.progress, 0.0))[0]):
             raise NoRoute(
                 f"stuck: {name} at {place} cannot reach its slot, "
                 f"{roll.most_behind:.3g} m away, and regrouping did not help. "
@@ -337,11 +345,11 @@ class Leader:
         self._order(Move.REGROUP)
 
     def _beyond_the_hull(self) -> str:
-        orderly = self.orderly
-        flags = orderly.statuses["flags"].copy()
-        flags[orderly.robot] = self._beliefs.status["flags"][orderly.robot]
+        dispatcher = self.dispatcher
+        flags = dispatcher.statuses["flags"].copy()
+        flags[dispatcher.robot] = self._beliefs.status["flags"][dispatcher.robot]
         robot = np.flatnonzero(flags & OVERPOWERED)[:1]
-        spec, place = self.briefing.specs[robot[0]], orderly.places(robot)[0]
+        spec, place = self.briefing.specs[robot[0]], dispatcher.places(robot)[0]
         return (
             f"weather: the wind and the current are beyond the {spec.model}. "
             f"{self.briefing.names[robot[0]]} at {place_text(self.briefing, place)} is set as fast "
@@ -350,7 +358,7 @@ class Leader:
         )
 
     def _out_of_time(self) -> str:
-        place = place_text(self.briefing, self.orderly.places(self.plan.members).mean(axis=0))
+        place = place_text(self.briefing, self.dispatcher.places(self.plan.members).mean(axis=0))
         where = f"out of time: after {self._watchdog.limit:.0f} s the team is at {place}"
         if self.rested and self.plan.final:
             return (
@@ -359,5 +367,5 @@ class Leader:
             )
         if self.state is State.LISTENING:
             return f"{where}, waiting for robots that it cannot hear. Check comms, and the events."
-        left = self.plan.length - max(self.orderly.progress, 0)
+        left = self.plan.length - max(self.dispatcher.progress, 0)
         return f"{where}, with {left:.0f} m of route to go. Raise time.limit or route.speed."

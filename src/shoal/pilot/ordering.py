@@ -18,7 +18,7 @@ from shoal.pilot.radio.status import STUCK, Statuses, measures
 RESENT_AT_ONCE = 4
 
 
-class Orderly:
+class Dispatcher:
     """`members` and `shape` are as the leader wants them; `issued` is what it has ordered."""
 
     def __init__(

@@ -24,12 +24,12 @@ from shoal.pilot.behaviours.go_round import GoRound
 from shoal.pilot.behaviours.keep_right import KeepRight
 from shoal.pilot.behaviours.meet_traffic import MeetTraffic
 from shoal.pilot.beliefs import Beliefs, Party
-from shoal.pilot.command import Command
 from shoal.pilot.drift import OBSERVER, observe_drift
 from shoal.pilot.following import FOLLOWING, Timing, keep_pace, listen, place_own_slots
 from shoal.pilot.holdings import Holdings
 from shoal.pilot.latency import no_history
 from shoal.pilot.law_inputs import LawRunner
+from shoal.pilot.leadership import Leadership
 from shoal.pilot.local_map import LocalMaps
 from shoal.pilot.plans import PlanBook
 from shoal.pilot.radio.codec import Codec
@@ -163,11 +163,11 @@ class Pilots:
         self._after_guidance: list[Behaviour] = [GetUnstuck(count)] * evasive
         self._after_guidance += [ComeAbout(count)] * (evasive and rudders)
         self._aim = Aim(np.zeros((count, 3)), np.zeros((count, 3)))
-        self.command = Command(
+        self.leadership = Leadership(
             book, self.beliefs, self._maps, self._outbox, links, self._guidance.trail, journal
         )
         if 0 in rows:
-            self.command.set_out(self.law)
+            self.leadership.set_out(self.law)
 
         self.velocities, self._forecast = np.zeros((2, count, 3))
         self._observers = np.zeros(count, OBSERVER)
@@ -187,12 +187,12 @@ class Pilots:
 
     @property
     def timed_out(self) -> bool:
-        return self.command.timed_out
+        return self.leadership.timed_out
 
     def keep_only(self, rows: Indices) -> None:
         """The others have failed, and are steered no more."""
         self.rows = rows
-        self.command.keep_only(rows)
+        self.leadership.keep_only(rows)
         self._form_parties()
 
     def overrule(self, velocities: Points) -> None:
@@ -255,7 +255,7 @@ class Pilots:
             else:
                 listeners = self.rows[views[beliefs.heard.view_of[self.rows]]].tolist()
                 maps.hear(listeners, content, beliefs.time)
-                self.command.hear(listeners, content)
+                self.leadership.hear(listeners, content)
         timeout = beliefs.timing.timeout
         lacking = listen(beliefs.heard, self.rows, beliefs.following, beliefs.time, timeout)
         if (lacking and self.holdings.take_up(beliefs, self.rows)) or maps.changed:
@@ -355,7 +355,7 @@ class Pilots:
     def _speak(self, percepts: Percepts, lead: bool) -> None:
         """Leaders decide two steps after the rest, once the others' reviews can be heard."""
         beliefs, status, scales = self.beliefs, self.beliefs.status, self.codec.scales
-        if self.command.counts_radiation:
+        if self.leadership.counts_radiation:
             status["counts"] += percepts.counts
         clock = beliefs.time, beliefs.time - percepts.time
         _compose(
@@ -363,6 +363,6 @@ class Pilots:
             *(scales, clock, status, self._told),
         )
         if lead:
-            self.command.review(self.parties, self.law)
-        self.command.speak(scales)
+            self.leadership.review(self.parties, self.law)
+        self.leadership.speak(scales)
         self.sent = self._outbox.collect(status, self.rows, self._tick)

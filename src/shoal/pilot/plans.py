@@ -14,7 +14,7 @@ from shoal.pilot.radio.codec import PlanIds
 from shoal.pilot.radio.findings import Finding, obstacle_of
 from shoal.pilot.radio.messages import Move, Order, Wreck
 from shoal.pilot.rules import rules_for
-from shoal.planning.team.arranging import Orders
+from shoal.planning.team.arranging import Roster
 from shoal.planning.team.form_up import Poses
 from shoal.planning.team.launch import launch_poses, starting_poses
 from shoal.planning.team.pace import Pace
@@ -119,21 +119,21 @@ class PlanBook:
     def _moved(self, order: Order, plan: Plan) -> Plan | None:
         planner = self.planner
         members = plan.members if order.members is None else np.array(order.members)
-        orders = Orders(self.formations[order.shape][1], members)
+        roster = Roster(self.formations[order.shape][1], members)
         if order.blocked:
             wrecks = [obstacle_of(wreck.finding) for wreck in order.wrecks]
             plan = replace(plan, leg=planner.routing.clear_of(plan.leg, wrecks))
         if order.move == Move.REVISE:
-            return planner.revise(plan, orders, order.progress, order.reshaped, order.recharted)
+            return planner.revise(plan, roster, order.progress, order.reshaped, order.recharted)
         if len(order.places) != len(members):
             return None
         poses = Poses(np.array(order.places), np.tile([1.0, 0.0, 0.0], (len(members), 1)))
         if widest_turn(self.briefing.specs):  # no order holds a heading: take each slot's own
             poses = poses._replace(direction=plan.courses(order.progress, members))
         if order.move == Move.REGROUP:
-            return planner.regroup(plan, orders, poses, order.progress)
+            return planner.regroup(plan, roster, poses, order.progress)
         if order.move == Move.PARK:
-            return planner.park(plan, orders, poses)
+            return planner.park(plan, roster, poses)
         leg, start = plan.leg, None
         if order.move == Move.NEXT_LEG:
             start, waypoints = leg.waypoints[-1], leg.later
@@ -142,7 +142,7 @@ class PlanBook:
                 np.array([order.goal]) if order.goal else leg.waypoints_after(order.progress)
             )
         east, north, _ = leg.route.axes[-1, 0]
-        return planner.afresh(orders, poses, start, waypoints, float(np.arctan2(north, east)))
+        return planner.afresh(roster, poses, start, waypoints, float(np.arctan2(north, east)))
 
     def _issued(
         self,

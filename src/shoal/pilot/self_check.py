@@ -22,16 +22,16 @@ LEAST_WAY = 0.1  # the share of the way asked for, under which its drive has jam
 FIRM = 0.25  # of the top speed: a gentler command may only be holding it against a drift
 COMPASS_JITTER = math.radians(3)  # between two reviews
 OUTRUN = 0.95  # of the top speed: in a faster drift a robot cannot even hold its place
-# `outrun` is the seconds for which it has met such a drift. `asked` and `made` are metres over
-# the ground, then through the water, in which a jammed hull may lie still instead.
+# `swept` and `held` are its seconds in such a drift, moving and not. `asked` and `made` are metres
+# over the ground, then through the water, in which a jammed hull may lie still instead.
 TRIAL = np.dtype(
     [
         ("seconds", "f8"),
         ("asked", "f8", 2),
         ("made", "f8", 2),
         ("jammed", "?"),
-        ("swept", "?"),
-        ("outrun", "f8"),
+        ("swept", "f8"),
+        ("held", "f8"),
         ("yaw", "f8"),
     ]
 )
@@ -59,14 +59,12 @@ def try_drives(
         trial, hull = trials[i], own.hulls[i]
         trial.seconds += elapsed
         drift = math.sqrt(own.current[i, 0] ** 2 + own.current[i, 1] ** 2 + own.current[i, 2] ** 2)
-        trial.outrun = (trial.outrun + elapsed) * (drift > OUTRUN * hull.max_speed)
         # An observer takes a hull that is held fast for one in ever more drift.
-        set_along = 0.0
-        for axis in range(3):
-            set_along += own.velocity[i, axis] * own.current[i, axis]
-        swept = set_along > 0.1 * LEAST_WAY * hull.max_speed * drift
-        trial.jammed |= trial.outrun > 0.5 * TRIAL_LAGS * hull.lag and not swept and not trial.swept
-        trial.swept = trial.outrun > 0 and (trial.swept or swept)
+        still = _speed(own.velocity, own.current, i, 0) < LEAST_WAY * hull.max_speed
+        outrun = drift > OUTRUN * hull.max_speed
+        trial.swept = (trial.swept + elapsed * (not still)) * outrun
+        trial.held = (trial.held + elapsed) * (outrun and still)
+        trial.jammed |= trial.held > 0.5 * TRIAL_LAGS * hull.lag
         over = trial.seconds > TRIAL_LAGS * hull.lag + hull.turns * math.tau / hull.turn_rate
         # A boat that swings this way and that is alive, though it makes no way.
         swing = abs((own.yaw[i] - trial.yaw + math.pi) % math.tau - math.pi)
@@ -104,7 +102,7 @@ def judge_self(
             sure = max(0.95 * tolerances.slot - 2.5 * own.accuracy[i], 0.3 * tolerances.slot)
             settled = math.sqrt(x * x + y * y + z * z) <= sure
             settled &= _speed(own.velocity, own.current, i, 0) < 0.9 * tolerances.rest_speed
-        overpowered = not stuck and trials[i].outrun > TRIAL_LAGS * own.hulls[i].lag
+        overpowered = not stuck and trials[i].swept > TRIAL_LAGS * own.hulls[i].lag
         flags = STUCK * stuck | SETTLED * settled | OVERPOWERED * overpowered
         status[i].flags = status[i].flags & ~(STUCK | SETTLED | OVERPOWERED) | flags
 

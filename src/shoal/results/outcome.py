@@ -29,22 +29,22 @@ class Standing:
         if self._own:
             return
         self.slots[:] = beliefs.slot
-        for robot in pilots.command.leaders:
+        for robot in pilots.leadership.leaders:
             plan, own = pilots.holdings.held[robot].plan, beliefs.following
             led = plan.members[own["leader"][plan.members] == robot]
             self.slots[led] = plan.slots(own["progress"][robot], led)[0]
 
 
 def share_done(pilots: Pilots) -> float:
-    if not (chief := pilots.command.chief):
+    if not (chief := pilots.leadership.chief):
         return 0.0
     plan = chief.plan
-    return (chief.orderly.progress - plan.start) / max(plan.length - plan.start, 1e-9)
+    return (chief.dispatcher.progress - plan.start) / max(plan.length - plan.start, 1e-9)
 
 
 def ending_of(pilots: Pilots, disabled: Callable[[int], bool] = lambda _: False) -> Ending:
     """`disabled(robot)` is whether a fault truly keeps it from the goal, which excuses it."""
-    beliefs, briefing, leaders = pilots.beliefs, pilots.briefing, pilots.command.leaders.values()
+    beliefs, briefing, leaders = pilots.beliefs, pilots.briefing, pilots.leadership.leaders.values()
     reasons = list(dict.fromkeys(leader.reason for leader in leaders if leader.reason))
     notes, slots, on_course = _notes(pilots), beliefs.own.position.copy(), True
     stuck = beliefs.status["flags"] & STUCK > 0
@@ -86,12 +86,12 @@ def _notes(pilots: Pilots) -> list[str]:
             f"In this weather and on these fixes a robot holds a circle, not a point: within "
             f"{settings.arrival:.2g} m of its slot counts, at under {settings.rest_speed:.2g} m/s."
         )
-    if chief := pilots.command.chief:
+    if chief := pilots.leadership.chief:
         notes += [note for note in chief.plan.notes if note not in notes]
-        missed = pilots.book.formations[chief.orderly.shape + 1 :]
+        missed = pilots.book.formations[chief.dispatcher.shape + 1 :]
         if times := [f"{at:g}" for at, _ in missed if at <= pilots.beliefs.time]:
             never = f"The team never made the change of shape of t = {', '.join(times)} s."
             notes.append(Unchecked(never))
-    if (parts := len(pilots.command.leaders)) > 1:
+    if (parts := len(pilots.leadership.leaders)) > 1:
         notes.append(f"The team ended in {parts} parts that did not hear each other.")
     return notes

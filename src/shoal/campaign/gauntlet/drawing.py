@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from shoal.arrays import Floats
 from shoal.campaign.gauntlet.feasibility import can_be_dodged, eroded, is_feasible, open_water
 from shoal.campaign.gauntlet.grounds import GROUNDS, Ground, Sizes, rounded
 from shoal.campaign.gauntlet.maps import on_map
-from shoal.campaign.gauntlet.weather import Forecast, draw_weather
+from shoal.campaign.gauntlet.weather import Forecast, draw_rudder, draw_weather
 from shoal.formation.shapes import NAMED, shape_offsets
 from shoal.mission.defaults import ROUTINE_SHARE, STATUS_BITS, Settings, derive_settings
 from shoal.mission.hulls import MODELS, VehicleSpec
@@ -24,6 +25,7 @@ LAWS = ("structure", "consensus", "affine", "leader-follower")
 VEHICLES = ("point", "wamv", "wamv-linear", "ssr", "sur", "xk1")
 TEAMS = (*([name] for name in VEHICLES), ["wamv", "wamv-linear"], ["ssr", "sur"], ["xk1", "point"])
 WEATHER_TEAMS = (*TEAMS, ["blueboat"], ["otter"])
+TURNING_ROOM = 1.3  # turning radii to each side, for a boat that cannot pivot
 ATTEMPTS = 300
 Entry = dict[str, Any]
 
@@ -53,6 +55,8 @@ class _Draw:
         self.count = round(math.exp(rng.uniform(math.log(1.6), math.log(30.4))))
         models = self._pick(teams)
         self.specs: list[VehicleSpec] = [MODELS[models[k % len(models)]] for k in range(self.count)]
+        self.rudder = draw_rudder(rng, self.specs) if weather else {}
+        self.specs = [replace(spec, **self.rudder) for spec in self.specs]
         self.radius = max(spec.radius for spec in self.specs)
         self.top_speed = min(spec.max_speed for spec in self.specs)
         self.law = self._pick(LAWS)
@@ -130,6 +134,7 @@ class _Draw:
         enough to pass a wreck that lies in the middle of it."""
         settings = self.settings
         half = 2 * self.radius + settings.clearance + self.noise
+        half += TURNING_ROOM * self.rudder.get("turn_radius", 0.0)
         half += SIGMAS * (settings.weather.fix + settings.weather.sway)
         half += (2 * self.radius + settings.separation) * (self.failures + self.jam)
         shapes = (
@@ -145,13 +150,16 @@ class _Draw:
         actual = self.weather.actual
         return actual | {"current": rounded(np.add(actual["current"], forecast))}
 
+    def _vehicle(self, spec: VehicleSpec) -> str | Entry:
+        return {"model": spec.model, **self.rudder} if self.rudder else spec.model
+
     def _team(self, starts: Floats | None) -> Entry:
-        robots: list[Entry] = [{"vehicle": spec.model} for spec in self.specs]
+        robots: list[Entry] = [{"vehicle": self._vehicle(spec)} for spec in self.specs]
         if starts is not None:
             for robot, place in zip(robots, starts, strict=True):
                 robot |= {"at": rounded(place), "heading_deg": round(self.rng.uniform(0, 360))}
         elif len(set(self.specs)) == 1:
-            return {"vehicle": self.specs[0].model, "count": self.count}
+            return {"vehicle": self._vehicle(self.specs[0]), "count": self.count}
         return {"robots": robots}
 
     def _scattered(self, ground: Ground) -> Floats | None:

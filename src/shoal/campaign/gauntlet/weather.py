@@ -13,6 +13,7 @@ STRONGEST_WIND = 10.0  # m/s
 STRONGEST_CURRENT = 0.2  # of the top speed, that no pilot is told of
 HULL_ERROR = 0.25  # of the mass and of the thrust, each way
 LONGEST_LATENCY = 1.0  # s
+STEERABLE, RUDDER_SHARE = ("wamv", "blueboat", "otter"), 0.35
 
 
 class Forecast(NamedTuple):
@@ -21,6 +22,14 @@ class Forecast(NamedTuple):
     world: dict[str, Any]
     sensing: dict[str, Any]
     actual: dict[str, Any]
+
+
+def draw_rudder(rng: Generator, specs: Sequence[VehicleSpec]) -> dict[str, Any]:
+    """Keys for a vehicle's entry. Some teams of boats cannot pivot, and some cannot go astern."""
+    if any(spec.model not in STEERABLE for spec in specs) or rng.random() >= RUDDER_SHARE:
+        return {}
+    turn_radius = rounded(specs[0].radius * rng.uniform(1.5, 4))
+    return {"turn_radius": turn_radius, "reverse": bool(rng.integers(2))}
 
 
 def draw_weather(rng: Generator, specs: Sequence[VehicleSpec]) -> Forecast:

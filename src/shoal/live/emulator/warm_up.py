@@ -39,9 +39,9 @@ def warm_up(scenario: Scenario) -> Points:
     rehearsal.observe()
     for step in range(2 * STEPS):
         rehearsal.step()
-        if step == STEPS // 2 and (leader := rehearsal.pilots.command.chief):
+        if step == STEPS // 2 and (leader := rehearsal.pilots.leadership.chief):
             with suppress(NoRoute):
-                leader.orderly.order(Move.REGROUP)
+                leader.dispatcher.order(Move.REGROUP)
                 leader.divert(scenario.waypoints[-1], "a rehearsal")
     rehearsal.finish(over=True)
     _cross_an_obstacle(scenario)

@@ -28,7 +28,7 @@ class SeekSource:
         self._leader, self._routing, self._log = leader, book.planner.routing, log
         self._briefing, self._exposure = book.briefing, exposure
         self._estimator = SourceEstimator()
-        self._counted = leader.orderly.statuses["time"].copy()
+        self._counted = leader.dispatcher.statuses["time"].copy()
         self._next_estimate = 0.0
         self._rate = 0.0  # counts a second for each robot, smoothed
         self._aimed_at: tuple[Floats, float] | None = None  # the source, and the stand-off from it
@@ -36,7 +36,7 @@ class SeekSource:
         leader.may_arrive = not self._briefing.mission.route.seek
 
     def count(self) -> None:
-        statuses, exposure = self._leader.orderly.statuses, self._exposure
+        statuses, exposure = self._leader.dispatcher.statuses, self._exposure
         new = statuses[statuses["time"] > self._counted + exposure / 2]
         if len(new):
             self._counted[new["robot"]] = new["time"]
@@ -52,14 +52,16 @@ class SeekSource:
             leader.speed_share = min(max(math.sqrt(self._rate / WELL_COUNTED), SLOWEST), 1.0)
         if route.seek and time >= self._next_estimate and not leader.reason:
             self._next_estimate = time + ESTIMATE_LAGS * leader.margins.lag
-            estimate = self._estimator.estimate(float(leader.orderly.statuses["accuracy"].mean()))
+            estimate = self._estimator.estimate(
+                float(leader.dispatcher.statuses["accuracy"].mean())
+            )
             moved = estimate is not None and self._approach(estimate, route.seek.dose_limit)
             leader.may_arrive = leader.rested and leader.plan.final and not moved
 
     def _approach(self, estimate: SourceEstimate, dose_limit: float) -> bool:
         """Head for the nearest place round the source at which no robot is over the limit."""
         leader, plan = self._leader, self._leader.plan
-        here = plan.leg.route.at(max(leader.orderly.progress, 0.0))[0]
+        here = plan.leg.route.at(max(leader.dispatcher.progress, 0.0))[0]
         source = np.array([*estimate.at[:2], here[2] if self._routing.level else estimate.at[2]])
         distance = float(np.linalg.norm(source - here))
         if estimate.radius > SURE_ENOUGH * distance:
@@ -84,7 +86,7 @@ class SeekSource:
     def _stand_off_places(self, here: Floats, source: Floats, stand_off: float) -> Floats:
         """A few free places on the ring round the source, the nearest first."""
         routing = self._routing
-        self._leader.orderly.chart()
+        self._leader.dispatcher.chart()
         angles = np.linspace(0, math.tau, 73)
         ring = source + stand_off * np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
         ring = resample(ring, stand_off / 8)

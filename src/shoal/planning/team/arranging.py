@@ -26,7 +26,7 @@ FORM_WORDS = {
 
 
 @dataclass(frozen=True)
-class Orders:
+class Roster:
     formation: FormationChange
     members: Indices
 
@@ -46,16 +46,16 @@ class Arranger:
         self._narrowing &= len(self._briefing.names) <= MAX_NARROWING_TEAM
 
     def arrange(
-        self, leg: Leg, orders: Orders, begin: float, start_form: float | None, shift: bool = True
+        self, leg: Leg, roster: Roster, begin: float, start_form: float | None, shift: bool = True
     ) -> Plan:
         """With `shift`, the team may begin further on, where it first fits."""
         route, routing, margins = leg.route, self._routing, self._margins
-        shape = team_shape(self._briefing, orders.formation, len(orders.members))
+        shape = team_shape(self._briefing, roster.formation, len(roster.members))
         begin, end = min(begin, route.length), route.length
         if not self._narrowing:
-            return self._held(leg, orders, shape, begin)
+            return self._held(leg, roster, shape, begin)
         if route.upright:
-            level = self._held(leg, orders, shape, begin)
+            level = self._held(leg, roster, shape, begin)
             if self._stays_in_free_water(level):
                 return replace(level, fits=True)
             leg = replace(leg, route=replace(route, upright=False))
@@ -67,18 +67,18 @@ class Arranger:
         shy = routing.room + margins.slot_to_slot if self._line_near_solids else 0.0
         column_only = self._formation.narrows == "column" or self._line_near_solids
         narrowing = narrows.choose((begin, end), start_form, column_only, shy)
-        plan = self._choreograph(leg, orders, forms, narrowing, (begin, end))
+        plan = self._choreograph(leg, roster, forms, narrowing, (begin, end))
         if not plan.final:
             return plan
         return replace(plan, notes=narrowing_note(plan, end, route.length - end, "goal", "ends"))
 
-    def parked(self, plan: Plan, orders: Orders) -> Plan | None:
+    def parked(self, plan: Plan, roster: Roster) -> Plan | None:
         """A last move for a plan whose last slots cannot all be held; otherwise None."""
         if not (moved := self.in_free_water(plan, "goal")):
             return None
         (places, note), goal = moved, plan.leg.route.points[-1]
         leg = replace(plan.leg, route=Route(np.array([goal, goal])), marks=0 * plan.leg.marks)
-        return replace(self._held(leg, orders, places - goal, 0.0), notes=(note,))
+        return replace(self._held(leg, roster, places - goal, 0.0), notes=(note,))
 
     def in_free_water(self, plan: Plan, end: str) -> tuple[Points, str] | None:
         """The slots at the "start" or the "goal", moved clear of solids and of each other.
@@ -131,15 +131,15 @@ class Arranger:
             shape, slot_to_slot, self._margins.stop_to_robot, column, is_level(self._briefing)
         )
 
-    def _held(self, leg: Leg, orders: Orders, shape: Points, begin: float) -> Plan:
+    def _held(self, leg: Leg, roster: Roster, shape: Points, begin: float) -> Plan:
         unchecked = Narrowing(np.zeros(1), fits=False)
         span = begin, leg.route.length
-        return self._choreograph(leg, orders, Forms.of(shape[None]), unchecked, span)
+        return self._choreograph(leg, roster, Forms.of(shape[None]), unchecked, span)
 
     def _choreograph(
         self,
         leg: Leg,
-        orders: Orders,
+        roster: Roster,
         forms: Forms,
         narrowing: Narrowing,
         span: tuple[float, float],
@@ -164,8 +164,8 @@ class Arranger:
             paths=np.zeros((count, 1, 3)),
             form_up_length=0.0,
         )
-        in_order = np.arange(len(orders.members))
-        plan = Plan(leg, orders.members, forms, in_order, choreography, narrowing.fits)
+        in_order = np.arange(len(roster.members))
+        plan = Plan(leg, roster.members, forms, in_order, choreography, narrowing.fits)
         return plan.with_slots(in_order)
 
 

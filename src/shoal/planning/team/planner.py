@@ -6,7 +6,7 @@ import numpy as np
 
 from shoal.arrays import Floats, Points
 from shoal.formation.shapes import first_formation, formations, is_level, team_shape
-from shoal.planning.team.arranging import Arranger, Orders, narrowing_note
+from shoal.planning.team.arranging import Arranger, Roster, narrowing_note
 from shoal.planning.team.form_up import Poses
 from shoal.planning.team.launch import starting_poses
 from shoal.planning.team.margins import Margins
@@ -26,7 +26,7 @@ class Planner:
         self.routing = Routing(briefing, self.margins, self.field)
         self.arranger, self.transitions = Arranger(self.routing), Transitions(self.routing)
         count = len(briefing.names)
-        self.first_orders = Orders(first_formation(briefing), np.arange(count))
+        self.first_roster = Roster(first_formation(briefing), np.arange(count))
         shapes = [team_shape(briefing, formation, count) for _, formation in formations(briefing)]
         self.routing.suit(shapes, briefing.settings.spacing)
 
@@ -37,7 +37,7 @@ class Planner:
             if self.briefing.mission.route.start is None:
                 start = self._rallying_point(poses.position, start)
             plan = self._setting_out(start)
-            return self.transitions.form_up(plan, poses, self.first_orders.listed, tangents=True)
+            return self.transitions.form_up(plan, poses, self.first_roster.listed, tangents=True)
         plan = self._setting_out(start)
         if moved := self.arranger.in_free_water(plan, "start"):
             places, note = moved
@@ -48,32 +48,32 @@ class Planner:
         return self._with_boats_on_the_surface(plan)
 
     def afresh(
-        self, orders: Orders, poses: Poses, start: Floats | None, waypoints: Points, heading: float
+        self, roster: Roster, poses: Poses, start: Floats | None, waypoints: Points, heading: float
     ) -> Plan:
         """Stop, and form up on a new route from `start`, or from among the robots."""
         at_a_stop = start is not None
         if start is None:
             start = self._rallying_point(poses.position, poses.position.mean(axis=0))
-        plan = self.arranger.arrange(self.routing.lay(start, waypoints, heading), orders, 0.0, None)
-        return self.transitions.form_up(plan, poses, orders.listed, False, at_a_stop)
+        plan = self.arranger.arrange(self.routing.lay(start, waypoints, heading), roster, 0.0, None)
+        return self.transitions.form_up(plan, poses, roster.listed, False, at_a_stop)
 
-    def regroup(self, plan: Plan, orders: Orders, poses: Poses, progress: float) -> Plan:
+    def regroup(self, plan: Plan, roster: Roster, poses: Poses, progress: float) -> Plan:
         """Stop, and form up again on the same route."""
         begin = min(max(progress, plan.choreography.begin), plan.end)
-        again = self.arranger.arrange(plan.leg, orders, begin, None)
-        return self.transitions.form_up(again, poses, orders.listed, tangents=False)
+        again = self.arranger.arrange(plan.leg, roster, begin, None)
+        return self.transitions.form_up(again, poses, roster.listed, tangents=False)
 
-    def park(self, plan: Plan, orders: Orders, poses: Poses) -> Plan | None:
-        parked = self.arranger.parked(plan, orders)
-        return parked and self.transitions.form_up(parked, poses, orders.listed, tangents=False)
+    def park(self, plan: Plan, roster: Roster, poses: Poses) -> Plan | None:
+        parked = self.arranger.parked(plan, roster)
+        return parked and self.transitions.form_up(parked, poses, roster.listed, tangents=False)
 
     def revise(
-        self, plan: Plan, orders: Orders, progress: float, reshaped: bool, recharted: bool
+        self, plan: Plan, roster: Roster, progress: float, reshaped: bool, recharted: bool
     ) -> Plan | None:
         """Take up a new shape or chart without stopping; None if that cannot be done safely."""
-        if progress < plan.choreography.begin or not np.isin(orders.members, plan.members).all():
+        if progress < plan.choreography.begin or not np.isin(roster.members, plan.members).all():
             return None
-        places, leg, begin = plan.slots(progress, orders.members)[0], plan.leg, progress
+        places, leg, begin = plan.slots(progress, roster.members)[0], plan.leg, progress
         window = progress - plan.reach, progress + plan.reach
         if recharted and self.briefing.mission.route.planner != "none":
             along = np.append(leg.route.locate(places, *window)[:, 0], progress)
@@ -85,13 +85,13 @@ class Planner:
             begin = max(float(mended.route.locate(leg.route.at(progress), *window)[0, 0]), 0.0)
             leg = mended
         form, kept = (None, None) if reshaped else (plan.form_at(progress), plan.slot_of)
-        revised = self.arranger.arrange(leg, orders, begin, form, shift=False)
+        revised = self.arranger.arrange(leg, roster, begin, form, shift=False)
         offsets = _offsets_of(revised, places, window)
-        return self.transitions.change(revised, offsets, orders.listed, kept)
+        return self.transitions.change(revised, offsets, roster.listed, kept)
 
     def _setting_out(self, start: Floats) -> Plan:
         leg = self.routing.lay(start, self.briefing.waypoints[1:], 0.0)
-        plan = self.arranger.arrange(leg, self.first_orders, 0.0, start_form=0.0)
+        plan = self.arranger.arrange(leg, self.first_roster, 0.0, start_form=0.0)
         note = narrowing_note(plan, plan.start, plan.start, "start", "starts")
         return replace(plan, notes=(*note, *plan.notes))
 

@@ -13,7 +13,7 @@ from shoal.pilot.law_inputs import LawRunner
 from shoal.pilot.leader import Leader, State
 from shoal.pilot.local_map import LocalMaps
 from shoal.pilot.membership import ELECTED, RollCall, find_heirs
-from shoal.pilot.ordering import Orderly
+from shoal.pilot.ordering import Dispatcher
 from shoal.pilot.plans import IssuedPlan, PlanBook
 from shoal.pilot.radio.inbox import Heard
 from shoal.pilot.radio.messages import Sighting
@@ -48,7 +48,7 @@ def _give_word(
     return bool(changed or abs(status.throttle - last.throttle) >= NEWSWORTHY)
 
 
-class Command:
+class Leadership:
     def __init__(
         self,
         book: PlanBook,
@@ -76,7 +76,7 @@ class Command:
     def chief(self) -> Leader | None:
         """The leader that would prevail, if all could hear each other."""
         return max(
-            [*self.leaders.values()], key=lambda each: each.orderly.issued.number, default=None
+            [*self.leaders.values()], key=lambda each: each.dispatcher.issued.number, default=None
         )
 
     def set_out(self, law: LawRunner) -> None:
@@ -90,7 +90,7 @@ class Command:
     def hear(self, robots: list[int], sighting: Sighting) -> None:
         if sighting.robot is not None:
             for robot in self.leaders.keys() & robots:
-                hulls = self.leaders[robot].orderly.hulls
+                hulls = self.leaders[robot].dispatcher.hulls
                 hulls.pop(sighting.robot, None)
                 if sighting.finding:
                     hulls[sighting.robot] = (sighting.finding,)
@@ -98,12 +98,12 @@ class Command:
     def review(self, parties: list[Party], law: LawRunner) -> None:
         beliefs = self._beliefs
         for robot, leader in list(self.leaders.items()):
-            own, number = beliefs.following[robot], leader.orderly.issued.number
+            own, number = beliefs.following[robot], leader.dispatcher.issued.number
             if own["announced"] > number or beliefs.status["flags"][robot] & STUCK:
                 self._stand_down(robot)
                 continue
             if leader is self.chief and own["plan"] == number:
-                self._log_links(law.edges(leader.orderly.issued))
+                self._log_links(law.edges(leader.dispatcher.issued))
             leader.review(self.held)
             self.timed_out |= leader.timed_out
             if seeker := self._seekers.get(robot):
@@ -115,14 +115,14 @@ class Command:
         """Put each leader's word in its status."""
         status = self._beliefs.status
         for robot, leader in self.leaders.items():
-            orderly, state = leader.orderly, _STATE_FLAGS.get(leader.state, 0)
+            dispatcher, state = leader.dispatcher, _STATE_FLAGS.get(leader.state, 0)
             news = _give_word(status, robot, state, leader.throttle, scales, self._beliefs.heard)
-            if orderly.announced:
-                progress, rate = orderly.announced
-                status["plan"][robot], orderly.announced = orderly.issued.number, None
+            if dispatcher.announced:
+                progress, rate = dispatcher.announced
+                status["plan"][robot], dispatcher.announced = dispatcher.issued.number, None
                 status["progress"][robot] = rounded(scales[_PROGRESS], progress)
                 status["rate"][robot] = rounded(scales[_RATE], rate)
-            elif news and orderly.may_order:
+            elif news and dispatcher.may_order:
                 self._outbox.speak_now(robot, self._beliefs.time)
         for seeker in self._seekers.values():
             seeker.count()
@@ -146,16 +146,18 @@ class Command:
         beliefs, book = self._beliefs, self._book
         log = self._log
         log("promotion", robot=self._names[robot])
-        orderly = Orderly(
+        dispatcher = Dispatcher(
             robot, issued, book, beliefs, self._maps, self._outbox, self._last_numbers, self._links
         )
         # All that it hears have a whole timeout in which to learn of their new leader.
-        arrived = orderly.statuses["arrived"]
+        arrived = dispatcher.statuses["arrived"]
         heard = beliefs.time - arrived <= beliefs.timing.timeout
         roll_call = RollCall(np.where(heard, beliefs.time, arrived), beliefs.timing.timeout)
         if not elected:
             roll_call.short_since = -np.inf  # it has waited already
-        self.leaders[robot] = leader = Leader(orderly, roll_call, book, beliefs, self._trail, log)
+        self.leaders[robot] = leader = Leader(
+            dispatcher, roll_call, book, beliefs, self._trail, log
+        )
         if self.counts_radiation:
             self._seekers[robot] = SeekSource(leader, book, self._links.turn, log)
         return leader

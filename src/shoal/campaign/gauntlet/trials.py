@@ -15,6 +15,7 @@ import numpy as np
 
 from shoal.campaign.gauntlet.drawing import Entry, draw_mission
 from shoal.campaign.gauntlet.shape_error import open_water_errors
+from shoal.campaign.intervals import rate_interval
 from shoal.checks import load
 from shoal.sim import simulate
 
@@ -87,10 +88,8 @@ def run_trials(
 
 def rate(hits: int, trials: int) -> dict[str, float]:
     """With its exact (Clopper and Pearson) two-sided 95 % interval."""
-    from scipy.stats import binomtest
-
-    low, high = binomtest(hits, trials).proportion_ci()
-    return {"count": hits, "rate": hits / trials, "low": float(low), "high": float(high)}
+    share, low, high = rate_interval(hits, trials)
+    return {"count": hits, "rate": share, "low": low, "high": high}
 
 
 def tally(trials: Sequence[Trial]) -> dict[str, Any]:

@@ -53,18 +53,9 @@ class Leader:
         log: Log,
     ) -> None:
         """`trail` is the metres by which a robot that is doing well follows its slot."""
-        self.dispatcher, self._roll_call, self._book, self._beliefs = (
-            dispatcher,
-            roll_call,
-            book,
-            beliefs,
-        )
-        self.briefing, self.margins, self._trail, self._log = (
-            book.briefing,
-            book.margins,
-            trail,
-            log,
-        )
+        self.dispatcher, self._roll_call, self._book = dispatcher, roll_call, book
+        self.briefing, self.margins = book.briefing, book.margins
+        self._beliefs, self._trail, self._log = beliefs, trail, log
         self.state, self.throttle = State.UNDER_WAY, 1.0
         self.reason: str | None = None  # why it gave up
         self.timed_out = False

@@ -171,6 +171,7 @@ class Pilots:
 
         self.velocities, self._forecast = np.zeros((2, count, 3))
         self._observers = np.zeros(count, OBSERVER)
+        self._turns = own.hulls["turns"][:, None].copy()
         self._history = no_history(count, settings.step)
         self._drift = self._observers["used"]
         self._trials, self._water_moves = (
@@ -303,7 +304,9 @@ class Pilots:
         if self._water_moves:
             self.briefing.chart.current.sample(own.position, time, self._forecast)
             self._forecast[~own.hulls["floats"]] = 0.0
-        try_drives(own, rows, self.filter.safe, self._trials, time - self._reviewed_at)
+        # Commands that flip from step to step ask for no way. A boat shows that by its swing.
+        asked = np.where(self._turns, self.filter.safe, self._observers["way"] + own.current)
+        try_drives(own, rows, asked, self._trials, time - self._reviewed_at)
         self._reviewed_at = time
         for party in self.parties:
             issued = party.issued

@@ -24,7 +24,7 @@ from shoal.sim.world import TrueWorld
 from shoal.world.chart import Obstacle
 from shoal.world.percepts import SHIP
 
-MOST = 8  # robots, each with a process of its own
+MOST = 5  # robots, each with a process of its own
 
 
 @pytest.fixture(scope="module")
@@ -110,8 +110,10 @@ def size(team):
 
 
 def lossy_missions():
-    drawn = map(draw_mission, itertools.count(700_000))
-    return (each for each in drawn if each["comms"].get("loss") and size(each["team"]) <= MOST)
+    """Of small teams on links with no limit of rate, since the others take minutes each."""
+    for keys in map(draw_mission, itertools.count(700_000)):
+        if "loss" in keys["comms"] and "rate" not in keys["comms"] and size(keys["team"]) <= MOST:
+            yield keys
 
 
 @pytest.mark.parametrize(

@@ -91,7 +91,8 @@ def test_play_pause_zoom_and_drag(show, boat_run):
     page.click("#fit")
     assert page.evaluate("[player.t, map.scale]") == [paused, scale]
     page.get_by_role("button", name="Changing to wedge").click()
-    assert page.evaluate("player.t") == pytest.approx(100, abs=0.3)
+    (change,) = (event for event in boat_run.events if event["kind"] == "shape")
+    assert 100 <= change["t"] < 101 and page.evaluate("player.t") == pytest.approx(change["t"])
 
 
 def test_phone_has_no_sideways_scroll_and_pinches_to_zoom(show, boat_run):

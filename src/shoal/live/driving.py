@@ -110,17 +110,13 @@ def _run(
     links = replace(links, range=np.inf, loss=0.0, delay=0.0, period=links.step, rate=np.inf)
     everyone = np.arange(links.robots)
     supervisor.pilots = pilots = Pilots(book, everyone, journal, links=links, shared=True)
-    standing, count, size = Standing(pilots, in_step=True), 0, 0
+    standing = Standing(pilots, in_step=True)
     motion = fleet.position, fleet.velocity, fleet.yaw, fleet.energy, fleet.steered
     sample = Sample(*motion, standing.slots, fleet.position, standing.silence, fleet.counts)
     recorder = Recorder(sentry.scenario, sample, station.claim_folder())
     logbook = Logbook(recorder)
 
     def record(t: float) -> None:
-        nonlocal count, size
-        statuses, packets = pilots.sent
-        count += len(statuses) + len(packets)
-        size += len(statuses) * pilots.codec.status_bytes + sum(len(data) for _, data in packets)
         standing.update()
         logbook.record(t)
 
@@ -146,7 +142,7 @@ def _run(
     if alarm:
         ending.reasons.append(alarm)
     ending.notes += notes
-    ending.extras |= {"live": True, "messages": {"count": count, "bytes": size}}
+    ending.extras["live"] = True
     return recorder.finish(ending)
 
 

@@ -132,7 +132,7 @@ class Pilots:
         self.codec, briefed = Codec(briefing), self._briefed(time)
         views = 1 if shared or len(rows) == 1 else count
         self.inbox = Inbox(self.codec, links, timing.timeout, briefed, views)
-        self._outbox = Outbox(self.codec, links, self._tick + 1)
+        self.outbox = Outbox(self.codec, links, self._tick + 1)
         self.sent = Sent(briefed[:0], [])
         self.beliefs = Beliefs(
             time=time,
@@ -150,7 +150,7 @@ class Pilots:
             walled_in=np.full(count, np.inf),
         )
         self._told = measures(briefed)
-        self._maps = LocalMaps(book, self._outbox, 2 * (links.overdue + REVIEW_STEPS * timing.step))
+        self._maps = LocalMaps(book, self.outbox, 2 * (links.overdue + REVIEW_STEPS * timing.step))
         self.holdings = Holdings(book, self.inbox, self._maps)
         self.law = LawRunner(book, self.eased, lone=len(rows) == 1 < count)
         self.parties: list[Party] = []
@@ -164,7 +164,7 @@ class Pilots:
         self._after_guidance += [ComeAbout(count)] * (evasive and rudders)
         self._aim = Aim(np.zeros((count, 3)), np.zeros((count, 3)))
         self.leadership = Leadership(
-            book, self.beliefs, self._maps, self._outbox, links, self._guidance.trail, journal
+            book, self.beliefs, self._maps, self.outbox, links, self._guidance.trail, journal
         )
         if 0 in rows:
             self.leadership.set_out(self.law)
@@ -368,4 +368,4 @@ class Pilots:
         if lead:
             self.leadership.review(self.parties, self.law)
         self.leadership.speak(scales)
-        self.sent = self._outbox.collect(status, self.rows, self._tick)
+        self.sent = self.outbox.collect(status, self.rows, self._tick)

@@ -62,7 +62,8 @@ def ending_of(pilots: Pilots, disabled: Callable[[int], bool] = lambda _: False)
         slots[rows] = plan.slots(plan.end, rows)[0]
     if not reasons and stuck[pilots.rows].all():
         reasons.append("no robot can move." if len(pilots.rows) else "every robot has failed.")
-    return Ending(slots if on_course else None, reasons, notes)
+    sent = {"count": pilots.outbox.count, "bytes": pilots.outbox.bytes}
+    return Ending(slots if on_course else None, reasons, notes, {"messages": sent})
 
 
 def _notes(pilots: Pilots) -> list[str]:

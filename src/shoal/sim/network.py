@@ -44,15 +44,12 @@ class Network:
         self.perfect = bool(flawless and max(links.delay, links.turn) <= links.step)
         self._free_at = 0.0  # when the channel has carried all that it was given
         self._flying: dict[int, Mail] = defaultdict(Mail)  # by the step at which it arrives
-        self.count = self.bytes = 0
 
     def deliver(self, time: float) -> Mail | None:
         return self._flying.pop(round(time / self._links.step), None)
 
     def carry(self, sent: Sent, time: float, position: Points, on_air: Flags) -> None:
         statuses, packets = sent
-        self.count += len(statuses) + len(packets)
-        self.bytes += len(statuses) * self._status_bytes + sum(len(data) for _, data in packets)
         if self.perfect or not (len(statuses) or packets):
             return
         statuses = statuses.copy()

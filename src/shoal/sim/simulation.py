@@ -177,9 +177,8 @@ class Rehearsal:
         return pilots.timed_out or (pilots.finished and percepts.time >= self._watched_until)
 
     def finish(self, over: bool) -> Run:
-        fleet, network, scenario = self.world.fleet, self.world.network, self._scenario
+        fleet, scenario = self.world.fleet, self._scenario
         ending = ending_of(self.pilots, fleet.faults.disabled)
-        ending.extras["messages"] = {"count": network.count, "bytes": network.bytes}
         if missed := [f"{each.at:g}" for each in scenario.mission.events if each.at > fleet.time]:
             ending.notes.append(f"The run ended before the events at t = {', '.join(missed)} s.")
         if self._sources:

@@ -47,6 +47,7 @@ class Outbox:
         self._leaders_spare = LEADERS_SHARE * links.rate
         self._clear_at = np.full(count, -np.inf)  # when each robot's debt is paid
         self._packets: list[tuple[int, bytes]] = []
+        self.count = self.bytes = 0  # of all that has been sent
         self._due, self._step = np.zeros(count, STATUS), links.step
 
     def may_send(self, robot: int, time: float) -> bool:
@@ -68,6 +69,8 @@ class Outbox:
         count = _take_turns(statuses, rows, self._turns, tick, self._turn, self._due)
         packets, self._packets = self._packets, []
         packets.sort(key=itemgetter(0))
+        self.count += count + len(packets)
+        self.bytes += count * self._codec.status_bytes + sum(len(data) for _, data in packets)
         return Sent(self._due[:count], packets)
 
     def _charge(self, robot: int, time: float, size: int, leads: bool) -> None:

@@ -217,3 +217,8 @@ def test_land_blocks_acoustic_messages_and_not_radio(fly, box, preset, heard):
 def test_land_hides_a_rock_and_a_low_wall_does_not(fly, box, wall, found):
     obstacles = [box(-30, 4, 70, 5, **wall), {"at": [20, 7], "radius": 1, "known": False}]
     assert bool(fly(count=1, world={"obstacles": obstacles}).events("discovery")) == found
+
+
+def test_a_team_that_is_not_where_it_was_briefed_forms_up_before_it_sets_out(fly):
+    astray = fly(events=[{"at": 0, "push": {"robot": "r3", "by": [-6, -6]}}]).passed()
+    assert astray.events("form_up")[0]["t"] < 1 and not fly().events("form_up")

@@ -7,7 +7,7 @@ import numpy as np
 
 import shoal
 from shoal.formation.shapes import shape_offsets
-from shoal.mission.schema import FormationChange
+from shoal.mission.keys.formation import FormationChange
 from shoal.results.recorder import Recorder
 
 SPACING, RADIUS, POST, SPEED, STEP = 1.8, 0.25, 0.1, 1.2, 0.05

@@ -7,7 +7,8 @@ from shoal.formation.laws import find_law
 from shoal.formation.topology import cut_off, topology_edges
 from shoal.mission.defaults import derive_settings
 from shoal.mission.hulls import MODELS
-from shoal.mission.schema import Formation, Mission
+from shoal.mission.keys.formation import Formation
+from shoal.mission.schema import Mission
 from shoal.world.own_state import OwnState, hull_table
 
 ZHAO = np.array(

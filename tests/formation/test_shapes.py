@@ -7,7 +7,7 @@ from scipy.spatial.distance import pdist
 
 from shoal.formation.forms import narrowed_forms
 from shoal.formation.shapes import NAMED, shape_offsets
-from shoal.mission.schema import FormationChange
+from shoal.mission.keys.formation import FormationChange
 from shoal.world.route import Route
 
 

@@ -18,7 +18,7 @@ from shoal.cli import main
 from shoal.identification.fit import fit_vehicle
 from shoal.identification.recordings import Recording
 from shoal.mission.hulls import vehicle_spec
-from shoal.mission.schema import VehicleEntry
+from shoal.mission.keys.team import VehicleEntry
 from shoal.vehicles import Motion, build_vehicles
 
 TIMES = np.arange(0, 80, 0.2)

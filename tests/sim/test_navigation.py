@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from shoal.mission.schema import Sensing
+from shoal.mission.keys.sensing import Sensing
 from shoal.sim.navigation import Navigator
 from shoal.vehicles import Motion
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from shoal.mission.hulls import vehicle_spec
-from shoal.mission.schema import VehicleEntry
+from shoal.mission.keys.team import VehicleEntry
 from shoal.vehicles import Motion, build_vehicles
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from shoal import InputError
 from shoal.mission.hulls import MODELS, is_built_in, vehicle_spec
-from shoal.mission.schema import VehicleEntry
+from shoal.mission.keys.team import VehicleEntry
 from shoal.vehicles import Motion, build_vehicles
 
 VEHICLES = [{"model": model} for model in MODELS] + [

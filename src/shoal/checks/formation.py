@@ -9,8 +9,8 @@ from shoal.formation.laws import BUILT_IN, find_law
 from shoal.formation.shapes import changed, first_formation, listed_slots, shape_name, team_shape
 from shoal.formation.topology import cut_off
 from shoal.formats.yaml_file import Key
+from shoal.mission.keys.formation import FormationChange, Linkage, Offsets, Spherical
 from shoal.mission.rudder import widest_turn
-from shoal.mission.schema import FormationChange, Linkage, Offsets, Spherical
 from shoal.mission.source import about
 from shoal.world.scenario import Scenario
 

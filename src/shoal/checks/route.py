@@ -10,7 +10,8 @@ from shoal.formats import limits
 from shoal.formats.routes import read_route
 from shoal.formats.routes.content import Fence
 from shoal.formats.yaml_file import Key
-from shoal.mission.schema import LatLon, Mission, Place
+from shoal.mission.schema import Mission
+from shoal.mission.section import LatLon, Place
 from shoal.mission.source import about, spell
 from shoal.world.places import locate, wrap_degrees
 from shoal.world.projection import LocalProjection

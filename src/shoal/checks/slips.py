@@ -4,7 +4,7 @@ import numpy as np
 
 from shoal.checks.route import Stop
 from shoal.formats.notes import Unchecked
-from shoal.mission.schema import LatLon
+from shoal.mission.section import LatLon
 from shoal.world.places import looks_like_degrees
 from shoal.world.scenario import Scenario
 

@@ -10,7 +10,7 @@ from shoal.errors import InputError
 from shoal.formation.shapes import first_shape
 from shoal.formats import limits
 from shoal.formats.maps.content import polygons_of
-from shoal.mission.schema import Survey
+from shoal.mission.keys.route import Survey
 from shoal.world.briefing import SurveyArea
 from shoal.world.places import locate
 from shoal.world.projection import LocalProjection

@@ -11,7 +11,8 @@ from shoal.arrays import Floats, Points
 from shoal.errors import InputError
 from shoal.formats.text import did_you_mean, shorten
 from shoal.mission.hulls import VehicleSpec, vehicle_spec
-from shoal.mission.schema import Mission, Robot
+from shoal.mission.keys.team import Robot
+from shoal.mission.schema import Mission
 from shoal.mission.source import spell
 from shoal.world.places import locate
 from shoal.world.projection import LocalProjection

@@ -4,7 +4,7 @@ import numpy as np
 
 from shoal.arrays import Points
 from shoal.errors import InputError
-from shoal.mission.schema import LinkageJoints
+from shoal.mission.keys.formation import LinkageJoints
 
 
 def linkage_joints(linkage: LinkageJoints) -> Points:

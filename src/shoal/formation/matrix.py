@@ -4,7 +4,7 @@ import numpy as np
 
 from shoal.arrays import Points
 from shoal.errors import InputError
-from shoal.mission.schema import MatrixCells
+from shoal.mission.keys.formation import MatrixCells
 
 # Table 2: (row, column) in a 5 × 5 matrix.
 FORMATIONS = {

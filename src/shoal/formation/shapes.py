@@ -8,7 +8,7 @@ import numpy as np
 from shoal.arrays import Points
 from shoal.formation.linkage import linkage_joints
 from shoal.formation.matrix import matrix_cells
-from shoal.mission.schema import FormationChange, Linkage, Matrix, Offsets, Spherical
+from shoal.mission.keys.formation import FormationChange, Linkage, Matrix, Offsets, Spherical
 from shoal.world.briefing import Briefing
 
 Layout = list[tuple[float, ...]]  # [forward, left] or [forward, left, up], with neighbours 1 apart

@@ -11,7 +11,7 @@ from shoal.identification import manoeuvres, replay
 from shoal.identification.manoeuvres import Leg, Manoeuvre
 from shoal.identification.recordings import Recording
 from shoal.mission.hulls import MODELS, VehicleSpec, is_built_in, vehicle_spec
-from shoal.mission.schema import VehicleEntry
+from shoal.mission.keys.team import VehicleEntry
 
 BEST = 3  # manoeuvres of each kind that count: the rest were gentler than the vehicle can be
 FLAT_OUT = 0.9  # of full throttle

@@ -10,8 +10,8 @@ from typing import Any, Literal
 
 from shoal.errors import InputError
 from shoal.formats.yaml_file import Key
+from shoal.mission.keys.team import VehicleEntry
 from shoal.mission.plugins import load_plugin
-from shoal.mission.schema import VehicleEntry
 
 QUICKEST = 0.25  # spare thrust makes a vehicle at most four times as quick as its size suggests
 LAGS = (0.005, 600.0)  # s: the vehicles that can be simulated

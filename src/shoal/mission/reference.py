@@ -30,7 +30,7 @@ For completion in an editor, run `shoal schema > mission.schema.json` and start 
 `# yaml-language-server: $schema=mission.schema.json`.
 
 This page and [mission.schema.json](mission.schema.json) are generated: change
-`src/shoal/mission/schema.py`, then run `make docs`.
+`src/shoal/mission/keys/`, then run `make docs`.
 """
 _TEXT = {"type": "string", "pattern": "[0-9]", "$comment": "as people write it"}
 _WORDS = {"string": "text", "integer": "whole number", "boolean": "true or false"}

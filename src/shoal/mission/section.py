@@ -83,3 +83,6 @@ Place = Coordinates | LatLon
 # The same as the types of keys, which may be given as text.
 LatLonValue = Annotated[LatLon, BeforeValidator(read_lat_lon)]
 PlaceValue = Annotated[Coordinates | LatLonValue, BeforeValidator(read_place)]
+
+
+PLACE_FORMS = "A place is [x, y], [x, y, z], {lat, lon} or a pasted latitude and longitude."

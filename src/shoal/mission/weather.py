@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from shoal.mission.hulls import MODELS, VehicleSpec
-from shoal.mission.schema import Mission, Waves, Wind
+from shoal.mission.keys.world import Waves, Wind
+from shoal.mission.schema import Mission
 
 GRAVITY = 9.81
 # VRX's WAM-V feels 0.5 N for each (m/s)² of wind, ahead or abeam. Other hulls scale by area.

@@ -7,7 +7,7 @@ import shapely
 
 from shoal.arrays import Floats, Points
 from shoal.journal import Journal
-from shoal.mission.schema import Event
+from shoal.mission.keys.events import Event
 from shoal.sim.navigation import Navigator
 from shoal.vehicles.base import Motion
 from shoal.world.field import DistanceField

@@ -9,7 +9,7 @@ import numpy as np
 from shoal.arrays import Floats, Points
 from shoal.journal import Journal
 from shoal.mission.hulls import VehicleSpec
-from shoal.mission.schema import Actual
+from shoal.mission.keys.world import Actual
 from shoal.sim.faults import Faults
 from shoal.sim.instruments import SlowErrors
 from shoal.sim.navigation import Navigator

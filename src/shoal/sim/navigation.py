@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 
 from shoal.arrays import Flags, Floats, Indices, Points, Vector
 from shoal.compiled import tight_kernel
-from shoal.mission.schema import Sensing
+from shoal.mission.keys.sensing import Sensing
 from shoal.vehicles.base import Motion
 
 NEIGHBOURS = 3

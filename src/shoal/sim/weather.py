@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from shoal.arrays import Floats, Points, Vector
 from shoal.compiled import tight_kernel
-from shoal.mission.schema import Waves, Wind
+from shoal.mission.keys.world import Waves, Wind
 from shoal.mission.weather import GUST_TIME, LINEAR_DRAG, wave_number, windage
 from shoal.vehicles.base import Motion
 from shoal.world.chart import UniformCurrent

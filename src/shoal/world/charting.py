@@ -10,7 +10,8 @@ from shoal.arrays import Floats, Points, Vector
 from shoal.errors import InputError
 from shoal.formats.maps.content import polygons_of
 from shoal.formats.notes import Unchecked
-from shoal.mission.schema import Mission, ObstacleEntry, World
+from shoal.mission.keys.world import ObstacleEntry, World
+from shoal.mission.schema import Mission
 from shoal.mission.source import about, spell
 from shoal.world.chart import Chart, Current, Obstacle, Source, UniformCurrent
 from shoal.world.land import Land

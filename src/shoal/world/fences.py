@@ -9,7 +9,7 @@ from shoal.arrays import Points
 from shoal.errors import InputError
 from shoal.formats.maps.content import polygons_of
 from shoal.formats.routes.content import Fence
-from shoal.mission.schema import LatLon
+from shoal.mission.section import LatLon
 from shoal.world.chart import Chart
 from shoal.world.places import locate, write_place
 from shoal.world.projection import LocalProjection

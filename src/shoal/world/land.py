@@ -13,7 +13,9 @@ from shoal.formats import limits
 from shoal.formats.maps import read_map
 from shoal.formats.maps.content import LOCAL, WGS84, MapContent, MapOptions, polygons_of
 from shoal.formats.text import shorten
-from shoal.mission.schema import LatLon, MapEntry, Mission
+from shoal.mission.keys.world import MapEntry
+from shoal.mission.schema import Mission
+from shoal.mission.section import LatLon
 from shoal.world.places import ground_distance, route_places, swap_error, swapped, wrap_degrees
 from shoal.world.projection import LocalProjection
 

@@ -9,7 +9,8 @@ from shoal.arrays import Points
 from shoal.errors import InputError
 from shoal.formats import limits
 from shoal.formats.yaml_file import Key
-from shoal.mission.schema import LatLon, Mission, Place
+from shoal.mission.schema import Mission
+from shoal.mission.section import LatLon, Place
 from shoal.mission.source import spell
 from shoal.world.chart import Projection
 from shoal.world.projection import LocalProjection

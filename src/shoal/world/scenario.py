@@ -8,7 +8,9 @@ import numpy as np
 from shoal.arrays import Floats, Points
 from shoal.mission.defaults import Settings
 from shoal.mission.hulls import VehicleSpec
-from shoal.mission.schema import Actual, Event, Mission, World
+from shoal.mission.keys.events import Event
+from shoal.mission.keys.world import Actual, World
+from shoal.mission.schema import Mission
 from shoal.world.briefing import Briefing, SurveyArea
 from shoal.world.chart import Chart
 

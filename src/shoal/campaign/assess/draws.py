@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from shoal.campaign.assess.errors import Errors
-from shoal.mission.schema import Mission, Wind
+from shoal.mission.keys.world import Wind
+from shoal.mission.schema import Mission
 
 STRONGEST_WIND = 50  # m/s: the most that a mission takes
 

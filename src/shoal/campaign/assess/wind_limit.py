@@ -6,7 +6,7 @@ from typing import Any
 
 from shoal.campaign.assess.draws import STRONGEST_WIND, Draw
 from shoal.campaign.worker import Result
-from shoal.mission.schema import Wind
+from shoal.mission.keys.world import Wind
 from shoal.world.scenario import Scenario
 
 MOST_WINDS = 7  # the forecast, and six halvings

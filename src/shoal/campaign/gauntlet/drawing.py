@@ -18,7 +18,8 @@ from shoal.campaign.gauntlet.weather import Forecast, draw_rudder, draw_weather
 from shoal.formation.shapes import NAMED, shape_offsets
 from shoal.mission.defaults import ROUTINE_SHARE, STATUS_BITS, Settings, derive_settings
 from shoal.mission.hulls import MODELS, VehicleSpec
-from shoal.mission.schema import FormationChange, Mission
+from shoal.mission.keys.formation import FormationChange
+from shoal.mission.schema import Mission
 from shoal.mission.weather import SIGMAS
 
 LAWS = ("structure", "consensus", "affine", "leader-follower")

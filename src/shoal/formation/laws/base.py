@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from shoal.arrays import Indices, Points
 from shoal.formation.topology import Edges, no_edges
-from shoal.mission.schema import Formation
+from shoal.mission.keys.formation import Formation
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from shoal.arrays import Points
 from shoal.errors import InputError
 from shoal.formation.laws.base import Law, Lineup, States
 from shoal.formation.topology import Edges
+from shoal.mission.keys.formation import Formation
 from shoal.mission.plugins import Blame
-from shoal.mission.schema import Formation
 
 
 def watched(name: str, law: type[Law]) -> type[Law]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from shoal.arrays import Floats
 from shoal.errors import InputError
-from shoal.mission.schema import Camera
+from shoal.mission.keys.live import Camera
 
 FLATTEST = 0.01  # a triangle of marks' area, in the square of their spread
 

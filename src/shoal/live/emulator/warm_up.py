@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from shoal.arrays import Points
-from shoal.mission.schema import Event
+from shoal.mission.keys.events import Event
 from shoal.pilot.plans import PlanBook
 from shoal.pilot.radio.messages import Move
 from shoal.planning.team.plan import NoRoute

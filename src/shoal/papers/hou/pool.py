@@ -4,7 +4,7 @@ import numpy as np
 
 from shoal.arrays import Floats
 from shoal.mission.hulls import vehicle_spec
-from shoal.mission.schema import VehicleEntry
+from shoal.mission.keys.team import VehicleEntry
 from shoal.papers import panels
 from shoal.papers.bench import Bench, Flight, rounded
 from shoal.papers.findings import Claim, Experiment, Plot, Table

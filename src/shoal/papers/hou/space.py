@@ -4,7 +4,7 @@ import numpy as np
 
 from shoal.arrays import Floats
 from shoal.formation.linkage import linkage_joints
-from shoal.mission.schema import LinkageJoints
+from shoal.mission.keys.formation import LinkageJoints
 from shoal.papers import panels
 from shoal.papers.bench import Bench, Flight, Keys, rounded
 from shoal.papers.findings import Claim, Experiment, Plot, Table

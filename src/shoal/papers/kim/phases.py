@@ -6,7 +6,7 @@ import numpy as np
 
 from shoal.arrays import Floats
 from shoal.formation.matrix import matrix_cells
-from shoal.mission.schema import MatrixCells
+from shoal.mission.keys.formation import MatrixCells
 from shoal.papers import panels
 from shoal.papers.bench import Bench, Flight, Keys, rounded
 from shoal.papers.findings import Claim, Experiment, Plot, Table

@@ -10,7 +10,7 @@ from shoal.formation.laws import find_law
 from shoal.formation.narrows import Narrowing, Narrows
 from shoal.formation.shapes import is_level, team_shape
 from shoal.formation.slots import Choreography
-from shoal.mission.schema import FormationChange
+from shoal.mission.keys.formation import FormationChange
 from shoal.planning.team.parking import crowded, park
 from shoal.planning.team.plan import Leg, NoRoute, Plan
 from shoal.planning.team.routing import Routing, place_text

@@ -8,7 +8,7 @@ from scipy.optimize import linear_sum_assignment
 
 from shoal.arrays import Flags, Floats, Points
 from shoal.formation.shapes import changed, first_formation, team_shape
-from shoal.mission.schema import FormationChange
+from shoal.mission.keys.formation import FormationChange
 from shoal.world.scenario import Scenario
 
 _LAST_WAYPOINTS = 20

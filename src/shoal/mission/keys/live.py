@@ -1,0 +1,29 @@
+"""The keys of `live`."""
+
+from shoal.mission.section import (
+    Length,
+    Metres,
+    Period,
+    Section,
+    key,
+)
+
+Corners = tuple[
+    tuple[Metres, Metres], tuple[Metres, Metres], tuple[Metres, Metres], tuple[Metres, Metres]
+]
+
+
+class Camera(Section):
+    source: int | str = key("The camera's number, or a video file relative to the mission.", 0)
+    pixels: Corners = key("Four marks in the picture, as [column, row] from its top left.", ...)
+    metres: Corners = key("The same four marks, as [x, y] in the mission.", ...)
+
+
+class Live(Section):
+    stale: Period = key("Seconds without a position after which the team stops.", 1.0, le=60)
+    jump: Length | None = key(
+        "The jump (m) in a position that stops the team; a radius and five times "
+        "`sensing.position_noise` by default."
+    )
+    ros_domain: int = key("The robots' `ROS_DOMAIN_ID`.", 0, ge=0, le=232)
+    camera: Camera | None = key("An overhead camera, which then gives every robot's x and y.")

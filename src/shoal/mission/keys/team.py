@@ -1,0 +1,64 @@
+"""The keys of `team`."""
+
+from typing import Literal
+
+from shoal.formats import limits
+from shoal.mission.section import (
+    PLACE_FORMS,
+    Degrees,
+    Energy,
+    Force,
+    Items,
+    Length,
+    Mass,
+    Name,
+    PlaceValue,
+    Positive,
+    Section,
+    Speed,
+    TurnRate,
+    key,
+)
+
+
+class VehicleEntry(Section):
+    model: str = key("The model to start from; the other keys rescale it.", ...)
+    radius: Length | None = key("Radius (m) of the hull's bounding circle or sphere.")
+    max_speed: Speed | None = key("Top speed (m/s) through the water.")
+    turn_rate_deg: TurnRate | None = key("Fastest turn (degrees a second).")
+    turn_radius: Length | None = key(
+        "Radius (m) of a boat's tightest turn. With it the boat cannot pivot, as with a rudder."
+    )
+    reverse: bool | None = key("`false` for a boat with no thrust astern, which coasts to a stop.")
+    mass: Mass | None = key("Mass (kg).")
+    thrust: Force | None = key("Total thrust (N).")
+    acceleration: Positive | None = key("What it can speed up and brake at (m/s²); or `thrust`.")
+    battery_wh: Energy | None = key(
+        "Usable charge (Wh) at the start. A flat battery fails the run."
+    )
+    autopilot: Literal["adrc", "pd"] | None = key("The autopilot, on models that have a choice.")
+
+
+class Robot(Section):
+    name: Name | None = key("Its name; `r1`, `r2` and so on by default.")
+    at: PlaceValue | None = key(
+        f"Where it starts. Give it for all robots or for none. {PLACE_FORMS}"
+    )
+    heading_deg: Degrees | None = key("Where it points at the start, clockwise from north.")
+    yaw_deg: Degrees | None = key("Where it points at the start, anticlockwise from east.")
+    pitch_deg: Degrees = key("Nose up from level, as the form-up path leaves.", 0.0, ge=-90, le=90)
+    vehicle: str | VehicleEntry | None = key("Its vehicle, if not the team's.")
+    link: str | None = key(
+        "How `shoal live` reaches it: `udpin:127.0.0.1:14551`, say, or `ros2:/namespace`."
+    )
+    address: str | None = key("The `HOST:PORT` at which its own pilot, `shoal onboard`, listens.")
+
+
+class Team(Section):
+    vehicle: str | VehicleEntry = key(
+        "`point`, `wamv`, `wamv-linear`, `blueboat`, `otter`, `ssr`, `sur` or `xk1`; or a model "
+        "with changes.",
+        "point",
+    )
+    count: int | None = key("How many robots, placed in formation.", ge=1, le=limits.ROBOTS)
+    robots: Items[Robot] | None = key("Each robot.", min_length=1, max_length=limits.ROBOTS)

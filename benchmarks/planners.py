@@ -16,7 +16,7 @@ from w9_pathfinding.pf import AStar
 
 from shoal.formats.maps.movingai import read_grid
 from shoal.planning import DStarLite, assign_slots, tangent_path
-from shoal.planning.search.rrt import rrt_star
+from shoal.planning.search.rrt import search_tree
 from shoal.world.chart import Chart, Obstacle
 from shoal.world.field import DistanceField
 
@@ -96,7 +96,7 @@ def sampling():
 
     def route(seed, **options):
         ends = (1, 1), (100, 100), (0, 0), (100, 100)
-        points = rrt_star(field, *ends, CLEARANCE, np.random.default_rng(seed), **options).points
+        points = search_tree(field, *ends, CLEARANCE, np.random.default_rng(seed), **options).points
         return shapely.LineString(points).length
 
     route(0)

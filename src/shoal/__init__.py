@@ -23,7 +23,7 @@ _HOMES = {
     "open_run": "shoal.results.run",
     "simulate": "shoal.sim",
 }
-_SUBPACKAGES = ("formation", "planning", "vehicles")
+_SUBPACKAGES = ("env", "formation", "planning", "vehicles")
 
 
 def __getattr__(name: str) -> Any:

@@ -42,6 +42,10 @@ def test_six_boats_cross_the_drawn_coast(follow):
     assert [plan["mission"]["cruiseSpeed"] for plan in plans] == [1.5] * 6
 
 
+def test_a_policy_is_set_against_the_pilot(follow):
+    follow("docs/how-to/policy.md")
+
+
 def test_six_boats_cross_the_real_coast(shared, tmp_path):
     chart = shared / "data/coast/vaxholm.geojson"
     run = shoal.simulate(shoal.load(EXAMPLES / "coast/mission.yaml", {"world.map": chart}))

@@ -19,7 +19,7 @@ PAGES = sorted(
     for path in ROOT.glob(pattern)
 )
 COMMANDS = typer.main.get_command(app).commands
-PUBLIC = ("shoal", "shoal.formation", "shoal.planning", "shoal.vehicles")
+PUBLIC = ("shoal", "shoal.env", "shoal.formation", "shoal.planning", "shoal.vehicles")
 
 
 def text_of(page):

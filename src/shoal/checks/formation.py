@@ -4,10 +4,11 @@ import numpy as np
 import shapely
 
 from shoal.arrays import Points
+from shoal.checks.affine import check_affine
 from shoal.errors import InputError
 from shoal.formation.laws import BUILT_IN, find_law
 from shoal.formation.shapes import changed, first_formation, listed_slots, shape_name, team_shape
-from shoal.formation.topology import cut_off
+from shoal.formation.topology import cut_off, is_matrix
 from shoal.formats.yaml_file import Key
 from shoal.mission.keys.formation import FormationChange, Linkage, Offsets, Spherical
 from shoal.mission.rudder import widest_turn
@@ -31,7 +32,7 @@ def check_formation(scenario: Scenario) -> None:
             formation = changed(formation, event.formation)
             _check_shape(scenario, formation, event.formation, ("events", index, "formation"))
     if mission.formation.law == "affine":
-        _check_stress(shape)
+        check_affine(scenario, shape)
     if mission.formation.law == "consensus":
         _check_topology(scenario)
     if mission.formation.frame != "route" and mission.formation.narrows in ("scale", "column"):
@@ -106,17 +107,6 @@ def _closest_within(shape: Points, reach: float) -> float:
     return float(np.linalg.norm(shape[a] - shape[b], axis=1)[a != b].min(initial=np.inf))
 
 
-def _check_stress(shape: Points) -> None:
-    """Up to three robots all lead, and need no stress."""
-    if len(shape) > 3 and np.linalg.matrix_rank(shape - shape[0], 1e-6 * np.ptp(shape)) < 2:
-        raise InputError(
-            "the affine law cannot start from a shape whose slots lie on one line: no three "
-            "leaders span the plane, so no stress fixes the followers.",
-            "Start from a shape such as `wedge` or `circle`, or use `law: consensus`.",
-            key=("formation", "law"),
-        )
-
-
 def _check_topology(scenario: Scenario) -> None:
     topology, names = scenario.mission.formation.topology, scenario.names
     key, count = ("formation", "topology"), len(names)
@@ -128,7 +118,7 @@ def _check_topology(scenario: Scenario) -> None:
         )
     if isinstance(topology, str):
         return
-    if {len(topology), *map(len, topology)} != {count} or np.min(topology) < 0:
+    if not is_matrix(topology, count) or np.min(topology) < 0:
         raise InputError(
             f"formation.topology must be a {count} × {count} matrix with no negative entry.",
             "In row i, put 1 for each robot that robot i hears, and 0 for the others.",

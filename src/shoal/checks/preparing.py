@@ -14,6 +14,7 @@ from shoal.checks.route import Stop, check_duration, lay_route, read_route_file
 from shoal.checks.slips import question_slips
 from shoal.checks.survey import lay_lanes, survey_corners
 from shoal.checks.team import check_events, check_team, muster
+from shoal.checks.unused import unused_keys
 from shoal.mission.defaults import derive_settings
 from shoal.mission.hulls import MODELS, VehicleSpec
 from shoal.mission.loading import parse_mission, revalidate
@@ -49,7 +50,8 @@ def prepare(mission: Mission) -> Scenario:
         check_law(mission.formation.law)
         check_formation(scenario)
         check_duration(scenario)
-    return replace(scenario, notes=(*scenario.notes, *question_slips(scenario, stops)))
+    notes = *scenario.notes, *question_slips(scenario, stops), *unused_keys(scenario)
+    return replace(scenario, notes=notes)
 
 
 def restore(path: Path, vehicles: Mapping[str, VehicleSpec]) -> Scenario:

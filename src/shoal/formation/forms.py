@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from shoal.arrays import Flags, Floats, Points
+from shoal.arrays import Flags, Floats, Indices, Points
 
 SCALED_FORMS = 8
 STAGGERED_FORMS = 16
@@ -51,6 +51,12 @@ def closest_pair(points: Points) -> float:
     return float(KDTree(points).query(points, k=2)[0][:, 1].min())
 
 
+def file_order(shape: Points) -> Indices:
+    """The slots as they stand in a column, from its head."""
+    keys = shape[:, 2], -shape[:, 1], np.abs(shape[:, 1]).round(6), -shape[:, 0].round(6)
+    return np.asarray(np.lexsort(keys))
+
+
 def bend_radius(shape: Points, axis: int, snug: float, apart: float) -> float:
     """The radius (m) of the tightest bend towards that axis in which the shape need not narrow."""
     give = Forms.of(shape[None], 0, _apart_in_bends(shape, snug, apart)).give[0]
@@ -76,10 +82,7 @@ def narrowed_forms(
     if pitch is None or least == 0:
         return Forms.of(np.array(forms), len(forms) - 1, apart)
     column = along.copy()
-    order = np.lexsort(
-        (shape[:, 2], -shape[:, 1], np.abs(shape[:, 1]).round(6), -shape[:, 0].round(6))
-    )
-    column[order, 0] = -pitch * np.arange(len(shape))
+    column[file_order(shape), 0] = -pitch * np.arange(len(shape))
     column[:, 0] += shape[:, 0].mean() - column[:, 0].mean()
     spread = np.linspace(0, 1, STAGGERED_FORMS + 1)[1:]
     squeeze = squeezes[-1]

@@ -15,6 +15,8 @@ MAX_STATIONS = 3000
 MAX_LANES = 64
 MISFIT_COST = 300.0  # per metre of route, against 1 for going in column
 EASY_SLOPE = 0.35  # metres that a slot moves in the formation, per metre of route
+HASTY_SLOPE = 1.0  # the same, for a line that is overdue: any more, and a slot would go astern
+LATE_COST = 30.0  # per metre of route, for each metre by which a slot is late for the line
 
 
 class Narrowing(NamedTuple):
@@ -146,8 +148,8 @@ class Narrows:
     ) -> Narrowing:
         """The widest forms that fit, with each change begun early enough to be gentle.
 
-        `start` is the form to begin in, if it fits. Within `shy` metres of a solid, the team
-        would rather be in column.
+        `start` is the form to begin in, if it fits. With `shy`, the team is in column from that
+        many metres before a solid until it is well past.
         """
         forms, count = self.forms, len(self.forms.offsets)
         step = max(self.route.length / (len(self.stations) - 1), 1e-9)
@@ -156,8 +158,14 @@ class Narrows:
         moves = np.linalg.norm(np.diff(forms.offsets, axis=0), axis=2).max(axis=1)
         travel = np.concatenate([[0.0], np.cumsum(moves)])
         cost = np.tile(self._dislike(column_only), (len(shortfall), 1))
+        most = np.full(len(cost), np.inf)  # m that the change to a column can have gone by then
         if shy:
-            cost[self._near(shy)[first : last + 1], :-1] += 2
+            if start is not None:
+                begun = np.interp(start, np.arange(count), travel)
+                most = begun + HASTY_SLOPE * step * np.arange(len(cost))
+            in_line = self._near(shy, travel[-1] / EASY_SLOPE)[first : last + 1]
+            due = np.minimum(_due(in_line, travel[-1], step), most)
+            cost += LATE_COST * np.maximum(due[:, None] - travel, 0)
         cost += MISFIT_COST * (shortfall > 0) * (1 + shortfall / self.keep)
         cost *= step
         # The ends count most: the team finishes in the widest form that fits.
@@ -171,6 +179,7 @@ class Narrows:
         chosen = _cheapest_forms(cost, move / EASY_SLOPE * (1 + np.maximum(move / stride - 1, 0)))
         fits = bool(np.all(shortfall[np.arange(len(chosen)), chosen] <= 0))
         eased = _ease(travel[chosen], shortfall, travel, EASY_SLOPE * step)
+        eased = np.minimum(eased, np.maximum(travel[chosen], most))
         form = np.interp(eased, travel, np.arange(count))
         return Narrowing(np.pad(form, (first, len(self.stations) - 1 - last), mode="edge"), fits)
 
@@ -184,12 +193,22 @@ class Narrows:
         dislike[0] = 0.0
         return dislike
 
-    def _near(self, shy: float) -> Flags:
-        """Whether a solid is within `shy` of the route anywhere along the column."""
+    def _near(self, shy: float, wary: float) -> Flags:
+        """Whether a solid is within `shy` of the column, or was so in the last `wary` metres.
+
+        One solid may hide the next, and a team that opened out between them would be caught so.
+        """
         forward = self.forms.offsets[-1, :, 0]
         near = self.stations[self.field.distances(self.route.at(self.stations), shy) < shy]
         reached = np.searchsorted(near, self.stations + forward.max())
-        return np.asarray(reached > np.searchsorted(near, self.stations + forward.min()))
+        return np.asarray(reached > np.searchsorted(near, self.stations + forward.min() - wary))
+
+
+def _due(in_line: Flags, whole: float, step: float) -> Floats:
+    """How far (m), of its `whole` way, a gentle change to a column has gone at each station."""
+    along = step * np.arange(len(in_line))
+    next_line = np.minimum.accumulate(np.where(in_line, along, np.inf)[::-1])[::-1]
+    return np.asarray(np.maximum(whole - EASY_SLOPE * (next_line - along), 0.0))
 
 
 @kernel

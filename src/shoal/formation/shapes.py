@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from shoal.arrays import Points
+from shoal.formation.affine_graph import names_robots
 from shoal.formation.linkage import linkage_joints
 from shoal.formation.matrix import matrix_cells
 from shoal.mission.keys.formation import FormationChange, Linkage, Matrix, Offsets, Spherical
@@ -127,6 +128,8 @@ def changed(formation: FormationChange, change: FormationChange) -> FormationCha
 def first_formation(briefing: Briefing) -> FormationChange:
     """With no shape given, a leader-follower team keeps its starting places (Tendeng et al.)."""
     formation, starts = briefing.mission.formation, briefing.starts
+    if formation.assignment is None and names_robots(formation):
+        return formation.model_copy(update={"assignment": "listed"})
     if formation.shape is not None or formation.law != "leader-follower" or starts is None:
         return formation
     east, north, _ = briefing.waypoints[1] - briefing.waypoints[0]

@@ -18,7 +18,7 @@ FLAT = 1e-6  # a shape this thin, for its length, has no such dimension
 MOST_SIMPLICES = 5000  # tried one by one
 
 
-def _homogeneous(points: ArrayLike) -> Floats:
+def homogeneous(points: ArrayLike) -> Floats:
     """The points in the d dimensions that they span, with a column of ones."""
     places = np.asarray(points, dtype=float)
     if places.ndim != 2 or places.shape[1] not in (2, 3) or not np.isfinite(places).all():
@@ -62,7 +62,7 @@ def _leaders(points: Floats) -> Indices:
 
 def follower_weights(points: ArrayLike) -> tuple[Indices, Floats]:
     """The leaders, and (n, d + 1) weights within ±1: `weights @ points[leaders] == points`."""
-    shape = _homogeneous(points)
+    shape = homogeneous(points)
     leaders = _leaders(shape)
     weights = shape @ np.linalg.inv(shape[leaders])
     weights[np.abs(weights) < 1e-13] = 0.0

@@ -1,4 +1,4 @@
-"""Who listens to whom under the consensus law."""
+"""Who listens to whom."""
 
 from typing import NamedTuple
 
@@ -15,6 +15,10 @@ class Edges(NamedTuple):
 
 def no_edges() -> Edges:
     return Edges(np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64), np.zeros(0))
+
+
+def is_matrix(rows: list[list[float]], count: int) -> bool:
+    return {len(rows), *map(len, rows)} == {count}
 
 
 def topology_edges(topology: str | list[list[float]], members: Indices, shape: Points) -> Edges:

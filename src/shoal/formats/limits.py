@@ -16,3 +16,5 @@ WAYPOINTS = 10_000
 STEPS = 100_000_000
 REACH = 500_000.0  # m from the origin on a geographic map, where its scale is 0.3 % out
 COORDINATE = 1e8  # m
+SAMPLES = 1_000_000  # of one search by RRT*
+NARROWING_TEAM = 500  # a larger team keeps its shape, and its robots flow round obstacles

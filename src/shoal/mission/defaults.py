@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from shoal.mission.hulls import VehicleSpec
+from shoal.mission.keys.formation import LosGains
 from shoal.mission.rudder import STEERAGE_WAY, station_radius
 from shoal.mission.schema import Mission
 from shoal.mission.weather import SIGMAS, Weather
@@ -17,6 +18,7 @@ ROUTINE_SHARE = 0.7  # of a link's rate; the rest is for orders and sightings
 FALSE_ALARM = 1e-7  # the chance that lost messages alone make a silence as long as the timeout
 OVERDUE = 0.05  # the same, for a message that is overdue
 MOST_TURNS = 150
+DEAD_BAND = 0.25  # of the slot tolerance
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,8 @@ class Settings:
     pivot_tolerance: float  # m: the same, without the room that a boat with a rudder needs
     arrival: float  # m: a robot this near to its slot at the goal has arrived
     rest_speed: float  # m/s: a robot this slow is at rest
+    dead_band: float  # m: a hull that must turn to move does not chase a smaller error
+    los: LosGains
 
     @property
     def rudder_room(self) -> float:
@@ -86,6 +90,10 @@ class Settings:
 
 def _or(given: float | None, default: float) -> float:
     return float(f"{default:.4g}") if given is None else given
+
+
+def usual_range_noise(position_noise: float) -> float:
+    return _or(None, max(0.1 * position_noise, 0.01))
 
 
 def _links(mission: Mission, robots: int, step: float) -> LinkSettings:
@@ -133,7 +141,7 @@ def derive_settings(mission: Mission, specs: Sequence[VehicleSpec], current: flo
         separation=separation,
         clearance=clearance,
         sensing_range=_or(mission.sensing.range, sensing_range),
-        range_noise=_or(mission.sensing.range_noise, max(0.1 * noise, 0.01)),
+        range_noise=mission.sensing.range_noise or usual_range_noise(noise),
         links=links,
         weather=weather,
         step=step,
@@ -142,4 +150,7 @@ def derive_settings(mission: Mission, specs: Sequence[VehicleSpec], current: flo
         pivot_tolerance=min(in_slot, arrival),
         arrival=arrival,
         rest_speed=at_rest * slowest + 0.25 * noise / lag + SIGMAS * weather.surge,
+        # Along a graph of followers, what each left unclosed would add up past the tolerance.
+        dead_band=DEAD_BAND * min(in_slot, arrival) * (not mission.formation.has_affine_graph),
+        los=mission.formation.los or LosGains.model_validate({}),
     )

@@ -10,8 +10,11 @@ from numpy.typing import NDArray
 
 from shoal.arrays import Flags, Floats, Indices, Points
 from shoal.compiled import tight_kernel
+from shoal.formation.affine_graph import for_team
+from shoal.formation.forms import closest_pair
 from shoal.formation.laws import find_law
 from shoal.formation.laws.base import Law, Lineup, States
+from shoal.formation.laws.follow_ahead import FollowAhead
 from shoal.formation.slots import Choreography, slot_at
 from shoal.formation.topology import Edges
 from shoal.pilot.beliefs import Beliefs, Party
@@ -20,6 +23,7 @@ from shoal.pilot.plans import IssuedPlan, PlanBook
 from shoal.pilot.radio.inbox import Heard
 from shoal.pilot.radio.status import GIVING_WAY, SETTLED, STUCK
 from shoal.planning.team.pace import PaceTable, leeway_at
+from shoal.planning.team.plan import Plan
 
 
 @tight_kernel
@@ -31,20 +35,23 @@ def _believe(
     tracks: Choreography,
     timing: Timing,
     clock: tuple[float, float],
+    slotless: bool,
     states: Floats,
 ) -> None:
     """Fill `states` (4, pairs, 3). A speaker is taken to move with its slot and keep its error.
 
     One that is settled, silent, on another plan or out of the ranks is taken to be in its slot.
+    For a `slotless` law, each is taken to have held its velocity, until its next word is overdue.
     """
     now, lag = clock
     for k in range(len(pairs[0])):
         own, j = following[pairs[0][k]], pairs[1][k]
         status = heard.table[heard.view_of[pairs[0][k]], j]
         told = status.x, status.y, status.z, status.vx, status.vy, status.vz
-        if not belongs[j]:
+        if slotless or not belongs[j]:
+            age = slotless * min(now - status.time, timing.overdue)
             for axis in range(3):
-                states[0, k, axis] = states[2, k, axis] = told[axis]
+                states[0, k, axis] = states[2, k, axis] = told[axis] + age * told[3 + axis]
                 states[1, k, axis], states[3, k, axis] = told[3 + axis], 0.0
             continue
         slot, soon = slot_at(tracks, j, own.progress), slot_at(tracks, j, own.soon)
@@ -77,13 +84,26 @@ def _leash(
             aim[0][i, axis], aim[1][i, axis] = slot[i, axis] + share * offset, wish[1][i, axis]
 
 
+def _line_spacing(plan: Plan, progress: Floats) -> Floats:
+    """The column's spacing (m) at each progress at which the team is under way in it; else 0."""
+    forms, tracks = plan.forms, plan.choreography
+    if len(plan.members) < 2 or np.ptp(forms.offsets[-1, :, 1]) > 1e-6:
+        return np.zeros(len(progress))
+    form = np.interp(progress, np.linspace(0, tracks.length, len(tracks.form)), tracks.form)
+    in_line = (form >= len(forms.offsets) - 1.5) & (plan.formed <= progress) & (progress < plan.end)
+    return np.asarray(in_line * closest_pair(forms.offsets[-1]) if in_line.any() else 0.0 * in_line)
+
+
 class LawRunner:
     """One instance of the law serves the newest plan. Robots on an older one have a copy of it."""
 
     def __init__(self, book: PlanBook, eased: bool, lone: bool) -> None:
         formation = book.briefing.mission.formation
+        if formation.law == "affine":
+            formation = for_team(formation, book.briefing.names)
         self._book, self._eased, self._lone = book, eased, lone
-        self._law = find_law(formation.law)(formation)
+        chases = (formation.law, formation.topology) == ("leader-follower", "chain")
+        self._law = (FollowAhead if chases else find_law(formation.law))(formation)
         self._plain = type(self._law) is Law
         self._newest: int | None = None
         self._connected: dict[int, tuple[Law, Edges]] = {}
@@ -114,10 +134,16 @@ class LawRunner:
             if issued.number not in wishes:
                 wishes[issued.number] = self._wish(beliefs, party)
             wish, pace = wishes[issued.number], issued.pace.table
-            _leash(party.rows, wish, beliefs.slot, beliefs.following, pace, (point, velocity))
+            rows = party.rows
+            if self._connected[issued.number][0].slotless:
+                point[rows], velocity[rows] = wish[0][rows], wish[1][rows]
+            else:
+                _leash(rows, wish, beliefs.slot, beliefs.following, pace, (point, velocity))
 
     def _wish(self, beliefs: Beliefs, party: Party) -> tuple[Points, Points]:
         law, edges = self._connected[party.issued.number]
+        if isinstance(law, FollowAhead):
+            law.spacing = _line_spacing(party.issued.plan, beliefs.following["progress"])
         own = States(
             beliefs.own.position, beliefs.own.velocity, beliefs.slot, beliefs.slot_velocity
         )
@@ -137,6 +163,6 @@ class LawRunner:
         _believe(
             *(beliefs.heard, (listeners, speakers), issued.belongs, beliefs.following),
             *(issued.tracks(self._eased), beliefs.timing, (beliefs.time, self._book.margins.lag)),
-            states,
+            *(self._connected[issued.number][0].slotless, states),
         )
         return states

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from shoal.arrays import Indices, Points, Vector
 from shoal.compiled import tight_kernel
+from shoal.mission.keys.safety import Safety
 from shoal.safety.planes import MAX_PLANES, PLANE, Limits
 from shoal.world.distance import Solids
 from shoal.world.own_state import OwnState
@@ -61,6 +62,9 @@ class SafetyFilter:
         self.own, count = own, len(own.hulls)
         self.limits = Limits(np.zeros((count, MAX_PLANES), PLANE), np.zeros(count, dtype=np.int64))
         self.safe = np.zeros_like(own.position)
+
+    def tune(self, safety: Safety) -> None:
+        """Take the gains that the mission gives."""
 
     def reach(self, separation: float, margin: float) -> float:
         """The distance (m) between centres beyond which a teammate that is sensed is ignored."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from shoal.arrays import Indices, Points
 from shoal.compiled import tight_kernel
+from shoal.mission.keys.safety import FieldGains, Safety
 from shoal.safety.base import Around, Rules, SafetyFilter, from_track
 from shoal.world.distance import Solids, nearest
 from shoal.world.own_state import OwnState
@@ -20,20 +21,23 @@ ROBOT_RANGE = 0.5 / 0.15
 OBSTACLE_RANGE = (1.0 - 0.15) / 0.15  # its 1 m is to the robot's centre
 CORE_RANGE = 1.0  # ours: this much never fades, or a target in an obstacle would draw a robot in
 NEAR_TARGET = 1.0 / 0.15
-STRENGTH = 0.7  # η: the push at half the range, as a share of the top speed
-TARGET_POWER = 5.0  # m, in eq. 15
 
 
 class Repulsion(NamedTuple):
     target: Points
     last_target: Points  # a step ago
-    power: float
+    power: float  # m, in eq. 15
+    robot_range: float  # m; 0 for the paper's
+    obstacle_range: float
+    robot_strength: float  # η: the push at half the range, as a share of the top speed
+    obstacle_strength: float
+    guarded: bool
 
 
 @tight_kernel
 def repulsion(gap: float, reach: float) -> float:
-    """The push, as a share of the top speed, with `gap` metres left of a field `reach` deep."""
-    return STRENGTH * max(reach / max(gap, 0.02 * reach) - 1, 0.0)
+    """The push, for a strength of 1, with `gap` metres left of a field `reach` deep."""
+    return max(reach / max(gap, 0.02 * reach) - 1, 0.0)
 
 
 @tight_kernel
@@ -57,18 +61,24 @@ def _filter(
         x, y, z = position[i, 0], position[i, 1], position[i, 2]
         # The paper's targets stand still. One that moves at cruising speed counts as far away.
         remote = _apart(field.target, position, i) / (NEAR_TARGET * hull.radius)
-        remote += _apart(field.target, field.last_target, i) / (rules.cruise * rules.step)
+        moved = _apart(field.target, field.last_target, i)
+        remote += field.guarded * moved / (rules.cruise * rules.step)
         weight = min(remote, 1.0) ** field.power
-        keep, reach = hull.radius + rules.clearance, OBSTACLE_RANGE * hull.radius
+        keep = hull.radius + rules.clearance
+        reach = field.obstacle_range or OBSTACLE_RANGE * hull.radius
         distance, ux, uy, uz = nearest(solids, x, y, z, keep + reach)
-        core = repulsion(distance - keep, CORE_RANGE * hull.radius)
-        push = max(weight * repulsion(distance - keep, reach), core)
+        core = field.guarded * repulsion(distance - keep, CORE_RANGE * hull.radius)
+        push = field.obstacle_strength * max(weight * repulsion(distance - keep, reach), core)
         fx, fy, fz = push * ux, push * uy, push * uz
         for k in range(around.tracked[i]):
             track = around.tracks[i, k]
             ux, uy, uz = from_track(track, (x, y, z), 0.0)
             distance = math.sqrt(ux * ux + uy * uy + uz * uz) + 1e-12
-            push = repulsion(distance - track.radius - keep, reach) / distance
+            push = (
+                field.obstacle_strength
+                * repulsion(distance - track.radius - keep, reach)
+                / distance
+            )
             fx, fy, fz = fx + push * ux, fy + push * uy, fz + push * uz
         for k in range(around.first[i], around.last[i]):
             mate = around.teammates[k]
@@ -76,8 +86,8 @@ def _filter(
             distance = math.sqrt(ux * ux + uy * uy + uz * uz) + 1e-12
             gap = distance - hull.radius - own.hulls[mate.robot].radius - rules.separation
             # The paper wants slots beyond each other's fields, or the shape itself is pushed apart.
-            reach = min(ROBOT_RANGE * hull.radius, rules.slot_gap)
-            push = repulsion(gap, reach) / distance
+            reach = field.robot_range or min(ROBOT_RANGE * hull.radius, rules.slot_gap)
+            push = field.robot_strength * repulsion(gap, reach) / distance
             fx, fy, fz = fx + push * ux, fy + push * uy, fz + push * uz
         x, y = velocity[i, 0] + hull.max_speed * fx, velocity[i, 1] + hull.max_speed * fy
         z = 0.0 if hull.planar else velocity[i, 2] + hull.max_speed * fz
@@ -88,14 +98,32 @@ def _filter(
 class PotentialField(SafetyFilter):
     """An obstacle's push fades near the robot's target, so a target beside it can be reached."""
 
-    power = TARGET_POWER
+    fades = True
 
     def __init__(self, own: OwnState) -> None:
         super().__init__(own)
         self._last_target = np.full_like(own.position, np.nan)
+        self._field = self._repulsion(FieldGains.model_validate({}))
+
+    def tune(self, safety: Safety) -> None:
+        if safety.field:
+            self._field = self._repulsion(safety.field)
+
+    def _repulsion(self, gains: FieldGains) -> Repulsion:
+        return Repulsion(
+            target=self._last_target,
+            last_target=self._last_target,
+            power=gains.power * self.fades,
+            robot_range=gains.robot_range or 0.0,
+            obstacle_range=gains.obstacle_range or 0.0,
+            robot_strength=gains.robot_strength,
+            obstacle_strength=gains.obstacle_strength,
+            guarded=gains.guarded,
+        )
 
     def reach(self, separation: float, margin: float) -> float:
-        return float((2 + ROBOT_RANGE) * self.own.hulls["radius"].max() + separation)
+        radius = float(self.own.hulls["radius"].max())
+        return 2 * radius + separation + (self._field.robot_range or ROBOT_RANGE * radius)
 
     def apply(
         self,
@@ -108,7 +136,7 @@ class PotentialField(SafetyFilter):
     ) -> None:
         np.copyto(self._last_target, self.own.position, where=np.isnan(self._last_target))
         self.safe[rows] = wanted[rows]
-        field = Repulsion(target, self._last_target, self.power)
+        field = self._field._replace(target=target)
         _filter(self.own, rows, around, solids, rules, field, self.safe)
         self._last_target[rows] = target[rows]
 
@@ -116,4 +144,4 @@ class PotentialField(SafetyFilter):
 class ClassicPotentialField(PotentialField):
     """The same push wherever the target is."""
 
-    power = 0.0
+    fades = False

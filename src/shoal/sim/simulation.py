@@ -57,8 +57,8 @@ class Simulation:
     """A rehearsal whose loop the caller owns. Its arrays are copies of the truth."""
 
     def __init__(self, mission: Mission, *, folder: Path | None = None) -> None:
-        self._scenario = prepare(mission)
-        self._rehearsal: Rehearsal | None = None
+        self.scenario = prepare(mission)
+        self.rehearsal: Rehearsal | None = None
         self._run: Run | None = None
         self.done = False
         self._begin(folder)
@@ -68,28 +68,28 @@ class Simulation:
         if seed is not None:
             if not isinstance(seed, int | np.integer) or not 0 <= seed < 2**63:
                 raise InputError(f"the seed is {seed!r}.", "Give a whole number from 0 up.")
-            mission = self._scenario.mission.model_copy(update={"seed": int(seed)})
-            self._scenario = replace(self._scenario, mission=mission)
+            mission = self.scenario.mission.model_copy(update={"seed": int(seed)})
+            self.scenario = replace(self.scenario, mission=mission)
         self._begin(None)
 
     def step(self, velocities: ArrayLike | None = None) -> None:
         """One step, on the pilots' commands or on these. It does nothing once `done`."""
-        if self.done or not self._rehearsal:
+        if self.done or not self.rehearsal:
             return
         if velocities is not None:
-            self._rehearsal.pilots.overrule(_checked(velocities, len(self._scenario.names)))
-        self.done = self._rehearsal.step()
+            self.rehearsal.pilots.overrule(_checked(velocities, len(self.scenario.names)))
+        self.done = self.rehearsal.step()
 
     def result(self) -> Run:
         """The judged run. It ends the simulation, as interrupted if it was not `done`."""
         if not self._run:
-            assert self._rehearsal
-            self._run, self.done = self._rehearsal.finish(self.done), True
+            assert self.rehearsal
+            self._run, self.done = self.rehearsal.finish(self.done), True
         return self._run
 
     @property
     def _share_done(self) -> float:
-        return share_done(self._rehearsal.pilots) if self._rehearsal else 0.0
+        return share_done(self.rehearsal.pilots) if self.rehearsal else 0.0
 
     @property
     def time(self) -> float:
@@ -113,19 +113,24 @@ class Simulation:
 
     @property
     def slot(self) -> Points:
-        return self._rehearsal.standing.slots.copy() if self._rehearsal else self.position
+        return self.rehearsal.standing.slots.copy() if self.rehearsal else self.position
+
+    @property
+    def commands(self) -> Points:
+        """The velocities that the pilots ask for now."""
+        return self.rehearsal.pilots.velocities.copy() if self.rehearsal else 0 * self.position
 
     def _begin(self, folder: Path | None) -> None:
-        self._rehearsal = self._run = None
+        self.rehearsal = self._run = None
         try:
-            book = PlanBook(self._scenario.briefing)
-            poses = launch(self._scenario, book.first.plan)
+            book = PlanBook(self.scenario.briefing)
+            poses = launch(self.scenario, book.first.plan)
         except NoRoute as error:
-            self._fleet, self._run = _never_started(self._scenario, str(error), folder)
+            self._fleet, self._run = _never_started(self.scenario, str(error), folder)
             self.done = True
         else:
-            self._rehearsal = Rehearsal(self._scenario, book, poses, folder)
-            self._fleet, self.done = self._rehearsal.world.fleet, self._rehearsal.observe()
+            self.rehearsal = Rehearsal(self.scenario, book, poses, folder)
+            self._fleet, self.done = self.rehearsal.world.fleet, self.rehearsal.observe()
 
 
 class Rehearsal:
@@ -171,9 +176,9 @@ class Rehearsal:
         world.broadcast(pilots.sent)
         self.standing.update()
         self._recorder.record(percepts.time)
-        if self._sources and len(living):
+        if self._sources and len(awake := living[world.awake[living]]):
             step = self._scenario.settings.step
-            self._sources.add(percepts.position[living], percepts.counts[living], step)
+            self._sources.add(percepts.position[awake], percepts.counts[awake], step)
         return pilots.timed_out or (pilots.finished and percepts.time >= self._watched_until)
 
     def finish(self, over: bool) -> Run:
@@ -185,6 +190,9 @@ class Rehearsal:
             estimate = self._sources.estimate(float(fleet.accuracy[0]))
             nothing = {"at": None, "strength": None, "status": "none found"}
             ending.extras["source_estimate"] = estimate.as_summary() if estimate else nothing
+        if self.world.detectors:
+            ending.extras["detectors"] = self.world.detectors.as_summary()
+        ending.notes.extend(sorted(self.pilots.book.planner.routing.notes))
         if not over:
             ending.reasons.append(f"interrupted at {fleet.time:.1f} s, before the mission ended.")
             ending.extras["interrupted"] = True

@@ -5,6 +5,7 @@ import numpy as np
 from shoal.arrays import Floats, Points
 from shoal.journal import Journal
 from shoal.pilot.radio.messages import Mail, Sent
+from shoal.sim.detectors import Detectors
 from shoal.sim.fleet import SimulatedFleet
 from shoal.sim.network import Network
 from shoal.world.percepts import Percepts
@@ -28,13 +29,21 @@ class TrueWorld:
         self._sensors = Sensors(scenario, journal, listed)
         self._radiation = scenario.random("radiation")
         self.counts, self._error = np.zeros(len(scenario.names)), np.zeros_like(poses[0])
+        detector, route = scenario.mission.sensing.detector, scenario.mission.route
+        may_sleep, step = not (route.seek or route.adaptive_sampling), scenario.settings.step
+        self.detectors = (
+            Detectors(detector, may_sleep, len(self.counts), step) if detector else None
+        )
+        self.awake = np.ones(len(self.counts), dtype=bool)  # whose detector took this step's counts
 
     def observe(self) -> tuple[Percepts, Mail | None]:
         fleet, sensors, chart = self.fleet, self._sensors, self._scenario.chart
         time, motion, faults = fleet.time, fleet.motion, fleet.faults
-        if chart.sources:
+        if chart.sources or self.detectors:
             count_rates(chart, motion.position, self.counts)
             self.counts[:] = self._radiation.poisson(self.counts * self._scenario.settings.step)
+        if self.detectors:
+            self.awake = self.detectors.count(self.counts, ~faults.dead, motion.energy)
         if fleet.position is not motion.position:
             np.subtract(fleet.position, motion.position, out=self._error)
         percepts = Percepts(

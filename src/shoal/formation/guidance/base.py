@@ -11,8 +11,6 @@ from shoal.compiled import tight_kernel
 from shoal.mission.defaults import Settings
 from shoal.world.own_state import OwnState
 
-DEAD_BAND = 0.25  # of the slot tolerance: a hull that must turn to move does not chase less
-
 
 class Guidance(ABC):
     trail = 0.0  # m by which a robot that is doing well follows its slot at cruising speed
@@ -20,7 +18,7 @@ class Guidance(ABC):
 
     def __init__(self, own: OwnState, settings: Settings) -> None:
         self.own = own
-        self.dead_band = DEAD_BAND * settings.pivot_tolerance
+        self.dead_band = settings.dead_band
         self.wanted = np.zeros_like(own.position)
 
     @abstractmethod

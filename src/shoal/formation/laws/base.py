@@ -31,6 +31,7 @@ class Law:
     """
 
     column_among_obstacles: ClassVar[bool] = False
+    slotless = False  # its robots go by what they hear alone, so no slot is put in place of that
 
     def __init__(self, formation: Formation) -> None:
         self.formation = formation

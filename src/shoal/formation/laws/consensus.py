@@ -16,7 +16,8 @@ class Consensus(Law):
     def connect(self, lineup: Lineup) -> Edges:
         edges = topology_edges(self.formation.topology, lineup.members, lineup.shape)
         heard = np.bincount(edges.listeners, edges.weights)[edges.listeners]
-        return edges._replace(weights=edges.weights / heard * COUPLING / (1 + COUPLING))
+        coupling = COUPLING if self.formation.coupling is None else self.formation.coupling
+        return edges._replace(weights=edges.weights / heard * coupling / (1 + coupling))
 
     def aim(self, own: States, heard: States, edges: Edges) -> tuple[Points, Points]:
         return shifted(own.slot, edges, heard.position, heard.slot), own.slot_velocity

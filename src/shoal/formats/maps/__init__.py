@@ -28,6 +28,14 @@ READERS: dict[str, Callable[[Path, MapOptions], MapContent]] = {
 }
 
 
+def options_read(path: Path) -> set[str]:
+    """The fields of `MapOptions` that this kind of map has a use for."""
+    reader = READERS.get(path.suffix.lower())
+    if reader is read_gis:
+        return {"layer"}
+    return {"resolution", "corner"} if reader in (read_movingai, read_image) else set()
+
+
 def map_files(path: Path) -> list[Path]:
     """The file and those that belong with it."""
     if path.suffix.lower() in ROS_SUFFIXES:

@@ -8,6 +8,7 @@ from shoal.mission.section import (
     Items,
     Length,
     Metres,
+    Name,
     NotNegative,
     Ordinal,
     Positive,
@@ -80,6 +81,12 @@ class FormationChange(Section):
     shear: tuple[float, float] | None = key("[forward per metre left, left per metre forward].")
 
 
+class LosGains(Section):
+    kp: Positive | None = key("m/s for each metre to the slot; 0.25 / lag by default.")
+    ki: NotNegative = key("m/s for each metre-second of that distance.", 0.0)
+    kd: NotNegative = key("m/s for each m/s at which that distance grows.", 0.0)
+
+
 class Formation(FormationChange):
     law: str = key(
         "`structure`, `consensus`, `affine`, `leader-follower`, or an installed law's name.",
@@ -88,6 +95,7 @@ class Formation(FormationChange):
     guidance: Literal["feedforward", "los", "isot"] = key(
         "How a robot steers for its slot.", "feedforward"
     )
+    los: LosGains | None = key("The gains on the speed under `los` and `isot` (Kim's eq. 15).")
     narrows: Literal["auto", "scale", "column", "hold"] = key(
         "What the shape does where it does not fit.", "auto"
     )
@@ -101,6 +109,23 @@ class Formation(FormationChange):
         "The auction's weights on distance and on time.", (0.5, 0.5)
     )
     topology: TopologyName | Items[Items[float]] = key(
-        "For `consensus`: a name, or a matrix whose row i weighs the robots that robot i hears.",
+        "A name, or a matrix whose row i weighs the robots that robot i hears. Under `affine` and "
+        "`leader-follower`, `nearest` means that each follower hears the leaders.",
         "nearest",
     )
+    coupling: float | None = key(
+        "For `consensus`: the weight of a robot's neighbours, against 1 for its own slot; "
+        "1 by default.",
+        ge=0,
+        le=100,
+    )
+    leaders: Items[Ordinal | Name] | None = key(
+        "For `affine`: the robots that track their slots, by name or by number from 1."
+    )
+    stresses: Items[Items[float]] | None = key(
+        "For `affine`: a symmetric matrix with the stress on each edge, and 0 where there is none."
+    )
+
+    @property
+    def has_affine_graph(self) -> bool:
+        return self.law == "affine" and (self.topology != "nearest" or self.stresses is not None)

@@ -6,10 +6,12 @@ from shoal.formats import limits
 from shoal.mission.section import (
     PLACE_FORMS,
     Degrees,
+    Distance,
     DoseRate,
     Fraction,
     Items,
     Length,
+    NotNegative,
     PlaceValue,
     Seconds,
     Section,
@@ -36,6 +38,18 @@ class Survey(Section):
     )
 
 
+class Rrt(Section):
+    bias: Share = key("The share of samples that are the goal.", 0.3)
+    step: Length | None = key("How far (m) a branch grows; 1/47 of the map's diagonal by default.")
+    iterations: int = key("How many samples are drawn.", 4000, ge=1, le=limits.SAMPLES)
+    field_range: Distance | None = key(
+        "How far (m) beyond the clearance obstacles repel; half a step by default, and 0 for none."
+    )
+    repulsion: NotNegative | None = key(
+        "He's k_rep over k_att (m⁴). With it the tree grows as in that paper, and not Shoal's way."
+    )
+
+
 class Route(Section):
     start: PlaceValue | None = key(
         f"Where the route starts; the team's centroid by default. {PLACE_FORMS}"
@@ -53,6 +67,7 @@ class Route(Section):
     planner: Literal["dstar-lite", "rrt-star", "none"] = key(
         "What finds the way between the waypoints; `none` joins them as given.", "dstar-lite"
     )
+    rrt: Rrt | None = key("The parameters of `rrt-star`.")
     speed: Speed | None = key("The team's speed (m/s); 60 % of its top speed by default.")
     turn_radius: Length | None = key("The radius (m) that bends should have, where there is room.")
     hold: Seconds = key("Seconds to rest in formation at each via point and at the goal.", 0.0)

@@ -6,13 +6,21 @@ from shoal.mission.section import (
     BitRate,
     CompassError,
     Distance,
+    DoseRate,
     Length,
     Period,
+    Power,
     Seconds,
     Section,
     Share,
     key,
 )
+
+
+class Detector(Section):
+    power: Power = key("What it draws (W) while it counts.", ...)
+    sleep: Seconds = key("Seconds for which it sleeps after each second of a low dose rate.", 0.0)
+    wake_above: DoseRate = key("The dose rate (µSv/h) above which it stays awake.", 0.05)
 
 
 class Sensing(Section):
@@ -27,6 +35,7 @@ class Sensing(Section):
     compass_deg: CompassError = key("Standard deviation of each compass's fixed bias.", 0.0)
     dropout: Share = key("Share of the time for which a robot has no fix.", 0.0)
     range_noise: Length | None = key("Standard deviation (m) of a range to a neighbour.")
+    detector: Detector | None = key("The radiation detector's power, and when it sleeps.")
 
 
 class Comms(Section):

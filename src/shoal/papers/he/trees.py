@@ -12,7 +12,7 @@ from shoal.papers import panels
 from shoal.papers.bench import Bench, box
 from shoal.papers.findings import Claim, Experiment, Plot, Table, beside
 from shoal.papers.he.maps import GOAL, SEEDS, START, blocks, clutter, shortest
-from shoal.planning.search.rrt import rrt_star
+from shoal.planning.search.rrt import search_tree
 from shoal.world.chart import Chart
 from shoal.world.field import DistanceField
 
@@ -39,7 +39,7 @@ def search(seed: int, **options: Any) -> Searches:
     field, seconds, found = DistanceField(Chart(land=land)), [], []
     for run in range(RUNS):
         began, rng = time.process_time(), np.random.default_rng(run)
-        result = rrt_star(field, START, GOAL, (0, 0), GOAL, CLEARANCE, rng, step=3, **options)
+        result = search_tree(field, START, GOAL, (0, 0), GOAL, CLEARANCE, rng, step=3, **options)
         seconds.append(time.process_time() - began)
         if result.points is not None:
             found.append((result.points, result.first_found))

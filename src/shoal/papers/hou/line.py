@@ -7,7 +7,6 @@ from shoal.papers import panels
 from shoal.papers.bench import Bench, Keys
 from shoal.papers.findings import Claim, Experiment, Plot
 from shoal.papers.hou.spheres import GAP, by_the_paper, spheres
-from shoal.safety.potential import STRENGTH
 
 STARTS = [[-3, 5], [0, 0], [-3, -5]]
 LINE = {"offsets": [[0, -2], [0, 0], [0, 2]]}
@@ -70,7 +69,7 @@ def crossing(bench: Bench) -> Experiment:
     return Experiment(
         "Section 4.3.1: paths that cross",
         [
-            f"At half its range the field pushes at {STRENGTH:g} of the top speed.",
+            "At half its range the field pushes at 0.7 of the top speed.",
             f"The separation and the clearance are {GAP} m.",
         ],
         [claim],

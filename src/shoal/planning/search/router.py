@@ -1,10 +1,12 @@
 """Find safe paths with the mission's planner."""
 
 import copy
+from typing import NamedTuple
 
 import numpy as np
 
 from shoal.arrays import Floats, Points
+from shoal.mission.keys.route import Rrt
 from shoal.planning.search.grid_search import grid_path
 from shoal.planning.search.mesh_search import mesh_path
 from shoal.planning.smoothing import shortcut
@@ -14,10 +16,15 @@ from shoal.world.route import length_of, sloped
 Window = tuple[Floats, Floats]
 
 
+class Sampling(NamedTuple):
+    rng: np.random.Generator
+    given: Rrt | None  # with the mission's own parameters, the tree's path is not cut shorter
+
+
 class Router:
     """Paths keep `clearance` from the centre line, and prefer `room`.
 
-    With `rng` they come from RRT*, else from D* Lite. `level` paths change depth only as their
+    With `sampling` they come from RRT*, else from D* Lite. `level` paths change depth only as their
     ends do. A path never depends on those asked for before it, so any robot can find it again.
     """
 
@@ -27,10 +34,11 @@ class Router:
         clearance: float,
         room: float,
         level: bool,
-        rng: np.random.Generator | None = None,
+        sampling: Sampling | None = None,
     ) -> None:
         self.field, self.clearance, self.room, self.level = field, clearance, room, level
-        self._rng = rng
+        self._sampling = sampling
+        self.fell_back = False  # whether RRT* has found nothing
 
     def path(self, start: Floats, goal: Floats) -> Points | None:
         """A polyline from start to goal; None if there is no way."""
@@ -43,19 +51,22 @@ class Router:
             path = self.path(start, np.array([goal[0], goal[1], start[2]]))
             return None if path is None else sloped(path, start[2], goal[2])
         whole = self._window(start, goal, np.inf)
-        path = self._sampled(start, goal, whole) if self._rng else None
+        path = self._sampled(start, goal, whole) if self._sampling else None
+        if path is not None and self._sampling and self._sampling.given:
+            return path
         if path is None:
+            self.fell_back = bool(self._sampling)
             path = self._on_grid(start, goal, whole)
         if path is None and start[2] == goal[2]:
             path = mesh_path(field, start, goal, whole, self.clearance)
         return None if path is None else shortcut(field, path, self.clearance, self.room)
 
     def _sampled(self, start: Floats, goal: Floats, window: Window) -> Points | None:
-        from shoal.planning.search.rrt import rrt_star
+        from shoal.planning.search.rrt import search_tree
 
-        assert self._rng is not None
-        rng = copy.deepcopy(self._rng)
-        return rrt_star(self.field, start, goal, *window, self.clearance, rng).points
+        assert self._sampling is not None
+        rng, given = copy.deepcopy(self._sampling.rng), dict(self._sampling.given or {})
+        return search_tree(self.field, start, goal, *window, self.clearance, rng, **given).points
 
     def _on_grid(self, start: Floats, goal: Floats, whole: Window) -> Points | None:
         """Search a small window first, and a larger one while a better way could lie outside."""

@@ -38,7 +38,7 @@ def _trace(tree: Tree, node: int) -> Points:
     return np.column_stack([tree.nodes[axis][chain[::-1]] for axis in "xyz"])
 
 
-def rrt_star(
+def search_tree(
     field: DistanceField,
     start: ArrayLike,
     goal: ArrayLike,
@@ -51,6 +51,7 @@ def rrt_star(
     step: float | None = None,
     iterations: int | None = None,
     field_range: float | None = None,
+    repulsion: float | None = None,
     probes: int = MOST_PROBES,
     polish: bool = True,
 ) -> RrtResult:
@@ -59,7 +60,8 @@ def rrt_star(
     A box of no height plans in 2-D. Obstacles repel from `field_range` beyond the clearance (half
     a step by default; 0 is plain RRT*). If `iterations` find no route, up to `probes` more search
     beside the tree's own nodes, which gets through mazes and narrow gaps. `polish` takes
-    shortcuts and rounds the corners.
+    shortcuts and rounds the corners. With a `repulsion`, the field is the paper's, and there are
+    no probes and no shortcuts.
     """
     ends = np.array([_vector(start), _vector(goal)])
     box = np.minimum(_vector(low), ends.min(axis=0)), np.maximum(_vector(high), ends.max(axis=0))
@@ -70,6 +72,7 @@ def rrt_star(
     iterations = ITERATIONS if iterations is None else iterations
     if not (step > 0 and 0 <= bias <= 1 and min(clearance, reach, iterations, probes) >= 0):
         raise InputError("RRT* needs a step above 0, a bias from 0 to 1, and nothing negative.")
+    probes *= repulsion is None
     at_ends = float(field.distances(ends).min())
     if at_ends < clearance or field.inside(ends).any():
         return RrtResult(None, None, 0)
@@ -86,6 +89,7 @@ def rrt_star(
         field_reach=reach,
         patience=int(iterations),
         axes=3 if box[1][2] > box[0][2] else 2,
+        repulsion=math.nan if repulsion is None else float(repulsion),
     )
     if math.dist(*ends) < 1e-9:
         return RrtResult(ends, 0, 0)
@@ -101,5 +105,7 @@ def rrt_star(
     path = _trace(tree, int(progress.goal))
     if polish:
         roomy = least + max(reach, step / 20)
-        path = round_corners(field, straighten(field, path, least, roomy, step / 4), least, roomy)
+        if repulsion is None:
+            path = straighten(field, path, least, roomy, step / 4)
+        path = round_corners(field, path, least, roomy)
     return RrtResult(path, int(progress.first_found), int(progress.iterations))

@@ -30,6 +30,7 @@ class Problem(NamedTuple):
     field_reach: float  # eq. 8's R, measured from the clearance; 0 for no field
     patience: int  # iterations without a route, after which the tree is probed
     axes: int
+    repulsion: float  # eq. 8's k_rep over eq. 7's k_att; NaN for Shoal's own field
 
 
 @tight_kernel
@@ -73,7 +74,7 @@ def _repel(solids: Solids, problem: Problem, at: Vector, reach: float) -> tuple[
 @tight_kernel
 def _in_sight(solids: Solids, problem: Problem, node: Any, at: Vector, slack: float) -> bool:
     """An edge keeps most of the room that the field gave its ends, or rewiring would undo it."""
-    room = KEPT_ROOM * min(node.slack, slack, problem.field_reach)
+    room = KEPT_ROOM * min(node.slack, slack, problem.field_reach) * math.isnan(problem.repulsion)
     if node.slack + slack - 2 * room >= apart(place_of(node), at):
         return True
     return free_run(solids, place_of(node), at, problem.clearance + room) >= 1.0
@@ -139,9 +140,24 @@ def _extend(problem: Problem, tree: Tree, toward: Vector) -> Vector:
 
 
 @tight_kernel
+def _extend_in_field(solids: Solids, problem: Problem, tree: Tree, at: Vector) -> Vector:
+    """A step that ends `at`, turned by the force on the node that it leaves. Eqs. 6 to 8."""
+    origin = place_of(tree.nodes[tree.near[0]])
+    slack, away = _room(solids, problem, origin)
+    if slack >= problem.field_reach:
+        return at
+    slack, length = max(slack, 1e-6), apart(origin, at)
+    push = problem.repulsion * (1 / slack - 1 / problem.field_reach) / slack**3
+    pushed = _along(at, away, push * length)
+    force = pushed[0] - origin[0], pushed[1] - origin[1], pushed[2] - origin[2]
+    return _along(origin, force, length / apart(origin, pushed))
+
+
+@tight_kernel
 def grow(solids: Solids, problem: Problem, tree: Tree, progress: Any, draws: Floats) -> None:
     """An iteration for each row of `draws`, which holds four numbers from 0 to 1."""
     low, high, goal = problem.low, problem.high, problem.goal
+    ours = math.isnan(problem.repulsion)
     if progress.size == 0:
         insert(
             tree.nodes,
@@ -163,20 +179,26 @@ def grow(solids: Solids, problem: Problem, tree: Tree, progress: Any, draws: Flo
                 low[1] + draw[1] * (high[1] - low[1]),
                 low[2] + draw[2] * (high[2] - low[2]),
             )
-            if searching and draw[3] < problem.bias:
+            if draw[3] < problem.bias and searching:
                 at = goal
+            elif draw[3] < problem.bias and not ours:
+                continue  # the paper draws the goal still, which then adds nothing
             elif (
-                not searching
+                ours
+                and not searching
                 and apart(problem.start, at) + apart(at, goal) > tree.nodes[progress.goal].cost
             ):
                 continue  # no route through there can be shorter
             at = _extend(problem, tree, at)
-        at, slack = _repel(
-            solids, problem, at, progress.spacing if probing else problem.field_reach
-        )
+            if not ours:
+                at = _extend_in_field(solids, problem, tree, at)
+        reach = progress.spacing if probing else problem.field_reach * ours
+        at, slack = _repel(solids, problem, at, reach)
         spacing = (
             min(max(slack, progress.spacing), problem.step / 2) if probing else problem.step / 50
         )
+        if not ours and not _in_sight(solids, problem, tree.nodes[tree.near[0]], at, slack):
+            continue  # algorithm 1, line 8; in Shoal any near node may adopt it
         if not _join(solids, problem, tree, progress.size, at, slack, spacing):
             continue
         progress.size += 1

@@ -10,13 +10,13 @@ from shoal.formation.laws import find_law
 from shoal.formation.narrows import Narrowing, Narrows
 from shoal.formation.shapes import is_level, team_shape
 from shoal.formation.slots import Choreography
+from shoal.formats.limits import NARROWING_TEAM
 from shoal.mission.keys.formation import FormationChange
 from shoal.planning.team.parking import crowded, park
 from shoal.planning.team.plan import Leg, NoRoute, Plan
 from shoal.planning.team.routing import Routing, place_text
 from shoal.world.route import Route, arc_lengths
 
-MAX_NARROWING_TEAM = 500  # a larger team keeps its shape, and its robots flow round obstacles
 FORM_WORDS = {
     "full": "in shape",
     "scaled": "narrowed",
@@ -43,7 +43,7 @@ class Arranger:
         self._formation = formation = self._briefing.mission.formation
         self._line_near_solids = find_law(formation.law).column_among_obstacles
         self._narrowing = formation.narrows != "hold" and formation.frame == "route"
-        self._narrowing &= len(self._briefing.names) <= MAX_NARROWING_TEAM
+        self._narrowing &= len(self._briefing.names) <= NARROWING_TEAM
 
     def arrange(
         self, leg: Leg, roster: Roster, begin: float, start_form: float | None, shift: bool = True

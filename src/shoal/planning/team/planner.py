@@ -93,7 +93,7 @@ class Planner:
         leg = self.routing.lay(start, self.briefing.waypoints[1:], 0.0)
         plan = self.arranger.arrange(leg, self.first_roster, 0.0, start_form=0.0)
         note = narrowing_note(plan, plan.start, plan.start, "start", "starts")
-        return replace(plan, notes=(*note, *plan.notes))
+        return replace(plan, notes=(*note, *plan.notes, *sorted(self.routing.notes)))
 
     def _with_boats_on_the_surface(self, plan: Plan) -> Plan:
         planar = np.array([spec.planar for spec in self.briefing.specs])

@@ -40,6 +40,7 @@ class Routing:
         self._planar = any(spec.planar for spec in briefing.specs)
         self._rudder = widest_turn(briefing.specs)  # m of turning radius; 0 if all can pivot
         self.level = self._planar or all(np.isinf(each.top) for each in briefing.chart.obstacles)
+        self.notes: set[str] = set()  # on every route so far; no plan depends on them
         self.suit([np.zeros((1, 3))], margins.slot_to_slot)
         self.update(field, [])
 
@@ -54,7 +55,7 @@ class Routing:
 
     @property
     def _finder(self) -> Ways:
-        return Ways(self.briefing, self.margins, self._needs, self.field, self.level)
+        return Ways(self.briefing, self.margins, self._needs, self.field, self.level, self.notes)
 
     def lay(self, start: Floats, waypoints: Points, heading: float) -> Leg:
         leg = self._leg(self._ways(start, waypoints), waypoints, heading, [])

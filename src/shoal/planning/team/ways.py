@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shoal.arrays import Floats, Points
-from shoal.planning.search.router import Router
+from shoal.planning.search.router import Router, Sampling
 from shoal.planning.search.visibility import shortest_path
 from shoal.planning.smoothing import route_step, smooth, smooth_near
 from shoal.planning.team.margins import Margins
@@ -15,6 +15,11 @@ from shoal.world.field import DistanceField
 from shoal.world.route import length_of, resample, sloped
 
 MARGIN_SHARES = (1.0, 0.4, 0.05)  # a route has the full margin if it can, else what there is
+FELL_BACK = (
+    "RRT* found no way for some of the route, so that part is from a search on a grid. "
+    "More route.rrt.iterations, or a shorter step, may find one."
+)
+OUTDONE = "Part of RRT*'s route was much longer than the shortest way, which was taken instead."
 DETOUR = 1.08  # times the shortest way that one hull fits: the most that room and margin may cost
 
 
@@ -27,13 +32,14 @@ class Ways:
     needs: Needs
     field: DistanceField
     level: bool  # ways change depth only as their ends do
+    notes: set[str]  # it adds one where a way is not the chosen planner's
 
     def find(self, start: Floats, goal: Floats) -> tuple[Points, float] | None:
         """A path, and the clearance that it keeps; None if there is no way.
 
         In free water it is straight. Otherwise it is as roomy as is nearly the shortest.
         """
-        planner = self.briefing.mission.route.planner
+        planner, given = self.briefing.mission.route.planner, self.briefing.mission.route.rrt
         field, least_to_wall, keep = (
             self.field,
             self.margins.least_to_wall,
@@ -45,11 +51,19 @@ class Ways:
         clearances = [least_to_wall + share * (keep - least_to_wall) for share in MARGIN_SHARES]
         for clearance in clearances:
             sampled = planner == "rrt-star" and clearance == clearances[0]
-            rng = self.briefing.random("planner") if sampled else None
-            path = Router(field, clearance, self.needs.room, self.level, rng).path(start, goal)
-            if path is not None:
-                way = self._roomy(path, clearance, self.needs.room)
-                return self._shorter(way, clearances) or (way, clearance)
+            sampling = Sampling(self.briefing.random("planner"), given) if sampled else None
+            router = Router(field, clearance, self.needs.room, self.level, sampling)
+            if (path := router.path(start, goal)) is None:
+                continue
+            room, from_tree = self.needs.room, sampled and not router.fell_back
+            if from_tree and given and len(path) > 2:  # smoothing keeps what its field has won
+                points = resample(path, clearance)
+                room = max(room, float(field.distances(points).min()))
+            way = self._roomy(path, clearance, room)
+            shorter = None if from_tree and given else self._shorter(way, clearances)
+            if planner == "rrt-star" and (shorter or not from_tree):
+                self.notes.add(OUTDONE if from_tree else FELL_BACK)
+            return shorter or (way, clearance)
         return None
 
     def _is_free(self, line: Points) -> bool:

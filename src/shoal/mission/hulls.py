@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from shoal.errors import InputError
 from shoal.formats.yaml_file import Key
-from shoal.mission.keys.team import VehicleEntry
+from shoal.mission.keys.team import Adrc, VehicleEntry
 from shoal.mission.plugins import load_plugin
 
 QUICKEST = 0.25  # spare thrust makes a vehicle at most four times as quick as its size suggests
@@ -36,6 +36,7 @@ class VehicleSpec:
     battery_wh: float | None = None  # with none, it never runs flat
     turn_radius: float | None = None  # m: it yaws no faster than its way over this
     reverse: bool = True  # whether it has thrust astern
+    adrc: Adrc | None = None  # the mission's gains for the `ssr`
 
 
 MODELS = {
@@ -106,6 +107,7 @@ def _rescaled(base: VehicleSpec, entry: VehicleEntry) -> VehicleSpec:
         mass=entry.mass or base.mass * mass,
         thrust=entry.thrust or base.thrust * mass * speed / time,
         autopilot=entry.autopilot,
+        adrc=entry.adrc,
         battery_wh=entry.battery_wh or base.battery_wh,
         turn_radius=entry.turn_radius or (base.turn_radius and base.turn_radius * size),
         reverse=base.reverse if entry.reverse is None else entry.reverse,
@@ -147,6 +149,9 @@ def vehicle_spec(
             "Remove `autopilot`.",
             key=(*key, "autopilot"),
         )
+    if vehicle.adrc and model != "ssr":
+        cause = f"Only the ssr has ADRC, and this is a {model}."
+        raise InputError(cause, "Remove `adrc`.", key=(*key, "adrc"))
     if vehicle.acceleration and vehicle.thrust:
         raise InputError(
             "`acceleration` and `thrust` both say how quick the vehicle is.",

@@ -121,6 +121,7 @@ class Pilots:
         rudders = bool(own.hulls["turn_radius"].any())
         kind = RudderBarrier if rudders and evasive else FILTERS[briefing.mission.safety.filter]
         self.filter = kind(own)
+        self.filter.tune(briefing.mission.safety)
         reach = self.filter.reach(
             settings.separation, margins.stop_to_robot - margins.least_to_robot
         )

@@ -35,6 +35,11 @@ LONGEST_STEP = 0.05  # s
 class Autopilot(NamedTuple):
     axes: NDArray[Any]  # (robots, 3) of AXIS: east, north, up
     rejects: bool
+    bandwidth: float = BANDWIDTH
+    observer: float = OBSERVER_BANDWIDTH
+    b: float = 1 / MASS
+    gamma: float = GAMMA
+    h: float = FILTER
 
 
 @tight_kernel
@@ -58,26 +63,26 @@ def _power(fx: float, fy: float, fz: float, cosine: float, sine: float) -> float
 def _steer(pilot: Autopilot, k: int, command: Vector, h: float) -> Vector:
     """Advance one robot's reference and observer, and return its thrust (N)."""
     east, north, up = pilot.axes[k, 0], pilot.axes[k, 1], pilot.axes[k, 2]
-    drag = DRAG / MASS * norm(east["v2"], north["v2"], up["v2"])
+    drag = DRAG * pilot.b * norm(east["v2"], north["v2"], up["v2"])
     # The differentiator's target is held 2h × the command ahead, where it settles at that speed.
     planned = (
-        fst(-2 * FILTER * command[0], east["v2"], GAMMA, FILTER),
-        fst(-2 * FILTER * command[1], north["v2"], GAMMA, FILTER),
-        fst(-2 * FILTER * command[2], up["v2"], GAMMA, FILTER),
+        fst(-2 * pilot.h * command[0], east["v2"], pilot.gamma, pilot.h),
+        fst(-2 * pilot.h * command[1], north["v2"], pilot.gamma, pilot.h),
+        fst(-2 * pilot.h * command[2], up["v2"], pilot.gamma, pilot.h),
     )
     asked = (
-        planned[0] + drag * east["v2"] + feedback(east, BANDWIDTH, pilot.rejects),
-        planned[1] + drag * north["v2"] + feedback(north, BANDWIDTH, pilot.rejects),
-        planned[2] + drag * up["v2"] + feedback(up, BANDWIDTH, pilot.rejects),
+        planned[0] + drag * east["v2"] + feedback(east, pilot.bandwidth, pilot.rejects),
+        planned[1] + drag * north["v2"] + feedback(north, pilot.bandwidth, pilot.rejects),
+        planned[2] + drag * up["v2"] + feedback(up, pilot.bandwidth, pilot.rejects),
     )
-    given = limited(asked[0], asked[1], asked[2], THRUST / MASS)
+    given = limited(asked[0], asked[1], asked[2], THRUST * pilot.b)
     for a in range(3):
         axis = pilot.axes[k, a]
-        observe(axis, 0.0, given[a] - drag * axis["v2"], OBSERVER_BANDWIDTH, h)
+        observe(axis, 0.0, given[a] - drag * axis["v2"], pilot.observer, h)
         axis["v1"] += h * axis["v2"]
         # The reference gives up what the thrusters cannot deliver, so nothing winds up.
         axis["v2"] += h * (planned[a] + given[a] - asked[a])
-    return MASS * given[0], MASS * given[1], MASS * given[2]
+    return given[0] / pilot.b, given[1] / pilot.b, given[2] / pilot.b
 
 
 @tight_kernel
@@ -119,7 +124,8 @@ class Ssr:
         self._motion, self._rows, self._scale = motion, rows, scale_of(spec)
         axes = np.zeros((len(rows), 3), AXIS)
         axes["v2"] = axes["z2"] = motion.velocity[rows] / self._scale.speed
-        self._pilot = Autopilot(axes, rejects=spec.autopilot != "pd")
+        gains = spec.adrc.model_dump(exclude_none=True) if spec.adrc else {}
+        self._pilot = Autopilot(axes, spec.autopilot != "pd", **gains)
 
     def step(self, command: Points, current: Points, dt: float) -> None:
         _step(self._motion, self._rows, self._scale, self._pilot, command, current, dt)

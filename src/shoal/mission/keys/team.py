@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import ConfigDict
+
 from shoal.formats import limits
 from shoal.mission.section import (
     PLACE_FORMS,
@@ -21,6 +23,16 @@ from shoal.mission.section import (
 )
 
 
+class Adrc(Section):
+    model_config = ConfigDict(frozen=True)
+
+    bandwidth: float | None = key("Of the feedback (rad/s): √β_o1. 1.4 by default.", gt=0, le=10)
+    observer: float | None = key("The observer's ω₀ (rad/s); 11 by default.", gt=0, le=20)
+    b: float | None = key("m/s² for each newton; one over the mass by default.", ge=1e-3, le=1e3)
+    gamma: Positive | None = key("The tracking differentiator's γ (m/s²); 10 by default.")
+    h: float | None = key("Its filter (s); 0.4 by default.", ge=1e-3, le=100)
+
+
 class VehicleEntry(Section):
     model: str = key("The model to start from; the other keys rescale it.", ...)
     radius: Length | None = key("Radius (m) of the hull's bounding circle or sphere.")
@@ -37,6 +49,7 @@ class VehicleEntry(Section):
         "Usable charge (Wh) at the start. A flat battery fails the run."
     )
     autopilot: Literal["adrc", "pd"] | None = key("The autopilot, on models that have a choice.")
+    adrc: Adrc | None = key("The `ssr`'s gains (Hou's eqs. 22 to 25), for the model's own size.")
 
 
 class Robot(Section):

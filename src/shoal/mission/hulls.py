@@ -15,6 +15,8 @@ from shoal.mission.plugins import load_plugin
 
 QUICKEST = 0.25  # spare thrust makes a vehicle at most four times as quick as its size suggests
 LAGS = (0.005, 600.0)  # s: the vehicles that can be simulated
+ROVER_RAMP = 1.0  # m/s², ArduPilot Rover's ATC_ACCEL_MAX as shipped
+ROVER_LAG = 1.0  # s, at least: its heading loop's half second, and a radio's delay each way
 _BOATS = ("wamv", "blueboat", "otter")  # the models that can be given a rudder
 _FIGURES = ("radius", "max_speed", "acceleration", "lag", "turn_rate", "mass", "thrust")
 
@@ -114,6 +116,16 @@ def _rescaled(base: VehicleSpec, entry: VehicleEntry) -> VehicleSpec:
     )
 
 
+def is_boat(spec: VehicleSpec) -> bool:
+    return spec.steering == "hull" and spec.planar
+
+
+def under_ardupilot(spec: VehicleSpec) -> VehicleSpec:
+    """A boat as Rover's own limits leave it."""
+    acceleration, lag = min(spec.acceleration, ROVER_RAMP), max(spec.lag, ROVER_LAG)
+    return replace(spec, autopilot="ardupilot", acceleration=acceleration, lag=lag)
+
+
 def _check_rudder(base: VehicleSpec, entry: VehicleEntry, key: Key) -> None:
     """A user's class moves itself, so only one that states a limit is known to honour it."""
     if is_built_in(base.model):
@@ -143,7 +155,14 @@ def vehicle_spec(
         base = replace(plugin_vehicle(model, key).spec, model=model)
     if isinstance(vehicle, str):
         return base
-    if vehicle.autopilot and is_built_in(model) and model != "ssr":
+    guided = vehicle.autopilot == "ardupilot"
+    if guided and not is_boat(base):
+        raise InputError(
+            f"`ardupilot` is for a boat, and this is a {model}.",
+            f"Remove `autopilot`, or start from one of {', '.join(_BOATS)}.",
+            key=(*key, "autopilot"),
+        )
+    if vehicle.autopilot and not guided and is_built_in(model) and model != "ssr":
         raise InputError(
             f"Only the ssr has a choice of autopilot, and this is a {model}.",
             "Remove `autopilot`.",
@@ -169,4 +188,4 @@ def vehicle_spec(
             "Check the units: metres, m/s, kilograms and newtons.",
             key=key,
         )
-    return spec
+    return under_ardupilot(spec) if guided else spec

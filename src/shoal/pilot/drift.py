@@ -88,7 +88,7 @@ def observe_drift(
     """Set each robot's `current`, `unrest` and `lag`, and how far it looks ahead."""
     for i in rows:
         hull, observer, velocity = own.hulls[i], observers[i], own.velocity[i]
-        if hull.turn_radius:
+        if hull.turn_radius or hull.guided:
             gap = follow_by_rudder(own, i, commanded, observer, elapsed)
         else:
             gap = _follow_model(own, i, commanded, observer.way, elapsed)

@@ -4,6 +4,7 @@ One object steers any of a team's rows with the same kernels: all of them in a s
 a boat. No row reads another's but through the messages, so both give the same tracks.
 """
 
+from collections import deque
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,7 @@ from shoal.pilot.radio.status import (
     GIVING_WAY,
     LEADS,
     STATUS,
+    STUCK,
     WAIT,
     Scales,
     Statuses,
@@ -55,11 +57,14 @@ from shoal.pilot.self_check import (
 )
 from shoal.safety import FILTERS
 from shoal.safety.base import TEAMMATE
-from shoal.safety.rudder import RudderBarrier
+from shoal.safety.helm import HELM, take_the_helm
+from shoal.safety.rudder import RudderBarrier, yaw_and_speed_by_rudder
+from shoal.safety.turning import yaw_and_speed
 from shoal.world.own_state import OwnState, hull_table
 from shoal.world.percepts import Percepts
 
 REVIEW_STEPS = 5  # decisions are taken this much less often than robots are steered
+UNNOTICED = 7.0  # s for which a vehicle may have been out of reach, before that is known
 
 
 @tight_kernel
@@ -98,10 +103,12 @@ class Pilots:
         *,
         links: LinkSettings | None = None,
         shared: bool = False,
+        sight: float | None = None,
     ) -> None:
         """With `shared`, every robot hears all that these send, a step later, with no mail.
 
-        `links` stand in for the briefing's. `time` is that of the first step.
+        `links` stand in for the briefing's. `time` is that of the first step. `sight` (m) is how
+        far off they know of ships, if that is not their sensors' range.
         """
         self.book, self.rows, self._journal = book, rows, journal
         self.briefing = briefing = book.briefing
@@ -158,12 +165,16 @@ class Pilots:
         self._form_parties()
 
         go_round = GoRound(book, detours=evasive)
-        self._traffic = MeetTraffic(settings.sensing_range, go_round.on_detour)
+        self._traffic = MeetTraffic(sight or settings.sensing_range, go_round.on_detour)
         self._before_guidance: list[Behaviour] = [go_round]
         self._before_guidance += [KeepRight(margins, count), self._traffic] * evasive
         self._after_guidance: list[Behaviour] = [GetUnstuck(count)] * evasive
         self._after_guidance += [ComeAbout(count)] * (evasive and rudders)
         self._aim = Aim(np.zeros((count, 3)), np.zeros((count, 3)))
+        self._helms = np.zeros(count, HELM) if own.hulls["guided"].any() else None
+        self.standing_by: Aim | None = None  # what to make for, in place of the slots
+        self.unsteered = rows[:0]  # robots that their commands do not reach
+        self.retired = rows[:0]  # and those that never will again, which ask to be left
         self.leadership = Leadership(
             book, self.beliefs, self._maps, self.outbox, links, self._guidance.trail, journal
         )
@@ -172,6 +183,7 @@ class Pilots:
 
         self.velocities, self._forecast = np.zeros((2, count, 3))
         self._observers = np.zeros(count, OBSERVER)
+        self._drift_before = deque([(time, self._observers.copy())], maxlen=2)
         self._turns = own.hulls["turns"][:, None].copy()
         self._history = no_history(count, settings.step)
         self._drift = self._observers["used"]
@@ -202,6 +214,18 @@ class Pilots:
         self.velocities[:] = velocities
         np.add(velocities, self._drift, out=self.filter.safe)
 
+    def broadcasts(self) -> list[bytes]:
+        """`sent`, as the bytes that travel."""
+        statuses, packets = self.sent
+        return [data for _, data in packets] + [*map(self.codec.encode_status, statuses)]
+
+    def helm(self, robot: int) -> tuple[float, float]:
+        """The last step's command as a yaw, and a speed along the bow over the ground."""
+        own, safe, (planes, used) = self.beliefs.own, self.filter.safe, self.filter.limits
+        if own.hulls["turn_radius"][robot] or own.hulls["guided"][robot]:
+            return yaw_and_speed_by_rudder(own, robot, safe)
+        return yaw_and_speed(own, robot, planes[robot], used[robot], tuple(safe[robot]))
+
     def step(self, percepts: Percepts, mail: Mail | None = None) -> Points:
         """The ground velocities to hold until the next step. `sent` is then what to broadcast."""
         beliefs, timing = self.beliefs, self.beliefs.timing
@@ -212,11 +236,12 @@ class Pilots:
         self.finished = False
         self._take_in(percepts, mail)
         others = self._believe(percepts, steps)
+        steered = self._excuse_unsteered()
         if review:
             self._review(percepts, others)
         if steps:
             observe_drift(
-                *(beliefs.own, self.rows, self._forecast, self.filter.safe, self._observers),
+                *(beliefs.own, steered, self._forecast, self.filter.safe, self._observers),
                 *(self._history, beliefs.following, self.book.margins.preview, steps * timing.step),
             )
         self._steer(review)
@@ -300,6 +325,23 @@ class Pilots:
             strange += others
         return strange
 
+    def _excuse_unsteered(self) -> Indices:
+        """Returns the rest. What these do is no sign of drift, nor of a jammed drive."""
+        own, observers, kept = self.beliefs.own, self._observers, self._drift_before
+        if self._helms is not None and self.beliefs.time >= kept[-1][0] + UNNOTICED:
+            kept.append((self.beliefs.time, observers.copy()))
+        if not len(rows := self.unsteered):
+            return self.rows
+        for _, newer in (*kept, (0.0, observers)):  # nor what they did before it was noticed
+            newer[rows] = kept[0][1][rows]
+        observers["yaw"][rows] = own.yaw[rows]
+        self.filter.safe[rows] = own.velocity[rows]
+        observers["way"][rows] = way = own.velocity[rows] - own.current[rows]
+        surge = way[:, 0] * np.cos(own.yaw[rows]) + way[:, 1] * np.sin(own.yaw[rows])
+        observers["braked"][rows] = observers["coasted"][rows] = surge
+        self._trials[rows] = np.zeros(1, TRIAL)
+        return np.setdiff1d(self.rows, rows)
+
     def _review(self, percepts: Percepts, strange: int) -> None:
         beliefs, own, rows, time = self.beliefs, self.beliefs.own, self.rows, self.beliefs.time
         if self._water_moves:
@@ -318,6 +360,8 @@ class Pilots:
             self._maps.tell_of_obstacles(beliefs, party)
             if strange:
                 self._maps.tell_of_hulls(beliefs, party, percepts.contacts)
+        if len(self.retired):
+            beliefs.flag(self.retired, STUCK, True)
         stopping, self.finished = note_who_is_done(
             *(own, rows, beliefs.status, beliefs.following, self.halted),
             *(time, self._tolerances, self._stopping_since),
@@ -328,7 +372,9 @@ class Pilots:
         beliefs, aim, parties = self.beliefs, self._aim, self.parties
         self.law.aim(beliefs, parties, *aim)
         giving_way = self._traffic.active
-        for behaviour in self._before_guidance:
+        if standing_by := self.standing_by:
+            aim.point[:], aim.velocity[:] = standing_by
+        for behaviour in [] if standing_by else self._before_guidance:
             for party in parties:
                 if review:
                     behaviour.review(beliefs, party, aim)
@@ -342,9 +388,12 @@ class Pilots:
         for party in parties:
             rows, solids, rules = party.rows, party.field.solids, party.issued.rules
             self.filter.constrain(rows, beliefs.around, solids, rules)
-            for behaviour in self._after_guidance:
+            for behaviour in [] if standing_by else self._after_guidance:
                 behaviour.steer(beliefs, party, wanted)
             self.filter.apply(rows, wanted.velocity, aim.point, beliefs.around, solids, rules)
+            if self._helms is not None:
+                safe, limits = self.filter.safe, self.filter.limits
+                take_the_helm(beliefs.own, rows, limits, rules, aim.velocity, self._helms, safe)
 
     def _course(self) -> Points:
         """The virtual leader's velocity, as each robot has it."""

@@ -29,7 +29,9 @@ _BUILT_IN = {
 def _build(spec: VehicleSpec, rows: list[int], motion: Motion) -> Vehicle:
     module, name = _BUILT_IN[spec.model] if is_built_in(spec.model) else ("installed", "Installed")
     model = getattr(import_module(f"{__name__}.{module}"), name)
-    if is_built_in(spec.model) and turning_radius(spec):
+    if spec.autopilot == "ardupilot":
+        model = import_module(f"{__name__}.rover").Rover
+    elif is_built_in(spec.model) and turning_radius(spec):
         model = partial(import_module(f"{__name__}.rudder").RudderBoat, model)
     vehicle: Vehicle = model(spec, np.array(rows), motion)
     return vehicle

@@ -27,7 +27,8 @@ HULL = np.dtype(
         )
     ]
     + [("turn_radius", "f8"), ("coast", "f8")]  # m; 0 if it can pivot, and if it can go astern
-    + [(name, "?") for name in ("planar", "floats", "turns", "rolls")],
+    + [(name, "?") for name in ("planar", "floats", "turns", "rolls")]
+    + [("guided", "?")],  # its autopilot takes a heading and a speed, as ArduPilot's does
     align=True,
 )
 
@@ -44,6 +45,7 @@ def hull_table(specs: Sequence[VehicleSpec], step: float) -> NDArray[Any]:
             spec.lag + step,
             *(turning_radius(spec), coasting_length(spec)),
             *(spec.planar, spec.floats, spec.steering != "any", spec.steering == "roll"),
+            spec.autopilot == "ardupilot",
         )
         for spec in specs
     ]

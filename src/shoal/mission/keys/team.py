@@ -48,7 +48,9 @@ class VehicleEntry(Section):
     battery_wh: Energy | None = key(
         "Usable charge (Wh) at the start. A flat battery fails the run."
     )
-    autopilot: Literal["adrc", "pd"] | None = key("The autopilot, on models that have a choice.")
+    autopilot: Literal["adrc", "pd", "ardupilot"] | None = key(
+        "`adrc` or `pd` for an `ssr`. `ardupilot` for a boat that is steered as Rover steers."
+    )
     adrc: Adrc | None = key("The `ssr`'s gains (Hou's eqs. 22 to 25), for the model's own size.")
 
 
@@ -62,7 +64,7 @@ class Robot(Section):
     pitch_deg: Degrees = key("Nose up from level, as the form-up path leaves.", 0.0, ge=-90, le=90)
     vehicle: str | VehicleEntry | None = key("Its vehicle, if not the team's.")
     link: str | None = key(
-        "How `shoal live` reaches it: `udpin:127.0.0.1:14551`, say, or `ros2:/namespace`."
+        "How its pilot reaches its autopilot: `udpin:127.0.0.1:14551`, say, or `ros2:/namespace`."
     )
     address: str | None = key("The `HOST:PORT` at which its own pilot, `shoal onboard`, listens.")
 
@@ -75,3 +77,8 @@ class Team(Section):
     )
     count: int | None = key("How many robots, placed in formation.", ge=1, le=limits.ROBOTS)
     robots: Items[Robot] | None = key("Each robot.", min_length=1, max_length=limits.ROBOTS)
+
+    @property
+    def onboard(self) -> bool:
+        """Whether the pilots run on the vehicles' own computers."""
+        return any(robot.address for robot in self.robots or [])

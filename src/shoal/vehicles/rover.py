@@ -1,0 +1,181 @@
+"""A boat under ArduPilot Rover in GUIDED mode, after its AR_AttitudeControl.
+
+It is given a heading and a speed. The speed ramps, and is given whole wherever the bow points.
+"""
+
+import cmath
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shoal.arrays import Indices, Points
+from shoal.compiled import tight_kernel
+from shoal.mission.hulls import MODELS, ROVER_RAMP, VehicleSpec
+from shoal.mission.rudder import ASTERN, turning_radius
+from shoal.vehicles.base import Motion
+from shoal.vehicles.blueboat import BlueBoat
+from shoal.vehicles.catamaran import Hull, respond
+from shoal.vehicles.kinematics import clamp, substeps, wrap
+from shoal.vehicles.otter import Otter
+from shoal.vehicles.scale import Scale, scale_of
+from shoal.vehicles.twin_screw import STEERAGE, Screws, drive, new_helms, power_drawn
+from shoal.vehicles.wamv import Wamv
+
+HEADING_GAIN = 2.0  # 1/s, ATC_STR_ANG_P
+TURN_ACCELERATION = math.radians(120)  # ATC_STR_ACC_MAX
+STOP_SPEED = 0.1  # m/s, ATC_STOP_SPEED: told to stop, a slower boat cuts its throttle
+RATE_GAIN = 8.0  # of the loop that holds a turn rate, for each of the model's seconds
+LONGEST_STEP = 0.05  # of the model's seconds
+
+# In SI units. With no `heading` it does not turn; with no `speed` it has no thrust.
+TARGET = np.dtype([("heading", "f8"), ("speed", "f8"), ("over_ground", "?")], align=True)
+LOOPS = np.dtype([("speed", "f8"), ("sum", "f8"), ("turn", "f8"), ("cut", "?")], align=True)
+_HULLS = {"blueboat": BlueBoat, "otter": Otter, "wamv": Wamv}
+
+
+class Tuning(NamedTuple):
+    """The speed loop's acceleration, in the model's units."""
+
+    error: float  # for each unit of error,
+    integral: float  # of its integral,
+    surplus: float  # and of the speed asked for, where CRUISE_THROTTLE is set too high
+
+
+# The gains of the simulator's motorboat, times its thrust over its mass.
+TUNED, STOCK = Tuning(5.0, 2.5, 0.2), Tuning(2.5, 5.0, 1.1)
+
+
+class Boat(NamedTuple):
+    """In the model's units."""
+
+    hull: Hull
+    screws: Screws
+    max_speed: float
+    turn_radius: float
+    agility: float
+
+
+@tight_kernel
+def _turn_rate(loops: Any, error: float, scale: Scale, h: float) -> float:
+    gain = HEADING_GAIN * scale.time
+    most = min(TURN_ACCELERATION * scale.time**2, 2 * scale.turn_rate)
+    wanted = clamp(gain * error, min(math.sqrt(2 * abs(error) * most), scale.turn_rate))
+    loops.turn += clamp(wanted - loops.turn, most * h)
+    return float(loops.turn)
+
+
+@tight_kernel
+def _throttle(
+    loops: Any, wanted: float, speed: float, scale: Scale, tuning: Tuning, h: float
+) -> float:
+    """The acceleration to ask of the screws."""
+    ramp = ROVER_RAMP * scale.time / scale.speed
+    loops.speed += clamp(wanted - loops.speed, ramp * h)
+    slow = abs(speed) * scale.speed <= STOP_SPEED
+    loops.cut = not wanted and not loops.speed and (loops.cut or slow)
+    error = loops.speed - speed
+    if loops.cut:
+        loops.sum = 0.0
+    elif abs(tuning.error * error) < 2 * ramp:  # with more, the screws are at their limit
+        loops.sum += error * h
+    return float(tuning.error * error + tuning.integral * loops.sum + tuning.surplus * loops.speed)
+
+
+@tight_kernel
+def _sail(
+    motion: Motion,
+    rows: Indices,
+    scale: Scale,
+    boat: Boat,
+    tuning: Tuning,
+    state: tuple[NDArray[Any], NDArray[Any], NDArray[Any]],
+    current: Points,
+    dt: float,
+) -> None:
+    hull, screws, max_speed, turn_radius, agility = boat
+    count, h = substeps(dt / scale.time, LONGEST_STEP)
+    for k, i in enumerate(rows):
+        target, loops, helm, yaw = state[0][k], state[1][k], state[2][k], motion.yaw[i]
+        water = complex(current[i, 0], current[i, 1]) / scale.speed
+        way = complex(motion.velocity[i, 0], motion.velocity[i, 1]) / scale.speed - water
+        driven = motion.powered[i] and not math.isnan(target.speed)
+        for _ in range(count):
+            bow = cmath.rect(1.0, yaw)
+            u, v, r = (way / bow).real, (way / bow).imag, helm["yaw_rate"]
+            carried = (water / bow).real * target.over_ground
+            force = moment = turn = 0.0
+            if driven:
+                error = 0.0 if math.isnan(target.heading) else wrap(target.heading - yaw)
+                turn = _turn_rate(loops, error, scale, h)
+                wanted = target.speed / scale.speed
+                wanted = wanted and clamp(wanted - carried, max_speed) + carried
+                ahead = _throttle(loops, wanted, u + carried, scale, tuning, h)
+                force = hull.surge_mass * ahead + (hull.x_u + hull.x_uu * abs(u)) * u
+                force = (force - hull.sway_mass * v * r) * (not loops.cut)
+                drag = hull.n_r + hull.n_rr * abs(r) / agility + hull.n_ur * abs(u)
+                moment = (hull.inertia * RATE_GAIN * (turn - r) + drag * r) / agility
+            else:
+                loops.speed, loops.sum, loops.turn = u + carried, 0.0, r
+            if motion.powered[i]:
+                force, moment = drive(screws, helm, force, moment * (not turn_radius), h)
+                power = power_drawn(screws, helm["port"], helm["starboard"])
+                motion.energy[i] += power * h * scale.energy
+            du, dv, dr = respond(hull, u, v, r, force, moment, agility, h)
+            helm["yaw_rate"] += dr
+            if turn_radius:
+                helm["yaw_rate"] = clamp(r + RATE_GAIN * h * (turn - r), abs(u) / turn_radius)
+            change = complex(du, dv) * bow
+            moved = (water + way + change / 2) * h * scale.speed * scale.time
+            motion.position[i, 0] += moved.real
+            motion.position[i, 1] += moved.imag
+            way, yaw = way + change, yaw + helm["yaw_rate"] * h
+        velocity = (water + way) * scale.speed
+        motion.velocity[i, 0], motion.velocity[i, 1] = velocity.real, velocity.imag
+        motion.yaw[i] = wrap(yaw)
+
+
+@tight_kernel
+def _aim(
+    motion: Motion,
+    rows: Indices,
+    reverse: bool,
+    command: Points,
+    current: Points,
+    targets: NDArray[Any],
+) -> None:
+    """A pilot's velocity stands for a heading and a speed, as it does for a boat with a rudder."""
+    for k, i in enumerate(rows):
+        way = complex(command[i, 0] - current[i, 0], command[i, 1] - current[i, 1])
+        astern = reverse and (way / cmath.rect(1.0, motion.yaw[i])).real < ASTERN * abs(way)
+        sense = -1.0 if astern else 1.0
+        targets[k].heading = cmath.phase(sense * way) if abs(way) > STEERAGE / 20 else np.nan
+        targets[k].speed = sense * abs(way)
+
+
+class Rover:
+    def __init__(self, spec: VehicleSpec, rows: Indices, motion: Motion) -> None:
+        """A model that has no screws of its own is given the WAM-V's, to scale."""
+        name = spec.model if spec.model in _HULLS else "wamv"
+        model, self._scale = _HULLS[name], scale_of(replace(spec, model=name))
+        self._boat = Boat(
+            model.hull,
+            model.screws if spec.reverse else model.screws._replace(most_astern=0.0),
+            MODELS[name].max_speed,
+            turning_radius(spec) / (self._scale.speed * self._scale.time),
+            max(self._scale.turn_rate / MODELS[name].turn_rate, 1.0),
+        )
+        self._motion, self.rows, self._reverse = motion, rows, spec.reverse
+        self.targets, self.tuning = np.zeros(len(rows), TARGET), TUNED
+        self._state = self.targets, np.zeros(len(rows), LOOPS), new_helms(motion.yaw[rows])
+
+    def step(self, command: Points, current: Points, dt: float) -> None:
+        _aim(self._motion, self.rows, self._reverse, command, current, self.targets)
+        self.sail(current, dt)
+
+    def sail(self, current: Points, dt: float) -> None:
+        """Follow `targets`."""
+        boats = self._motion, self.rows, self._scale, self._boat
+        _sail(*boats, self.tuning, self._state, current, dt)

@@ -11,15 +11,22 @@ import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 
 from shoal.checks import load, prepare
 from shoal.live.clocks import WallClock
-from shoal.live.driving import Station, drive
+from shoal.live.distributed.piloting import pilot
+from shoal.live.distributed.watching import watch
+from shoal.live.driving import drive
 from shoal.live.emulator.pacing import keep_lockstep, keep_real_time
 from shoal.live.emulator.team import EmulatedTeam
+from shoal.live.emulator.warm_up import warm_up
+from shoal.live.station import Station
+from shoal.planning.team.planner import plan_mission
+from shoal.sim.launch import launch
 
 
 def _free_ports(count: int, kind: int = socket.SOCK_DGRAM) -> list[int]:
@@ -68,9 +75,11 @@ def ros_domain() -> int:
 def mission_file(tmp_path):
     """Writes a mission whose robots each have a link, with whole sections replaced."""
 
-    def write(robots: Any = 2, vehicle: Any = "point", **sections: Any):
+    def write(robots: Any = 2, vehicle: Any = "point", onboard: bool = False, **sections: Any):
         robots = [{}] * robots if isinstance(robots, int) else robots
         links = [{"link": f"udpin:127.0.0.1:{port}"} for port in _free_ports(len(robots))]
+        for link in links * onboard:
+            link["address"] = f"127.0.0.1:{_free_ports(1)[0]}"
         team = {"vehicle": vehicle, "robots": [a | b for a, b in zip(links, robots, strict=True)]}
         usual = {
             "shoal": 1,
@@ -121,6 +130,46 @@ class SteppedClock:
         self._script(self._team)
 
 
+class SharedClock:
+    """The same for several programs, each on a thread. One runs at a time, so no load matters."""
+
+    real = False
+
+    def __init__(self, team, script) -> None:
+        self._stepped, self._due = SteppedClock(team, script), {}
+        self._own, self._handed_back = threading.local(), threading.Semaphore(0)
+        self.now = self._stepped.now
+
+    def wait_until(self, moment: float) -> None:
+        self._due[self._own.turn] = moment
+        self._handed_back.release()
+        self._own.turn.acquire()
+
+    def run(self, programs, starts) -> list:
+        """Each one's result, or its error. `starts` are when they are begun."""
+        results = [None] * len(programs)
+
+        def play(k, turn):
+            self._own.turn = turn
+            turn.acquire()
+            try:
+                results[k] = programs[k]()
+            except BaseException as error:
+                results[k] = error
+            self._handed_back.release()
+
+        for k, start in enumerate(starts):
+            self._due[turn := threading.Semaphore(0)] = start
+            threading.Thread(target=play, args=(k, turn), daemon=True).start()
+        while self._due:
+            turn = min(self._due, key=self._due.get)
+            if (moment := self._due.pop(turn)) > self.now() + 1e-9:
+                self._stepped.wait_until(moment)
+            turn.release()
+            self._handed_back.acquire()
+        return results
+
+
 class Scripted:
     """An emulated team that calls `script` each time that it has advanced."""
 
@@ -133,17 +182,39 @@ class Scripted:
         self._script(self._team)
 
 
+def _starts(scenario, alone=None):
+    """In place of the warm-up, which a clock that waits for the compiler does not need."""
+    return launch(scenario, plan_mission(scenario.briefing))[0]
+
+
 class Rig:
-    def __init__(self, path, stack: ExitStack) -> None:
+    def __init__(self, path, stack: ExitStack, vehicles=EmulatedTeam) -> None:
         self.scenario, self.folder = prepare(load(path)), path.parent / "run"
-        self.team = stack.enter_context(closing(EmulatedTeam(self.scenario)))
+        self.team = stack.enter_context(closing(vehicles(self.scenario)))
         self.path, self._stack, self.page, self.said = path, stack, "", []
 
     def drive(self, script=lambda team: None, clock=None, **options):
         """To the end, faster than the wall clock."""
         options = {"arm": True, "patience": 5.0} | options
         clock = clock or SteppedClock(self.team, script)
-        return drive(self.scenario, Station(clock, lambda: self.folder, self._hear, **options))
+        with patch("shoal.live.driving.warm_up", warm_up if clock.real else _starts):
+            return drive(self.scenario, Station(clock, lambda: self.folder, self._hear, **options))
+
+    def sail(self, script=lambda team: None, watch_from=0.0, each=lambda row: {}, **options):
+        """With a pilot on each boat. Returns the station's run, and each pilot's reasons."""
+        clock, options = SharedClock(self.team, script), {"patience": 20.0} | options
+
+        def on_board(row, name):
+            given = {"arm": True} | options | each(row)
+            scenario = given.pop("scenario", self.scenario)
+            return lambda: pilot(scenario, name, Station(clock, None, self.said.append, **given))
+
+        programs = [on_board(row, name) for row, name in enumerate(self.scenario.names)]
+        station = Station(clock, lambda: self.folder, self._hear, **options)
+        programs.append(lambda: watch(self.scenario, station))
+        with patch("shoal.live.distributed.piloting.warm_up", _starts):
+            *reasons, run = clock.run(programs, [0.0] * (len(programs) - 1) + [watch_from])
+        return run, reasons
 
     def emulate(self, script=lambda team: None) -> None:
         """In real time, until the test ends."""
@@ -187,7 +258,7 @@ class Rig:
     @property
     def told_to_stop(self) -> bool:
         """Only a message changes `wanted`; the vehicle's own timeout does not."""
-        return not any(each.wanted.any() for each in self.team.endpoints)
+        return all(np.linalg.norm(each.wanted) < 0.05 for each in self.team.endpoints)
 
     @staticmethod
     def wait_for(condition, patience: float = 30.0) -> float:
@@ -210,6 +281,25 @@ class Rig:
 
 
 @pytest.fixture
+def wait_for():
+    return Rig.wait_for
+
+
+@pytest.fixture
 def rig(mission_file):
     with ExitStack() as stack:
-        yield lambda *args, **sections: Rig(mission_file(*args, **sections), stack)
+
+        def rigged(*args, vehicles=EmulatedTeam, **sections):
+            return Rig(mission_file(*args, **sections), stack, vehicles)
+
+        yield rigged
+
+
+@pytest.fixture
+def sitl():
+    """Makes boats that run on ArduPilot Rover's own simulator."""
+    if not (program := os.environ.get("SHOAL_SITL")):
+        pytest.skip("needs SHOAL_SITL, the path of ArduPilot's simulator `ardurover`")
+    from tests.live.sitl import SitlTeam
+
+    return lambda scenario, **options: SitlTeam(program, scenario, **options)

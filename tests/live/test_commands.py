@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 from shoal.cli import app
 from shoal.errors import InputError
 
-LINK = "team.robots.0.link"
+LINK, ADDRESS = "team.robots.0.link", "team.robots.0.address"
 MARKS = [[0, 0], [300, 0], [300, 300], [0, 300]]
 
 
@@ -24,7 +24,14 @@ def run(*arguments):
         ("live", ["--set", f"{LINK}=udp://localhost:1"], "is not a link"),
         ("emulate", ["--set", f"{LINK}=udp://localhost:1"], "is not a link"),
         ("live", ["--set", f"{LINK}=/dev/no-such-port"], "did not open"),
-        ("live", ["--set", "world.sources=[{at: [9, 9], strength: 5}]"], "no radiation counter"),
+        ("live", ["--key", "mission.yaml/key"], "mission.yaml"),
+        ("live", ["--set", f"{ADDRESS}=127.0.0.1:9", "--lockstep", "9"], "robots have addresses"),
+        ("onboard", ["--robot", "r3"], "The robots are r1, r2"),
+        ("onboard", ["--robot", "r1"], "r1 has no address"),
+        ("onboard", ["--robot", "r1", "--set", f"{ADDRESS}=localhost"], "not a HOST:PORT"),
+        ("check", ["--set", f"{ADDRESS}=127.0.0.1:9"], "r2 has no address"),
+        ("check", ["--set", "live.stale=61"], "live.stale"),
+        ("check", ["--set", "team.vehicle={model: sur, autopilot: ardupilot}"], "is for a boat"),
         ("live", ["--dds-config", "cyclone.xml"], "no robot has one"),
         ("live", ["--out", "mission.yaml/run"], "mission.yaml is no folder"),
         ("live", ["--out", "."], "is there already"),

@@ -10,6 +10,7 @@ import pytest
 import shoal
 from shoal.results.run import open_run
 
+BOAT = {"model": "wamv", "autopilot": "ardupilot"}
 HARBOUR = {
     "world": {
         "origin": {"lat": 59.4, "lon": 18.3},
@@ -56,7 +57,7 @@ def rms_from_the_simulation(live, path):
 
 @pytest.mark.parametrize("drop", [0.0, 0.2])
 def test_five_boats_over_udp_follow_the_simulated_tracks(mission_file, rehearse_the_link, drop):
-    path = mission_file(5, "wamv", **HARBOUR)
+    path = mission_file(5, BOAT, **HARBOUR)
     run = rehearse_the_link(path, drop)
     assert run.summary["arrived"]
     assert all(robot["energy_wh"] > 1 for robot in run.summary["robots"])
@@ -89,7 +90,7 @@ def test_submarines_on_one_link_dive_in_a_mission_with_no_origin(rig, free_ports
 def test_boats_that_hold_a_heading_keep_their_slots_across_a_strong_current(rig):
     world = {"origin": {"lat": 10, "lon": 10}, "current": [0.3, 0.6]}
     route = {"start": [0, 0], "goal": [40, 0]}
-    bench = rig(2, "wamv", world=world, formation={"shape": "row"}, route=route)
+    bench = rig(2, BOAT, world=world, formation={"shape": "row"}, route=route)
     run = bench.drive()
     assert run.summary["reasons"] == []
     assert rms_from_the_simulation(run, bench.path) < 0.1

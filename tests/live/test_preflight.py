@@ -34,13 +34,13 @@ def test_vehicles_that_the_operator_armed_need_no_arm(rig):
 
 def test_a_silent_vehicle_is_named(rig):
     bench = rig()
-    bench.team.silenced[1] = True
+    bench.team.mute[1] = True
     assert_refused(bench, "r2 sends no heartbeat")
 
 
 def test_a_vehicle_with_no_fix_is_named(rig):
     bench = rig()
-    bench.team.endpoints[1].has_fix = False
+    bench.team.endpoints[1].telemetry.has_fix = False
     assert_refused(bench, "r2 has no position fix")
 
 

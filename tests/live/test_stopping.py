@@ -14,6 +14,7 @@ import pytest
 
 from shoal.errors import InputError
 from shoal.live.clocks import WallClock
+from shoal.live.emulator.guided import Course
 from shoal.pilot.pilots import Pilots
 from shoal.planning.search.dstar_search import compute_shortest_path
 from shoal.planning.search.rrt_growth import grow
@@ -22,6 +23,7 @@ from shoal.results.run import open_run
 
 DEADLINE = 1.0  # s from a condition to the stop
 POOL = {"origin": {"lat": 1, "lon": 2}, "bounds": [[-5, -4], [40, 4]]}
+BRIEF = {"resume_within": 2}
 on_both_clocks = pytest.mark.parametrize(
     "real",
     [pytest.param(False, id="lockstep"), pytest.param(True, id="real", marks=pytest.mark.full)],
@@ -69,16 +71,16 @@ def test_stale_telemetry_stops_the_team(rig, real):
     def cause(team):
         team.endpoints[1].report = lambda *_: None  # it still hears
 
-    bench = rig()
+    bench = rig(live=BRIEF)
     assert_stops(bench, real, cause, "r2 has had no fresh", bench.scenario.mission.live.stale)
 
 
 @on_both_clocks
 def test_a_lost_fix_stops_the_team(rig, real):
     def cause(team):
-        team.endpoints[0].has_fix = False
+        team.endpoints[0].telemetry.has_fix = False
 
-    assert_stops(rig(), real, cause, "r1 has no position fix")
+    assert_stops(rig(live=BRIEF), real, cause, "r1 has no position fix")
 
 
 @on_both_clocks
@@ -172,11 +174,11 @@ def test_ros_robots_are_told_to_stop_too(rig, spawn, ros_domain):
 
 
 def test_a_stuck_loop_neither_leaves_the_team_moving_nor_hides_an_alarm(rig, monkeypatch):
-    bench, freed, steer = rig(live={"stale": 30}), threading.Event(), Pilots.step
+    bench, freed, steer = rig(live=BRIEF | {"stale": 30}), threading.Event(), Pilots.step
     future = bench.get_under_way()
     monkeypatch.setattr(Pilots, "step", lambda *args: freed.wait(60) and steer(*args))
     print(f"stuck: told to stop after {bench.wait_for(lambda: bench.told_to_stop):.2f} s")
-    bench.team.endpoints[0].has_fix = False
+    bench.team.endpoints[0].telemetry.has_fix = False
     bench.wait_for(lambda: bench.state["phase"] == "stopped")
     freed.set()
     assert "r1 has no position fix" in future.result(60).summary["reasons"][0]
@@ -235,7 +237,7 @@ def test_a_boat_that_its_operator_drives_at_the_team_is_given_way_to(rig):
         if team.fleet.time > 20:
             autopilot.mode = 0  # MANUAL: he runs on ahead, and then comes straight back
             east = 2.0 if team.fleet.time < 40 else -1.0
-            autopilot.velocity = lambda now: np.array([east, 0.0, 0.0])
+            autopilot.course = lambda reading: Course(0.0 if east > 0 else math.pi, abs(east))
             gaps.append(np.delete(np.linalg.norm(position - position[front], axis=1), front).min())
 
     run = bench.drive(operator)
@@ -251,7 +253,7 @@ def test_a_boat_is_traffic_as_soon_as_it_is_taken_over(rig):
 
     def operator(team):
         if team.fleet.time > 10:
-            autopilot.mode, autopilot.velocity = 0, lambda now: np.array([1, 1.5 * across, 0])
+            autopilot.mode, autopilot.course = 0, lambda reading: Course(across, 1.8)
 
     run = bench.drive(operator)
     kinds = [event["kind"] for event in run.events]

@@ -16,6 +16,7 @@ from shoal.cli.gauntlet import gauntlet
 from shoal.cli.judge import judge
 from shoal.cli.live import live
 from shoal.cli.new import new
+from shoal.cli.onboard import onboard
 from shoal.cli.plan import plan
 from shoal.cli.report import report
 from shoal.cli.reproduce import reproduce
@@ -37,6 +38,7 @@ COMMANDS = (
     judge,
     fit,
     live,
+    onboard,
     emulate,
     sweep,
     gauntlet,

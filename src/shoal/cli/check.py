@@ -18,6 +18,10 @@ def check(mission: options.MissionFile, changes: options.Changes = None) -> None
         from shoal.live.addresses import team_addresses
 
         team_addresses(scenario)
+    if scenario.mission.team.onboard:
+        from shoal.live.addresses import pilot_addresses
+
+        pilot_addresses(scenario)
     for note in scenario.notes:
         say(f"{'Not checked' if isinstance(note, Unchecked) else 'Note'}: {note}")
     settings = scenario.settings

@@ -19,16 +19,26 @@ LockstepPort = Annotated[
         help="Outrun the clock. Give `shoal emulate` and `shoal live` the same free port.",
     ),
 ]
+Arm = Annotated[
+    bool, typer.Option("--arm", help="Put ArduPilot vehicles in GUIDED mode, and arm them.")
+]
+Wait = Annotated[
+    int, typer.Option(metavar="SECONDS", min=1, help="How long to wait for the vehicles.")
+]
+DdsConfig = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Cyclone DDS's XML, to reach ROS 2 on a network."),
+]
+KeyFile = Annotated[
+    Path | None,
+    typer.Option("--key", metavar="FILE", help="Sign messages with this key, and take no others."),
+]
 
 
 def live(
     mission: options.MissionFile,
-    arm: Annotated[
-        bool, typer.Option("--arm", help="Put ArduPilot vehicles in GUIDED mode, and arm them.")
-    ] = False,
-    wait: Annotated[
-        int, typer.Option(metavar="SECONDS", min=1, help="How long to wait for the vehicles.")
-    ] = 30,
+    arm: Arm = False,
+    wait: Wait = 60,
     port: Annotated[
         int,
         typer.Option(
@@ -40,10 +50,8 @@ def live(
             help="The live page's; any free one by default.",
         ),
     ] = 0,
-    dds_config: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Cyclone DDS's XML, to reach ROS 2 on a network."),
-    ] = None,
+    dds_config: DdsConfig = None,
+    key: KeyFile = None,
     lockstep: LockstepPort = None,
     out: options.RunFolder = None,
     changes: options.Changes = None,
@@ -51,14 +59,21 @@ def live(
     as_json: options.AsJson = False,
     overwrite: options.Overwrite = False,
 ) -> None:
-    """Drive real vehicles through a mission, and write its run folder."""
+    """Drive real vehicles through a mission, or watch their own pilots; write its run folder."""
     from shoal.checks import prepare
+    from shoal.live.signing import read_key
 
     scenario = prepare(options.read_mission(mission, changes))
+    if scenario.mission.team.onboard and (lockstep or dds_config):
+        cause = "--lockstep and --dds-config are for pilots here, and these robots have addresses."
+        raise InputError(cause, "Leave it out.")
+    secret = read_key(key) if key else None
     _check_folder(out, overwrite)
     announce_compiling()
     from shoal.live.clocks import Clock, Lockstep, WallClock
-    from shoal.live.driving import Station, drive
+    from shoal.live.distributed.watching import watch
+    from shoal.live.driving import drive
+    from shoal.live.station import Station
     from shoal.planning.team.plan import NoRoute
     from shoal.results.folder import new_run
     from shoal.results.run import moved
@@ -78,8 +93,8 @@ def live(
             if lockstep:
                 clock = stack.enter_context(closing(Lockstep(lockstep, wait)))
             try:
-                station = Station(clock, claim_folder, say, arm, wait, port, dds_config)
-                run = drive(scenario, station)
+                station = Station(clock, claim_folder, say, arm, wait, port, dds_config, key=secret)
+                run = (watch if scenario.mission.team.onboard else drive)(scenario, station)
             except NoRoute as error:
                 say(f"{error} Nothing was told to move.")
                 raise typer.Exit(FAILED) from error

@@ -1,5 +1,6 @@
 """The wall's clock, and one that steps in time with the emulator as fast as both can go."""
 
+import math
 import socket
 import struct
 import threading
@@ -33,6 +34,29 @@ class WallClock:
 
     def wait_until(self, moment: float) -> None:
         time.sleep(max(moment - time.monotonic(), 0.0))
+
+
+class Steps:
+    """The mission's time, which passes in whole steps."""
+
+    def __init__(self, clock: Clock, step: float) -> None:
+        self._clock, self._step = clock, step
+        self.start(clock.now())
+
+    @property
+    def moment(self) -> float:
+        """This step's, on the clock."""
+        return self.began + self.time
+
+    def start(self, began: float) -> None:
+        self.began, self.time, self._count = began, 0.0, 0
+
+    def advance(self) -> float:
+        """Returns the moment to wait for. Steps that were overrun are left out, not made up."""
+        due = math.floor((self._clock.now() - self.began) / self._step)
+        self._count = max(self._count + 1, due)
+        self.time = self._count * self._step
+        return self.moment
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from cyclonedds.builtin import BuiltinDataReader, BuiltinTopicDcpsSubscription
 from cyclonedds.core import DDSException
 from cyclonedds.domain import Domain, DomainParticipant
 from cyclonedds.pub import DataWriter
@@ -81,6 +82,8 @@ class Node:
                 f"DDS did not start on domain {domain}, for the reason that Cyclone gives above.",
                 "Check any --dds-config, and that no other Shoal uses this live.ros_domain.",
             ) from error
+        self._discovered = BuiltinDataReader(self._participant, BuiltinTopicDcpsSubscription)
+        self._wanted: dict[str, set[str]] = {}
         if configuration is None:
             for port in own_sockets(domain, index):
                 with suppress(OSError):  # Linux allows it to any user from 5.7
@@ -92,6 +95,13 @@ class Node:
 
     def writer(self, topic: str, kind: type) -> Any:
         return DataWriter(self._participant, self._topic(topic, kind), Qos(_RELIABLE, *_PLAIN))
+
+    def is_read_as(self, topic: str, kind: Any) -> bool:
+        """Whether some node has subscribed to the topic with this type."""
+        for reader in self._discovered.take(256):
+            if name := getattr(reader, "topic_name", None):  # and not word that one has left
+                self._wanted.setdefault(name, set()).add(reader.type_name)
+        return kind.__idl_typename__ in self._wanted.get(f"rt{topic}", ())
 
     def close(self) -> None:
         self._domain.__del__()  # the binding's only way to free the ports; it takes all within

@@ -6,62 +6,96 @@ import numpy as np
 
 from shoal.arrays import Points
 from shoal.journal import Journal
+from shoal.live.clocks import Steps
+from shoal.live.contacts import Sightings, as_traffic, strangers, with_traffic
+from shoal.live.gaps import Gaps
+from shoal.live.link import Fix
 from shoal.live.sentry import Sentry
+from shoal.live.standby import Unseen
+from shoal.pilot.plans import PlanBook
 from shoal.planning.team.margins import FIX_SHARE
 from shoal.world.percepts import SHIP, Percepts
 from shoal.world.sensors import Sensors
 
 
 class LiveFleet:
-    def __init__(self, sentry: Sentry, journal: Journal) -> None:
+    def __init__(self, sentry: Sentry, book: PlanBook, journal: Journal) -> None:
         self._sentry, self._journal, scenario = sentry, journal, sentry.scenario
-        count, self._step = len(scenario.names), scenario.settings.step
-        # No sensor reports obstacles, so the mission's own are played as in the rehearsal.
-        self.sensors = Sensors(scenario, journal, telemetry=True)
+        count = len(scenario.names)
+        # The mission's own obstacles are played as in the rehearsal, beside any that are reported.
+        self.sensors, self._sightings = Sensors(scenario, journal, telemetry=True), Sightings(book)
         self.position, self.velocity, self._no_error = np.zeros((3, count, 3))
+        self.drift: Points = np.zeros((count, 3))  # as the pilots find it
         self.yaw, self.energy, self.counts = np.zeros((3, count))
         self._accuracy = np.full(count, FIX_SHARE * scenario.mission.sensing.position_noise)
         self.steered = np.ones(count, dtype=bool)
-        self.time, self._steps = 0.0, 0
-        self.start()
+        self.unseen: dict[int, Unseen] = {}
+        self.traffic = as_traffic([])  # what is reported, and where the unseen may be
+        self.gaps, self.steps = Gaps(scenario.names), Steps(sentry.clock, scenario.settings.step)
         self._take_fixes()
-
-    def start(self) -> None:
-        """Now is t = 0."""
-        self._began = self._sentry.clock.now()
 
     def observe(self) -> Percepts:
-        self._take_fixes()
-        time, position, velocity, steered = self.time, self.position, self.velocity, self.steered
-        for row, state in list(self._sentry.taken.items()):
-            if steered[row]:
-                steered[row] = False
-                name = self._sentry.scenario.names[row]
-                self._journal.note(time, "takeover", robot=name, reason=f"it is {state}")
-        contacts = self.sensors.contacts(time, position, velocity, self._no_error, ~steered)
-        if not steered.all():
+        sentry, scenario = self._sentry, self._sentry.scenario
+        time, now = self.steps.time, self.steps.moment
+        position, velocity, steered = self.position, self.velocity, self.steered
+        with sentry.lock:
+            self._take_fixes()
+            for row, state in sentry.taken.items():
+                if steered[row]:
+                    steered[row], name = False, scenario.names[row]
+                    self._journal.note(time, "takeover", robot=name, reason=f"it is {state}")
+            adrift = ~steered
+            adrift[list(sentry.faults)] = True
+            reported = [each for link in sentry.links.values() for each in link.contacts.values()]
+            self.counts[:] = [link.take_counts() for link in sentry.links.values()]
+        contacts = self.sensors.contacts(time, position, velocity, self._no_error, adrift)
+        if adrift.any():
             # Pilots miss a teammate only after seconds of silence, but we know at once.
-            entries, scenario = contacts.entries, self._sentry.scenario
+            entries = contacts.entries
             moving = np.linalg.norm(velocity, axis=1) >= scenario.settings.rest_speed
-            entries["robot"][np.isin(entries["robot"], np.flatnonzero(moving & ~steered))] = SHIP
-        obstacles = self.sensors.obstacles(time, position, np.flatnonzero(steered))
+            entries["robot"][np.isin(entries["robot"], np.flatnonzero(moving & adrift))] = SHIP
+        others = strangers(reported, now, position, scenario.radii)
+        discs = [(each.position, each.velocity, each.radius) for each in others if not each.fixed]
+        discs += [disc for each in self.unseen.values() for disc in each.discs(now)]
+        self.traffic, rows = as_traffic(discs), np.flatnonzero(steered)
+        obstacles = self.sensors.obstacles(time, position, rows)
+        obstacles += [(row, body) for body in self._sightings.among(others) for row in rows[:1]]
+        contacts = with_traffic(contacts, self.traffic)
         return Percepts(
             time, position, velocity, self.yaw, self._accuracy, self.counts, contacts, obstacles
         )
 
-    def command(self, velocities: Points) -> None:
-        self._sentry.command(velocities)
-        # Steps that a long replan has overrun are left out, and not made up in a burst.
-        due = math.floor((self._sentry.clock.now() - self._began) / self._step)
-        self._steps = max(self._steps + 1, due)
-        self.time = self._steps * self._step
-        self._sentry.wait_until(self._began + self.time)
-
     def _take_fixes(self) -> None:
-        sentry = self._sentry
-        for row, fix in enumerate(list(sentry.fixes)):
+        sentry, now = self._sentry, self.steps.moment
+        for row, fix in sentry.fixes.items():
             assert fix
-            age, stale = self._began + self.time - fix.time, sentry.scenario.mission.live.stale
-            self.position[row] = fix.position + fix.velocity * min(age, stale)
-            self.velocity[row], self.yaw[row] = fix.velocity * (age <= stale), fix.yaw
-            self.energy[row] = sentry.links[row].energy
+            self.yaw[row], self.energy[row] = fix.yaw, sentry.links[row].energy
+            fault = sentry.faults.get(row)
+            if fault and not fault.seen:
+                self.unseen[row] = unseen = self.unseen.get(row) or self._lose_sight(row, fix)
+                self.position[row], self.velocity[row] = unseen.likeliest(now)
+            else:
+                self.unseen.pop(row, None)
+                age = min(now - fix.time, sentry.scenario.mission.live.stale)
+                self.position[row] = fix.position + fix.velocity * age
+                self.velocity[row] = fix.velocity
+        for row, unseen in self.unseen.items():
+            start = unseen.fix.time - self.steps.began
+            self.gaps.add(row, start, self.steps.time, self._nearest(row, unseen))
+
+    def _lose_sight(self, row: int, fix: Fix) -> Unseen:
+        sentry, link = self._sentry, self._sentry.links[row]
+        loiters = link.loiter_radius is not None
+        return Unseen(
+            *(fix, sentry.commanded[row].copy(), max(self.steps.moment - fix.time, 0.0)),
+            *(sentry.specs[row], float(np.linalg.norm(self.drift[row]))),
+            loiter_radius=None if sentry.faults[row].lost else link.loiter_radius,
+            keeps_place=not loiters and sentry.specs[row].steering != "hull",
+        )
+
+    def _nearest(self, row: int, unseen: Unseen) -> tuple[float, int]:
+        at, _, radius = map(np.array, zip(*unseen.discs(self.steps.moment), strict=True))
+        apart = np.linalg.norm(self.position[:, None] - at, axis=2) - radius
+        gaps = apart.min(axis=1) - self._sentry.scenario.radii
+        gaps[row] = math.inf
+        return float(gaps.min()), int(gaps.argmin())

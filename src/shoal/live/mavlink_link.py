@@ -1,4 +1,4 @@
-"""The ground station's end of a link to an ArduPilot vehicle."""
+"""Our end of a link to an ArduPilot vehicle."""
 
 import math
 from collections import deque
@@ -9,35 +9,47 @@ import numpy as np
 from shoal.arrays import Floats
 from shoal.live import ardupilot
 from shoal.live.addresses import Address
+from shoal.live.ais import contact_of
 from shoal.live.ardupilot import FIRMWARES, Firmware, mavlink
 from shoal.live.channel import Channel, Voice
 from shoal.live.earth import Earth
-from shoal.live.link import Fix, Link, Stamps
+from shoal.live.link import Fix, Helm, Link, Stamps, printable
+from shoal.live.requests import Command, Commands, Parameters
+from shoal.live.targets import STOP, Targets, target_for
+from shoal.mission.defaults import FALSE_ALARM
 from shoal.mission.hulls import VehicleSpec
 from shoal.world.chart import Current
 
 GROUND_STATION = 255  # the system whose heartbeat ArduPilot's GCS failsafe watches by default
 HEARTBEAT_PERIOD = 1.0  # s
-STATUS_PERIOD = 0.25  # s, asked of the vehicle's heartbeat and EKF report
 STATUS_TIMEOUT = 5.0  # s
-RETRY = 0.3  # s until an unacknowledged command goes again
-STILL = 0.005  # m/s: a slower command has no direction worth steering for
+PROBE_PERIOD = 2.0  # s between the commands whose answers show that it still hears us
+DEAF = 2.5  # s without that answer
+BEHIND = 0.3  # s: positions that seem older than this may come from a slow clock
+SHORTEST_PERIOD = 0.1  # s between positions
 NO_HEADING = 65535
+_INTERVAL, _POSITION = mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, "GLOBAL_POSITION_INT"
 
 
 class Radio:
     """One channel, and the links to the vehicles behind it."""
 
-    def __init__(self, address: Address) -> None:
-        self._channel = Channel(address)
-        self._voice = Voice(GROUND_STATION, mavlink.MAV_COMP_ID_USER1)
+    def __init__(self, address: Address, key: bytes | None = None) -> None:
+        self._channel, self.signed = Channel(address, key), key is not None
+        self._voice = Voice(GROUND_STATION, mavlink.MAV_COMP_ID_USER1, self._channel)
         self.links: list[MavlinkLink] = []
         self._next_beat = -math.inf
+
+    @property
+    def refused(self) -> int:
+        """How many messages lacked a good signature."""
+        return int(self._channel.signing.reject_count)
 
     def poll(self, now: float) -> None:
         for message in self._channel.receive():
             for link in self.links:
                 link.hear(message, now)
+        self._channel.mend(now)
         if now >= self._next_beat:
             self._next_beat = now + HEARTBEAT_PERIOD
             kind, autopilot = mavlink.MAV_TYPE_GCS, mavlink.MAV_AUTOPILOT_INVALID
@@ -64,32 +76,38 @@ class MavlinkLink(Link):
         earth: Earth,
         period: float,
     ) -> None:
-        """`period` is the seconds between positions to ask for."""
+        """`period` is the seconds between positions to ask for, and between targets."""
         super().__init__(address, spec, current)
         radio.links.append(self)
-        self._radio, self._earth = radio, earth
+        self._radio, self._earth, self._period = radio, earth, period
         self.pins_earth = False
+        self.stale = 1.0  # s without a position that count as a fault
+        self.thrifty = True  # whether to turn off the telemetry that we do not read
         self._system, self._component = address.system, 0
         self._firmware: Firmware | None = None
         self._heartbeat: Any = None
-        self._beat_at = self._located_at = self._asked_at = -math.inf
-        self._stamps, self._tries = Stamps(), 0
+        self._beat_at = self._located_at = self._answered_at = -math.inf
+        self._timed_out_at, self._driven_at = -math.inf, -math.inf
+        self._round_trip = 0.0
+        self._satellites, self._uses_satellites = True, False
+        self._commands, self._parameters = Commands(self._tell), Parameters(self._tell)
         self._fault: str | None = None
         self._said, self._first_energy = "", math.nan
         self._sequence: int | None = None
         self._gaps: deque[int] = deque(maxlen=200)
-        periods = {
-            mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: period,
-            mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT: STATUS_PERIOD,
-            mavlink.MAVLINK_MSG_ID_HEARTBEAT: STATUS_PERIOD,
-            mavlink.MAVLINK_MSG_ID_BATTERY_STATUS: 1.0,
+        self._unread = set(ardupilot.UNREAD)
+        # Signatures add a quarter to the traffic, which fewer messages make up for.
+        thrift = 2.0 if radio.signed else 1.0
+        self._stamps, self._targets = Stamps(), Targets(period, thrift)
+        self._probe_period = PROBE_PERIOD * thrift
+        self._periods = {
+            _POSITION: period * (1.5 if radio.signed else 1.0),
+            "EKF_STATUS_REPORT": 0.5 * thrift,
+            "HEARTBEAT": 0.5 * thrift,
+            "GPS_RAW_INT": 1.0 * thrift,
+            "BATTERY_STATUS": 5.0,
         }
-        self._period = period
-        # One at a time: an acknowledgement names the command, but not its parameters.
-        self._commands: deque[tuple[int, float, float]] = deque(
-            (mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, message, 1e6 * seconds)
-            for message, seconds in periods.items()
-        )
+        self._commands.waiting.extend(_interval(*each) for each in self._periods.items())
 
     @property
     def obeys(self) -> bool:
@@ -98,6 +116,16 @@ class MavlinkLink(Link):
     @property
     def dives(self) -> bool:
         return bool(self._firmware and self._firmware.dives)
+
+    @property
+    def loiter_radius(self) -> float | None:
+        if self._firmware is None or self._heartbeat.type != mavlink.MAV_TYPE_SURFACE_BOAT:
+            return None
+        return self.parameters.get("LOIT_RADIUS") or ardupilot.LOITER_RADIUS
+
+    @property
+    def parameters(self) -> dict[str, float | None]:
+        return self._parameters.values
 
     @property
     def state(self) -> str:
@@ -119,88 +147,119 @@ class MavlinkLink(Link):
         if self._fault:
             return self._fault + (f' (it says "{self._said}")' if self._said else "")
         if now - self._beat_at > STATUS_TIMEOUT:
+            if self._radio.refused and not self._firmware:
+                return f"sends nothing on {self.address} that is signed with this key"
             return f"sends no heartbeat on {self.address}"
         if now - self._located_at > STATUS_TIMEOUT:
             return "has no position fix"
-        if self._commands:
-            return f"has not acknowledged {_command_name(self._commands[0][0])}"
-        return None
+        return None if self._satellites else "has lost its GPS fix"
+
+    def deafness(self, now: float) -> str | None:
+        if self._timed_out_at > self._answered_at:
+            return f'gets no targets (it says "{ardupilot.NO_TARGET}")'
+        since = self._commands.asked_since
+        return f"has not answered for {now - since:.1f} s" if now - since > DEAF else None
+
+    def unready(self, now: float) -> str | None:
+        if needed := [each for each in self._commands.waiting if each.needed]:
+            signs = "; it signs its messages, so give --key" * self._signs_alone
+            return f"has not acknowledged {needed[0].name}{signs}"
+        pending = self._parameters.pending(now)
+        return f"has not yet given {pending[0]}" if pending else None
+
+    @property
+    def _signs_alone(self) -> bool:
+        beat = self._heartbeat
+        signs = beat and beat.get_header().incompat_flags & mavlink.MAVLINK_IFLAG_SIGNED
+        return bool(signs and not self._radio.signed)
 
     def arm(self) -> None:
         assert self._firmware
-        self._said = ""
+        self._said, waiting = "", self._commands.waiting
         if not self._guided:
             custom = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
-            self._commands.append((mavlink.MAV_CMD_DO_SET_MODE, custom, self._firmware.guided))
+            waiting.append(Command(mavlink.MAV_CMD_DO_SET_MODE, custom, self._firmware.guided))
         if not self._armed:
-            self._commands.append((mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1, 0))
+            waiting.append(Command(mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1, 0))
 
     def poll(self, now: float) -> None:
         self._now = now
         self._radio.poll(now)
-        if self._commands and self._firmware and now >= self._asked_at + RETRY:
-            command, first, second = self._commands[0]
-            self._tell(
-                mavlink.MAVLink_command_long_message,
-                *(command, min(self._tries, 255), first, second, 0, 0, 0, 0, 0),
-            )
-            self._asked_at, self._tries = now, self._tries + 1
-
-    def send(self, velocity: Floats) -> None:
-        if self._firmware is None:
+        if not self._firmware:
             return
-        if self._firmware.dives:
-            east, north, up = velocity.tolist()
-            mask, vx, vy, vz, yaw = ardupilot.FULL_VELOCITY, north, east, -up, 0.0
-        else:
-            (mask, vx, vy, yaw), vz = self._rover_target(velocity), 0.0
-        target = mavlink.MAVLink_set_position_target_local_ned_message(
-            *(round(1000 * self._now) % 2**32, self._system, self._component),
-            *(mavlink.MAV_FRAME_LOCAL_NED, mask, 0, 0, 0, vx, vy, vz, 0, 0, 0, yaw, 0),
-        )
-        self._radio.send(target, self._system)
+        # An answer can show a message to be as new as a round trip, and no newer.
+        wait = BEHIND if self._stamps.age > BEHIND + self._round_trip else self._probe_period
+        due = now >= self._answered_at + wait or self._timed_out_at > self._answered_at
+        if due and not self._commands.waiting:
+            self._commands.waiting.append(_interval(_POSITION, self._position_period(), False))
+        self._commands.poll(now)
+        self._parameters.poll(now)
+
+    def send(self, velocity: Floats, helm: Helm | None = None) -> None:
+        if self._firmware and self.fix:
+            way = self._through_water(velocity, self.fix)
+            target = target_for(self._firmware, velocity, way, self.fix.yaw, helm)
+            if self._targets.due(target, self._now):
+                self._driven_at = self._now
+                self._aim(target)
+
+    def stop(self) -> None:
+        """A boat loiters only once its targets cease, so it is not told for long."""
+        if self._firmware and self._targets.stop_due(self._now, self.loiter_radius is None):
+            self._aim(STOP._replace(mask=ardupilot.FULL_VELOCITY) if self.dives else STOP)
 
     def hear(self, message: Any, now: float) -> None:
         kind = message.get_type()
         if kind == "HEARTBEAT" and message.autopilot != mavlink.MAV_AUTOPILOT_INVALID:
             self._meet(message, now)
-        source = message.get_srcSystem(), message.get_srcComponent()
-        if self._firmware is None or source != (self._system, self._component):
+        if self._firmware is None or message.get_srcSystem() != self._system:
+            return
+        if kind == "NAMED_VALUE_INT" and message.name == ardupilot.COUNTS:
+            self._count_up_to(message.value)  # the counter may be a component of its own
+        if message.get_srcComponent() != self._component:
             return
         self._count(message.get_seq())
-        if kind == "GLOBAL_POSITION_INT":
+        if kind == _POSITION:
             self._locate(message, now)
         elif kind == "EKF_STATUS_REPORT":
             lost = message.flags & mavlink.EKF_CONST_POS_MODE
             good = message.flags & self._firmware.position_flags and not lost
             self._located_at = now if good else -math.inf
+        elif kind == "GPS_RAW_INT":
+            self._check_satellites(message.fix_type)
         elif kind == "COMMAND_ACK":
-            self._acknowledged(message)
+            self._acknowledged(message, now)
+        elif kind == "PARAM_VALUE":
+            self._parameters.hear(message)
         elif kind == "BATTERY_STATUS" and message.id == 0 and message.energy_consumed >= 0:
             if math.isnan(self._first_energy):
                 self._first_energy = message.energy_consumed
             self.energy = 100.0 * (message.energy_consumed - self._first_energy)
-        elif kind == "STATUSTEXT" and message.severity <= mavlink.MAV_SEVERITY_WARNING:
-            self._said = message.text
+        elif kind == "STATUSTEXT":
+            self._take_warning(message, now)
+        elif kind == "AIS_VESSEL" and (ship := contact_of(message, self._earth, now)):
+            self.contacts[ship.name] = ship
+        elif kind in self._unread and self.thrifty:
+            self._unread.remove(kind)
+            self._commands.waiting.append(_interval(kind, -1e-6, needed=False))
 
-    def _rover_target(self, velocity: Floats) -> tuple[int, float, float, float]:
-        """The mask, vx, vy and yaw. Rover holds a heading, and allows for no current itself."""
-        if self.fix is None or not velocity.any():  # a bare zero would turn it north
-            return ardupilot.SPEED_AND_YAW_RATE, 0.0, 0.0, 0.0
-        east, north = self._through_water(velocity, self.fix)
-        steers = math.hypot(east, north) >= STILL
-        heading = math.atan2(east, north) if steers else math.pi / 2 - self.fix.yaw
-        if self._goes_astern(velocity, self.fix):
-            heading = math.remainder(heading + math.pi, math.tau)
-        speed = float(velocity[0] * math.sin(heading) + velocity[1] * math.cos(heading))
-        speed = speed if self._spec.reverse else max(speed, 0.0)
-        if not steers:
-            return ardupilot.SPEED_AND_YAW_RATE, speed, 0.0, 0.0
-        if speed < STILL:  # it stems the current, or drops back with it
-            return ardupilot.SPEED_AND_YAW, speed, 0.0, heading
-        return ardupilot.LEVEL_VELOCITY, speed * math.cos(heading), speed * math.sin(heading), 0.0
+    def _position_period(self) -> float:
+        """Shorter on a link that loses messages, unless it is full, so that few go stale."""
+        usual, lost = self._periods[_POSITION], sum(map(bool, self._gaps)) / (len(self._gaps) + 1)
+        if not lost or self._stamps.age > BEHIND:
+            return usual
+        in_a_row = math.ceil(math.log(FALSE_ALARM) / math.log(lost))
+        return min(usual, max(self.stale / in_a_row, SHORTEST_PERIOD))
 
-    def _tell(self, message_type: Any, *fields: float) -> None:
+    def _aim(self, target: Any) -> None:
+        mask, vx, vy, vz, yaw = target
+        message = mavlink.MAVLink_set_position_target_local_ned_message(
+            *(round(1000 * self._now) % 2**32, self._system, self._component),
+            *(mavlink.MAV_FRAME_LOCAL_NED, mask, 0, 0, 0, vx, vy, vz, 0, 0, 0, yaw, 0),
+        )
+        self._radio.send(message, self._system)
+
+    def _tell(self, message_type: Any, *fields: Any) -> None:
         self._radio.send(message_type(self._system, self._component, *fields), self._system)
 
     def _meet(self, beat: Any, now: float) -> None:
@@ -226,6 +285,22 @@ class MavlinkLink(Link):
             self.loss = missed / (missed + len(self._gaps))
         self._sequence = sequence
 
+    def _check_satellites(self, fix_type: int) -> None:
+        """The EKF reckons on for seconds without them. A vehicle that never had any needs none."""
+        fixed = fix_type >= mavlink.GPS_FIX_TYPE_3D_FIX
+        self._uses_satellites |= fixed and not self.dives
+        self._satellites = fixed or not self._uses_satellites
+
+    def _take_warning(self, message: Any, now: float) -> None:
+        text = printable(message.text)
+        if text.startswith(ardupilot.NO_TARGET):
+            if now - self._driven_at > ardupilot.TARGET_TIMEOUT / 2:
+                return  # we have let it go
+            self._timed_out_at = now
+        if message.severity <= mavlink.MAV_SEVERITY_WARNING:
+            self._said = text
+            self.warnings.append(text)
+
     def _locate(self, report: Any, now: float) -> None:
         assert self._firmware
         if now - self._located_at > STATUS_TIMEOUT or not (report.lat or report.lon):
@@ -242,27 +317,27 @@ class MavlinkLink(Link):
             position = np.append(place, 1e-3 * report.relative_alt * dives)
             velocity = 0.01 * np.array([report.vy, report.vx, -report.vz * dives])
             yaw = math.remainder(math.radians(90 - 0.01 * report.hdg), math.tau)
-            self.fix = Fix(time, position, velocity, yaw)
+            self.fix = Fix(time, position, velocity, yaw, 1e-3 * report.time_boot_ms)
 
-    def _acknowledged(self, ack: Any) -> None:
-        if not self._commands or not self._tries or ack.command != self._commands[0][0]:
+    def _acknowledged(self, ack: Any, now: float) -> None:
+        assert self._firmware
+        if not (answer := self._commands.answered(ack)):
             return
-        if ack.target_component not in (0, mavlink.MAV_COMP_ID_USER1):
-            return  # another ground station's
-        if ack.result in (mavlink.MAV_RESULT_IN_PROGRESS, mavlink.MAV_RESULT_TEMPORARILY_REJECTED):
+        command, self._stamps.not_before = answer
+        self._answered_at, self._round_trip = now, min(now - answer[1], self._round_trip + BEHIND)
+        if not self.parameters:  # now that it is known to hear us
+            self._parameters.ask(self._firmware.parameters, now)
+        if ack.result == mavlink.MAV_RESULT_ACCEPTED or not command.needed:
             return
-        self._commands.popleft()
-        self._asked_at, self._tries = -math.inf, 0
-        if ack.result == mavlink.MAV_RESULT_ACCEPTED:
-            return
-        if ack.command == mavlink.MAV_CMD_SET_MESSAGE_INTERVAL:  # old firmware has only streams
+        if command.number == _INTERVAL:  # old firmware has only streams
             for stream in (mavlink.MAV_DATA_STREAM_POSITION, mavlink.MAV_DATA_STREAM_EXTRA3):
                 rate = math.ceil(1 / self._period)
                 self._tell(mavlink.MAVLink_request_data_stream_message, stream, rate, 1)
         else:
-            self._fault = f"refused {_command_name(ack.command)}"
-            self._commands.clear()
+            self._fault = f"refused {command.name}"
+            self._commands.waiting.clear()
 
 
-def _command_name(command: int) -> str:
-    return str(mavlink.enums["MAV_CMD"][command].name)
+def _interval(message: str, seconds: float, needed: bool = True) -> Command:
+    number = getattr(mavlink, f"MAVLINK_MSG_ID_{message}")
+    return Command(_INTERVAL, number, round(1e6 * seconds), needed)

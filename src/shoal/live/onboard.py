@@ -1,7 +1,7 @@
 """One robot's pilot, for a program that has the robot's own sensors and radio."""
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,13 +12,13 @@ from shoal.arrays import Floats, Vector
 from shoal.checks import prepare
 from shoal.errors import InputError
 from shoal.journal import Journal
+from shoal.live.contacts import Sightings
 from shoal.mission.schema import Mission
 from shoal.pilot.pilots import Pilots
 from shoal.pilot.plans import PlanBook
 from shoal.planning.team.margins import FIX_SHARE
 from shoal.planning.team.plan import NoRoute
-from shoal.safety.rudder import yaw_and_speed_by_rudder
-from shoal.safety.turning import yaw_and_speed
+from shoal.world.briefing import Briefing
 from shoal.world.chart import Obstacle
 from shoal.world.percepts import CONTACT, SHIP, Contacts, Percepts
 
@@ -39,16 +39,13 @@ class Pilot:
     def __init__(self, mission: Mission, name: str) -> None:
         self._briefing = briefing = prepare(mission).briefing
         self._numbers = {each: k for k, each in enumerate(briefing.names)}
-        if name not in self._numbers:
-            listed = ", ".join(briefing.names[:8]) + (", …" if len(briefing.names) > 8 else ".")
-            raise InputError(f"{name!r} is not in the team.", f"The robots are {listed}")
-        self._robot, self.period = self._numbers[name], briefing.settings.step
+        self._robot, self.period = row_of(briefing, name), briefing.settings.step
         try:
             self._book = PlanBook(briefing)
         except NoRoute as error:
             raise InputError(str(error)) from None
         self._pilots: Pilots | None = None
-        self._fixed: dict[Hashable, Obstacle] = {}  # each contact that lies still, as charted
+        self._sightings = Sightings(self._book)
         self._time, self._done = -math.inf, False
 
     @property
@@ -91,16 +88,9 @@ class Pilot:
         (places, motions), (yaws, accuracies, counted) = vectors, numbers
         percepts = Percepts(time, places, motions, yaws, accuracies, counted, around, obstacles)
         wanted = pilots.step(percepts, mail)[robot].copy()
-        safe = tuple(pilots.filter.safe[robot])
-        planes, limits = pilots.filter.limits
-        own = pilots.beliefs.own
-        if own.hulls["turn_radius"][robot]:
-            heading, speed = yaw_and_speed_by_rudder(own, robot, pilots.filter.safe)
-        else:
-            heading, speed = yaw_and_speed(own, robot, planes[robot], limits[robot], safe)
+        heading, speed = pilots.helm(robot)
         self._done |= pilots.finished or pilots.timed_out
-        statuses, packets = pilots.sent
-        said = [data for _, data in packets] + [*map(pilots.codec.encode_status, statuses)]
+        said = pilots.broadcasts()
         return Step(wanted, heading, speed, pilots.beliefs.slot[robot].copy(), said, self._done)
 
     def _sorted(
@@ -117,23 +107,17 @@ class Pilot:
             elif math.hypot(*velocity) >= self._briefing.settings.rest_speed:
                 half_height = (body.top - body.bottom) / 2
                 ships.append((*at, *velocity, radius, half_height, SHIP, True))
-            elif self._is_news(name, body):
-                self._fixed[name] = body
+            elif self._sightings.is_news(name, body):
                 obstacles.append((robot, body))
         entries = np.append(np.delete(teammates, robot), np.array(ships, CONTACT))
         return Contacts(len(entries) * (np.arange(count + 1) > robot), entries), obstacles
 
-    def _is_news(self, name: Hashable, body: Obstacle) -> bool:
-        """Sensors place a rock a little differently each time, and may see what is on the chart."""
-        if not body.known:  # the simulator's own, which is exact
-            return name not in self._fixed
-        slack = 0.5 * self._book.margins.margin
-        for known in (*self._fixed.values(), *self._briefing.chart.obstacles):
-            spare = known.radius + slack - body.radius
-            endless = math.isinf(known.bottom) and math.isinf(known.top)
-            if endless and known.footprint.distance(body.footprint) <= spare:
-                return False
-        return True
+
+def row_of(briefing: Briefing, name: str) -> int:
+    if name not in (names := briefing.names):
+        listed = ", ".join(names[:8]) + (", …" if len(names) > 8 else ".")
+        raise InputError(f"{name!r} is not in the team.", f"The robots are {listed}")
+    return names.index(name)
 
 
 def _contact(contact: Sequence[Any]) -> tuple[Any, Vector, Vector, float, Obstacle]:

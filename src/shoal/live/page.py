@@ -17,9 +17,8 @@ from typing import Any
 
 from shoal.errors import InputError
 from shoal.live.addresses import LOOPBACK
-from shoal.live.page_state import chart_of, state_of
+from shoal.live.page_state import Conductor, chart_of, state_of
 from shoal.live.sentry import Sentry
-from shoal.live.supervisor import Supervisor
 
 _FILES = {
     "": ("live.html", "text/html; charset=utf-8"),
@@ -35,7 +34,7 @@ _HEADERS = {
 
 
 class _Server(ThreadingHTTPServer):
-    def __init__(self, sentry: Sentry, supervisor: Supervisor, port: int) -> None:
+    def __init__(self, sentry: Sentry, supervisor: Conductor, port: int) -> None:
         super().__init__((LOOPBACK, port), _Handler)
         self.sentry, self.supervisor, self.secret = sentry, supervisor, secrets.token_urlsafe(16)
         self.chart = json.dumps(chart_of(sentry.scenario)).encode()
@@ -63,8 +62,10 @@ class _Handler(BaseHTTPRequestHandler):
         name = self._asked_for()
         if name == "stop":
             self.server.sentry.sound("the operator pressed Stop.")
-        elif name in ("hold", "resume"):
-            self.server.supervisor.hold = name == "hold"
+        elif name == "hold":
+            self.server.supervisor.hold = True
+        elif name == "resume":
+            self.server.supervisor.resume()
         else:
             return self._refuse(name)
         return self._answer(HTTPStatus.OK)
@@ -98,7 +99,7 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def serving(sentry: Sentry, supervisor: Supervisor, port: int) -> Iterator[str]:
+def serving(sentry: Sentry, supervisor: Conductor, port: int) -> Iterator[str]:
     """Yields the page's address."""
     try:
         server = _Server(sentry, supervisor, port)

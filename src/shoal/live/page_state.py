@@ -1,16 +1,26 @@
 """What the live page shows."""
 
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import shapely
 
 from shoal.live.sentry import Sentry
-from shoal.live.supervisor import Supervisor
-from shoal.results.outcome import share_done
 from shoal.world.scenario import Scenario
 
 MOST_ROUTE_POINTS = 300
+
+
+class Conductor(Protocol):
+    """Whatever takes the operator's orders: the pilots here, or the way to those on board."""
+
+    hold: bool
+    finished: bool
+
+    def resume(self) -> None: ...
+
+    def view(self) -> dict[str, Any] | None:
+        """Once under way: the `reason` for giving up, `done`, `route`, `slots` and `traffic`."""
 
 
 def chart_of(scenario: Scenario) -> dict[str, Any]:
@@ -31,30 +41,32 @@ def chart_of(scenario: Scenario) -> dict[str, Any]:
     }
 
 
-def state_of(sentry: Sentry, supervisor: Supervisor) -> dict[str, Any]:
-    pilots, fleet = supervisor.pilots, supervisor.fleet
-    state: dict[str, Any] = {"phase": "checking", "reason": sentry.alarm, "done": 0, "route": []}
+def state_of(sentry: Sentry, conductor: Conductor) -> dict[str, Any]:
+    state: dict[str, Any] = {"phase": "checking", "done": 0, "route": [], "traffic": []}
     with sentry.lock:
-        state["robots"] = [_robot(sentry, row) for row in range(len(sentry.links))]
-    if pilots:
-        chief = pilots.leadership.chief
-        points = (chief or pilots.book.first).plan.route_points
+        robots = [_robot(sentry, row) for row in sentry.links]
+        view, left, faulty = conductor.view(), sentry.time_to_resume, bool(sentry.faults)
+    hold, reason = conductor.hold or left is not None, sentry.alarm or (view and view["reason"])
+    if view:
+        points = view["route"]
         kept = np.linspace(0, len(points) - 1, min(len(points), MOST_ROUTE_POINTS)).astype(int)
         state |= {
-            "phase": "holding" if supervisor.hold else "under way",
-            "reason": sentry.alarm or (chief and chief.reason),
-            "done": share_done(pilots),
+            "phase": "holding" if hold else "under way",
+            "done": view["done"],
             "route": points[kept, :2].round(3).tolist(),
+            "traffic": view["traffic"],
         }
-        for robot, slot in zip(state["robots"], pilots.beliefs.slot, strict=True):
+        for robot, slot in zip(robots, view["slots"], strict=True):
             robot["slot"] = slot[:2].tolist()
-    if state["reason"]:
+    if reason:
         state["phase"] = "stopped"
-    elif supervisor.finished:
+    elif conductor.finished:
         state["phase"] = "arrived"
-    ships = fleet and fleet.sensors.ships
-    discs = np.column_stack([ships.position[:, :2], ships.radius]).tolist() if ships else []
-    return state | {"hold": supervisor.hold, "traffic": discs}
+    elif left is not None:
+        step = "Resume once it has passed" if faulty else "It has passed. Resume"
+        reason = f"The team holds for a fault. {step}, or the mission ends in {left:.0f} s."
+    may_resume = hold and (left is None or not faulty)
+    return state | {"reason": reason, "robots": robots, "hold": hold, "may_resume": may_resume}
 
 
 def _robot(sentry: Sentry, row: int) -> dict[str, Any]:
@@ -67,6 +79,7 @@ def _robot(sentry: Sentry, row: int) -> dict[str, Any]:
         "trouble": sentry.trouble(row),
         "taken": row in sentry.taken,
         "loss": link.loss,
+        "warning": link.last_warning,
     }
     if fix:
         robot |= {

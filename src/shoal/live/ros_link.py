@@ -1,7 +1,8 @@
-"""The ground station's end of a link to a ROS 2 robot: `odom` in, and `cmd_vel` out."""
+"""Our end of a link to a ROS 2 robot: `odom`, `detections` and `counts` in, `cmd_vel` out."""
 
 import math
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from cyclonedds.core import DDSException
@@ -10,8 +11,18 @@ from scipy.spatial.transform import Rotation
 from shoal.arrays import Floats
 from shoal.live.addresses import Address
 from shoal.live.dds import CATCH_UP, Node, newest
-from shoal.live.link import Fix, Link, Stamps
-from shoal.live.ros_messages import Odometry, Twist, Vector3
+from shoal.live.link import Fix, Helm, Link, Stamps, printable
+from shoal.live.ros_detections import Tracker
+from shoal.live.ros_messages import (
+    Detection3DArray,
+    Header,
+    Odometry,
+    Time,
+    Twist,
+    TwistStamped,
+    UInt32,
+    Vector3,
+)
 from shoal.mission.hulls import VehicleSpec
 from shoal.world.chart import Current
 
@@ -20,23 +31,42 @@ STEERAGE = 0.01  # of the top speed: a slower command has no direction
 
 
 class RosLink(Link):
-    def __init__(self, address: Address, node: Node, spec: VehicleSpec, current: Current) -> None:
+    def __init__(
+        self,
+        address: Address,
+        node: Node,
+        spec: VehicleSpec,
+        current: Current,
+        rest_speed: float = 0.1,
+    ) -> None:
         super().__init__(address, spec, current)
         self._odometry = node.reader(f"{address.place}/odom", Odometry)
-        self._commands = node.writer(f"{address.place}/cmd_vel", Twist)
+        self._detections = node.reader(f"{address.place}/detections", Detection3DArray)
+        self._counter = node.reader(f"{address.place}/counts", UInt32)
+        self._node, self._tracker = node, Tracker(address.place, rest_speed)
+        self.contacts = self._tracker.contacts
+        self._commands: Any = None  # once the robot has shown which type it takes
+        self._stamped, self._frames, self._clock_ahead = False, ("", ""), 0.0
+        self._strange_frames: set[str] = set()
         self._stamps, self._attitude = Stamps(), np.eye(3)
         self._early: Odometry | None = None
 
     @property
+    def _listening(self) -> bool:
+        return bool(self._commands and self._commands.get_matched_subscriptions())
+
+    @property
     def state(self) -> str:
-        return "listening" if self._commands.get_matched_subscriptions() else "not listening"
+        return "listening" if self._listening else "not listening"
 
     def trouble(self, now: float) -> str | None:
         if self.fix is None:
             return f"sends no nav_msgs/Odometry on {self.address.place}/odom"
-        if not self._commands.get_matched_subscriptions():
-            return f"takes no geometry_msgs/Twist on {self.address.place}/cmd_vel"
         return None
+
+    def deafness(self, now: float) -> str | None:
+        topic = f"{self.address.place}/cmd_vel"
+        return None if self._listening else f"takes no Twist or TwistStamped on {topic}"
 
     def catch_up(self) -> None:
         self._early = newest(self._odometry, Odometry, CATCH_UP)
@@ -44,8 +74,32 @@ class RosLink(Link):
     def poll(self, now: float) -> None:
         self._now = now
         message, self._early = newest(self._odometry, Odometry) or self._early, None
-        if message is None:
+        if message:
+            self._locate(message, now)
+        if counted := newest(self._counter, UInt32):
+            self._count_up_to(counted.data)
+        if seen := newest(self._detections, Detection3DArray):
+            self._look(seen, now)
+        topic = f"{self.address.place}/cmd_vel"
+        for kind in (Twist, TwistStamped):
+            if not self._commands and self._node.is_read_as(topic, kind):
+                self._commands, self._stamped = self._node.writer(topic, kind), kind is TwistStamped
+
+    def _look(self, seen: Detection3DArray, now: float) -> None:
+        (world, body), frame = self._frames, seen.header.frame_id
+        if self.fix is None:
             return
+        if frame == body:
+            here = self.fix.position + self.fix.velocity * (now - self.fix.time)
+            self._tracker.see(seen.detections, now, here, self._attitude)
+        elif frame == world:
+            self._tracker.see(seen.detections, now, np.zeros(3), np.eye(3))
+        elif frame not in self._strange_frames:
+            self._strange_frames.add(frame)
+            ignored = f"detections in the frame '{frame}' are ignored; use '{world}' or '{body}'"
+            self.warnings.append(printable(ignored))
+
+    def _locate(self, message: Odometry, now: float) -> None:
         pose, linear = message.pose.pose, message.twist.twist.linear
         at, turn, stamp = pose.position, pose.orientation, message.header.stamp
         position, body = np.array([at.x, at.y, at.z]), np.array([linear.x, linear.y, linear.z])
@@ -56,18 +110,26 @@ class RosLink(Link):
         time = self._stamps.time_of(seconds, now) if seconds else now
         if time is not None:
             self._attitude = Rotation.from_quat(quaternion).as_matrix()
+            self._frames = message.header.frame_id, message.child_frame_id
+            self._clock_ahead = seconds - time if seconds else -math.inf
             level = np.array([1.0, 1.0, not self._spec.planar])
             yaw = math.atan2(self._attitude[1, 0], self._attitude[0, 0])
-            self.fix = Fix(time, position * level, self._attitude @ body * level, yaw)
+            self.fix = Fix(time, position * level, self._attitude @ body * level, yaw, seconds)
 
-    def send(self, velocity: Floats) -> None:
+    def send(self, velocity: Floats, helm: Helm | None = None) -> None:
+        if not self._commands:
+            return
         forward, left, up = (velocity @ self._attitude).tolist()
         turn = 0.0
         if self._spec.steering == "hull" and self.fix and velocity.any():
             left, up, turn = 0.0, 0.0, self._turn_for(velocity, self.fix)
             forward = forward if self._spec.reverse else max(forward, 0.0)
+        twist = Twist(Vector3(forward, left, up), Vector3(0.0, 0.0, turn))
+        # A controller drops a command that is old by its own clock, which `odom` shows us.
+        stamp = Time(*divmod(round(1e9 * max(self._now + self._clock_ahead, 0.0)), 10**9))
+        stamped = TwistStamped(Header(stamp, self._frames[1]), twist)
         with suppress(DDSException):
-            self._commands.write(Twist(Vector3(forward, left, up), Vector3(0.0, 0.0, turn)))
+            self._commands.write(stamped if self._stamped else twist)
 
     def _turn_for(self, velocity: Floats, fix: Fix) -> float:
         east, north = self._through_water(velocity, fix)

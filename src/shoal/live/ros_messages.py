@@ -1,4 +1,4 @@
-"""ROS 2's Odometry and Twist as DDS types, under the names that ROS gives them."""
+"""ROS 2's messages as DDS types, under the names that ROS gives them."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -8,8 +8,9 @@ from cyclonedds.idl.types import float64, int32, uint32
 
 if TYPE_CHECKING:
     Covariance = list[float]
+    sequence = list
 else:
-    from cyclonedds.idl.types import array
+    from cyclonedds.idl.types import array, sequence
 
     Covariance = array[float64, 36]
 
@@ -78,3 +79,48 @@ class Odometry(IdlStruct, typename="nav_msgs::msg::dds_::Odometry_"):
     child_frame_id: str
     pose: PoseWithCovariance
     twist: TwistWithCovariance
+
+
+@dataclass
+class TwistStamped(IdlStruct, typename="geometry_msgs::msg::dds_::TwistStamped_"):
+    header: Header
+    twist: Twist
+
+
+@dataclass
+class UInt32(IdlStruct, typename="std_msgs::msg::dds_::UInt32_"):
+    data: uint32
+
+
+@dataclass
+class ObjectHypothesis(IdlStruct, typename="vision_msgs::msg::dds_::ObjectHypothesis_"):
+    class_id: str
+    score: float64
+
+
+@dataclass
+class ObjectHypothesisWithPose(
+    IdlStruct, typename="vision_msgs::msg::dds_::ObjectHypothesisWithPose_"
+):
+    hypothesis: ObjectHypothesis
+    pose: PoseWithCovariance
+
+
+@dataclass
+class BoundingBox3D(IdlStruct, typename="vision_msgs::msg::dds_::BoundingBox3D_"):
+    center: Pose
+    size: Vector3
+
+
+@dataclass
+class Detection3D(IdlStruct, typename="vision_msgs::msg::dds_::Detection3D_"):
+    header: Header
+    results: sequence[ObjectHypothesisWithPose]
+    bbox: BoundingBox3D
+    id: str
+
+
+@dataclass
+class Detection3DArray(IdlStruct, typename="vision_msgs::msg::dds_::Detection3DArray_"):
+    header: Header
+    detections: sequence[Detection3D]

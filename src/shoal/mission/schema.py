@@ -37,7 +37,7 @@ class Mission(Section):
     comms: Comms = key("The links between robots; perfect by default.", {}, validate_default=True)
     events: Items[Event] = key("What happens on the way.", [])
     time: Time = key("Steps, the time limit and the log.", {}, validate_default=True)
-    live: Live = key("What only `shoal live` needs.", {}, validate_default=True)
+    live: Live = key("What only `shoal live` and `shoal onboard` need.", {}, validate_default=True)
 
     _source: MissionSource = PrivateAttr(default_factory=MissionSource)
 

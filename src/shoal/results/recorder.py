@@ -51,7 +51,8 @@ class Recorder:
         self._t, self._next_log, self._last_logged = 0.0, -math.inf, True
         self._carried = np.full((2, robots), np.inf)  # least separation and clearance, unlogged
         self._counts, self._counts_logged = np.zeros(robots), np.zeros(robots)
-        self._counting = bool(scenario.chart.sources)
+        route = scenario.mission.route
+        self._counting = bool(scenario.chart.sources or route.seek or route.adaptive_sampling)
         self._events: list[dict[str, Any]] = []
         self._events_written, self._summary_due = 0, -math.inf
         self._folder = None if folder is None else Path(folder).resolve()
@@ -83,10 +84,14 @@ class Recorder:
     def event(self, t: float, kind: str, **details: Any) -> None:
         """Note an event. A `push` must come before the sample in which the robot has moved."""
         self._events.append(files.plain({"t": round(float(t), 9), "kind": kind, **details}))
-        if kind == "push":
-            self._stretch.jumped[self._scenario.names.index(details["robot"]), self._step] = True
+        if kind in ("push", "link_back"):
+            self.jump(self._scenario.names.index(details["robot"]))
         elif kind in ("form_up", "shape", "formed"):
             self._changing[self._step :] = kind != "formed"
+
+    def jump(self, row: int) -> None:
+        """The next sample of this robot does not follow on from the last."""
+        self._stretch.jumped[row, self._step] = True
 
     def flush(self) -> None:
         """Judge all so far, and leave it on disk."""

@@ -37,6 +37,7 @@ function listRobots(robots) {
     const cells = [robot.name, state, figure(robot.age, 1, "s"), figure(loss, 0, "%"), figure(robot.speed, 2, "m/s")];
     for (const text of cells) row.insertCell().textContent = text;
     row.cells[1].appendChild(document.createElement("small")).textContent = robot.link;
+    if (robot.warning) row.cells[1].appendChild(document.createElement("small")).textContent = `It said: ${robot.warning}`;
   }
 }
 
@@ -88,7 +89,7 @@ function drawMap(state) {
   }
   stroke(trace([state.route]), "#0f9bb0", [6, 5]);
   for (const point of chart.waypoints) fill(circle(point, 3), "#0f9bb0");
-  for (const [x, y, radius] of state.traffic) fill(circle([x, y], Math.max(radius * scale, 3)), "#8a97a3");
+  for (const [x, y, radius] of state.traffic) fill(circle([x, y], Math.max(radius * scale, 3)), "#8a97a399");
   const places = team.map(toScreen);
   for (const robot of robots) {
     const trail = trails.get(robot.name) ?? [];
@@ -117,7 +118,7 @@ async function refresh() {
     announce(state.phase, state.reason);
     byId("done").value = state.done;
     byId("hold").disabled = over || state.hold;
-    byId("resume").disabled = over || !state.hold;
+    byId("resume").disabled = over || !state.may_resume;
     listRobots(state.robots);
     drawMap(state);
   } catch {

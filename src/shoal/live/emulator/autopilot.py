@@ -3,20 +3,24 @@
 import math
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from shoal.arrays import Floats
+from shoal.live import ardupilot
 from shoal.live.ardupilot import FIRMWARES, TARGET_TIMEOUT, mavlink
 from shoal.live.channel import Channel, Voice
 from shoal.live.emulator.endpoint import Endpoint, Reading
-from shoal.mission.hulls import VehicleSpec
+from shoal.live.emulator.guided import Course, Loiter, course_of
+from shoal.live.emulator.radio import Air
+from shoal.live.emulator.telemetry import Telemetry
+from shoal.mission.hulls import ROVER_RAMP, VehicleSpec
 from shoal.world.chart import Projection
 
-HEALTHY_EKF = 0b1100111111  # attitude, both velocities, and every kind of position
 IGNORE_POSITION, IGNORE_VXY, IGNORE_VZ, IGNORE_ACCELERATION = 0b11, 0b11000, 0b100000, 0b11000000
-IGNORE_YAW, IGNORE_YAW_RATE = 1 << 10, 1 << 11
+PILOT_TIMEOUT = 3.0  # s, Sub's FS_PILOT_TIMEOUT
 
 
 class Autopilot(Endpoint):
@@ -25,63 +29,103 @@ class Autopilot(Endpoint):
     timeout = TARGET_TIMEOUT
 
     def __init__(
-        self,
-        channel: Channel,
-        system: int,
-        spec: VehicleSpec,
-        projection: Projection,
-        lost: Callable[[], bool],
+        self, channel: Channel, air: Air, system: int, spec: VehicleSpec, projection: Projection
     ) -> None:
-        super().__init__(lost)
-        self.channel, self.system, self._projection = channel, system, projection
+        super().__init__()
+        self.channel, self._air, self.system = channel, air, system
         on_top = mavlink.MAV_TYPE_SURFACE_BOAT if spec.floats else mavlink.MAV_TYPE_GROUND_ROVER
         self.kind = on_top if spec.planar else mavlink.MAV_TYPE_SUBMARINE
-        self._firmware, self._voice = FIRMWARES[self.kind], Voice(system, 1)
-        self.mode, self.armed, self.has_fix = self._firmware.idle, False, True
-        self.inbox: deque[Any] = deque()
+        self._firmware, self._voice = FIRMWARES[self.kind], Voice(system, 1, channel)
+        self.mode, self.armed = self._firmware.idle, False
+        self.telemetry, self.inbox = Telemetry(projection), deque[Any]()
+        self.parameters = {"FS_PILOT_INPUT": 0.0} if self._firmware.dives else _rovers(spec)
         self._streams: dict[int, Callable[[float, Reading], Any]] = {
             mavlink.MAVLINK_MSG_ID_HEARTBEAT: self._heartbeat,
-            mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT: self._ekf_status,
-            mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: self._global_position,
-            mavlink.MAVLINK_MSG_ID_BATTERY_STATUS: self._battery,
+            **self.telemetry.streams,
         }
         self._periods = dict.fromkeys(self._streams, 1.0)
         self._due = dict.fromkeys(self._streams, -math.inf)
+        self._now, self._armed_at, self._state = 0.0, 0.0, (self.mode, self.armed)
+        self._course: Course | None = None  # the last target, until it times out
+        self._loiter: Loiter | None = None
+        self._counted: int | None = None
+
+    def hear(self, message: Any, now: float) -> None:
+        if getattr(message, "target_system", 0) in (0, self.system) and not self.lost(True):
+            self._air.carry(len(message.get_msgbuf()), now, partial(self.inbox.append, message))
 
     def listen(self, now: float, reading: Reading) -> None:
+        self._now = now
         self.armed &= reading.powered
         while self.inbox:
-            message = self.inbox.popleft()
-            if getattr(message, "target_system", None) not in (0, self.system) or self.lost():
-                continue
-            if message.get_type() == "COMMAND_LONG":
-                result = self._obey(message, reading)
-                source = message.get_srcSystem(), message.get_srcComponent()
-                self._send(
-                    mavlink.MAVLink_command_ack_message(message.command, result, 0, 0, *source)
-                )
-            elif message.get_type() == "SET_MODE":
-                self.mode = message.custom_mode
-            elif message.get_type() == "SET_POSITION_TARGET_LOCAL_NED":
-                self._aim(message, now, reading)
-        if not self._following:
-            self.commanded_at = -math.inf
+            self._take(self.inbox.popleft(), now, reading)
+        self._watch(now)
+
+    def course(self, reading: Reading) -> Course:
+        """A boat's. In any mode but GUIDED it does not brake."""
+        if self._following and not self._course:
+            radius = self.parameters.get("LOIT_RADIUS", ardupilot.LOITER_RADIUS)
+            self._loiter = self._loiter or Loiter(reading, radius)
+            return self._loiter.course(reading)
+        self._loiter = None
+        return self._course or Course()
 
     def report(self, now: float, reading: Reading) -> None:
+        self._now = now
+        if self._state != (self.mode, self.armed):
+            self._state = self.mode, self.armed
+            self.send(self._heartbeat(now, reading))
         for stream, compose in self._streams.items():
             if now >= self._due[stream] - 1e-6:
                 period = self._periods[stream]
                 self._due[stream] = max(self._due[stream] + period, now + period / 2)
-                self._send(compose(now, reading))
+                self.send(compose(now, reading))
+        if reading.counts != self._counted:
+            self._counted, name = reading.counts, ardupilot.COUNTS.encode()
+            self.send(mavlink.MAVLink_named_value_int_message(0, name, reading.counts))
+
+    def send(self, message: Any) -> None:
+        data = self._voice.pack(message)
+        if not self.lost(False):
+            self._air.carry(len(data), self._now, partial(self.channel.send, data))
+
+    def warn(self, text: str, severity: int = mavlink.MAV_SEVERITY_CRITICAL) -> None:
+        self.send(mavlink.MAVLink_statustext_message(severity, text.encode()))
 
     @property
     def _following(self) -> bool:
         return self.armed and self.mode == self._firmware.guided
 
-    def _send(self, message: Any) -> None:
-        data = self._voice.pack(message)
-        if not self.lost():
-            self.channel.send(data)
+    def _take(self, message: Any, now: float, reading: Reading) -> None:
+        kind = message.get_type()
+        if kind == "COMMAND_LONG":
+            result = self._obey(message, reading)
+            source = message.get_srcSystem(), message.get_srcComponent()
+            self.send(mavlink.MAVLink_command_ack_message(message.command, result, 0, 0, *source))
+        elif kind == "SET_MODE":
+            self.mode = message.custom_mode
+        elif kind == "SET_POSITION_TARGET_LOCAL_NED":
+            self._aim(message, now, reading)
+        elif kind == "PARAM_REQUEST_READ" and message.param_id in self.parameters:
+            name, real = message.param_id, mavlink.MAV_PARAM_TYPE_REAL32
+            fields = self.parameters[name], real, len(self.parameters), 2**16 - 1
+            self.send(mavlink.MAVLink_param_value_message(name.encode(), *fields))
+
+    def _watch(self, now: float) -> None:
+        """Its timeouts and failsafes."""
+        if not self.armed:
+            self._armed_at = now
+        elif self.parameters.get("FS_PILOT_INPUT") == 2 and now > self._armed_at + PILOT_TIMEOUT:
+            self.warn("Lost manual control")
+            self.armed = False
+        if self._following and self.telemetry.gave_up(now):
+            self.warn("EKF failsafe")
+            self.mode = self._firmware.idle
+        if not self._following:
+            self.commanded_at, self._course = -math.inf, None
+        elif self._course and now - self.commanded_at > self.timeout:
+            self._course = None
+            self.warn(f"{ardupilot.NO_TARGET} last 3secs, stopping", mavlink.MAV_SEVERITY_WARNING)
 
     def _obey(self, order: Any, reading: Reading) -> Any:
         if not math.isfinite(order.param1 + order.param2):
@@ -89,16 +133,17 @@ class Autopilot(Endpoint):
         if order.command == mavlink.MAV_CMD_SET_MESSAGE_INTERVAL:
             if (stream := int(order.param1)) not in self._streams:
                 return mavlink.MAV_RESULT_DENIED
-            self._periods[stream] = math.inf if order.param2 < 0 else 1e-6 * order.param2 or 1.0
-            self._due[stream] = math.inf if order.param2 < 0 else -math.inf
+            period = math.inf if order.param2 < 0 else 1e-6 * order.param2 or 1.0
+            if period != self._periods[stream]:
+                self._periods[stream] = period
+                self._due[stream] = math.inf if order.param2 < 0 else -math.inf
         elif order.command == mavlink.MAV_CMD_DO_SET_MODE:
             if not int(order.param1) & mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED:
                 return mavlink.MAV_RESULT_DENIED
             self.mode = int(order.param2) % 256
         elif order.command == mavlink.MAV_CMD_COMPONENT_ARM_DISARM:
-            if order.param1 and not (reading.powered and self.has_fix):
-                text = b"PreArm: " + (b"no position" if reading.powered else b"no power")
-                self._send(mavlink.MAVLink_statustext_message(mavlink.MAV_SEVERITY_CRITICAL, text))
+            if order.param1 and not (reading.powered and self.telemetry.located(self._now)):
+                self.warn("PreArm: " + ("no position" if reading.powered else "no power"))
                 return mavlink.MAV_RESULT_FAILED
             self.armed = bool(order.param1)
         else:
@@ -116,23 +161,19 @@ class Autopilot(Endpoint):
             and not mask & (IGNORE_VXY | IGNORE_VZ * dives)
             and math.isfinite(target.vx + target.vy + target.vz + target.yaw)
         ):
-            wanted = np.array([target.vy, target.vx, -target.vz])
+            self.wanted, self.commanded_at = np.array([target.vy, target.vx, -target.vz]), now
             if not dives:
-                wanted = self._as_rover(target, reading)
-            self.wanted, self.commanded_at = wanted, now
+                self._course = course_of(target, self.parameters)
+                self.wanted = self._velocity_on(self._course, reading)
 
-    def _as_rover(self, target: Any, reading: Reading) -> Floats:
-        """The ground velocity that comes of a heading, and a speed over the ground along it."""
-        speed, heading = math.hypot(target.vx, target.vy), math.atan2(target.vy, target.vx)
-        by_yaw, by_rate = (not target.type_mask & bit for bit in (IGNORE_YAW, IGNORE_YAW_RATE))
-        if by_yaw or by_rate:
-            speed = -speed if target.vx < 0 else speed
-            heading = target.yaw if by_yaw else math.pi / 2 - reading.yaw
-        if not speed and not by_yaw:
-            return np.zeros(3)  # the models keep their place; a real boat would drift abeam
-        bow = np.array([math.sin(heading), math.cos(heading), 0.0])
+    def _velocity_on(self, course: Course, reading: Reading) -> Floats:
+        """The ground velocity that comes of it, for a model that takes velocities."""
+        if not course.speed:
+            return np.zeros(3)
+        yaw = reading.yaw if math.isnan(course.yaw) else course.yaw
+        bow = np.array([math.cos(yaw), math.sin(yaw), 0.0])
         current = reading.current * (self.kind == mavlink.MAV_TYPE_SURFACE_BOAT)
-        return np.asarray((speed - current @ bow) * bow + current)
+        return np.asarray((course.speed - current @ bow) * bow + current)
 
     def _heartbeat(self, now: float, reading: Reading) -> Any:
         flags = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
@@ -142,21 +183,14 @@ class Autopilot(Endpoint):
             self.kind, mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA, flags, self.mode, status, 3
         )
 
-    def _ekf_status(self, now: float, reading: Reading) -> Any:
-        flags = HEALTHY_EKF if self.has_fix else mavlink.EKF_ATTITUDE | mavlink.EKF_CONST_POS_MODE
-        return mavlink.MAVLink_ekf_status_report_message(flags, 0, 0, 0, 0, 0)
 
-    def _global_position(self, now: float, reading: Reading) -> Any:
-        lon, lat = self._projection.to_lon_lat(reading.position[:1], reading.position[1:2])
-        east, north, up = (round(100 * each) for each in reading.velocity.tolist())
-        height = round(1000 * reading.position[2])
-        return mavlink.MAVLink_global_position_int_message(
-            *(round(1000 * now) % 2**32, round(1e7 * lat[0]), round(1e7 * lon[0]), height, height),
-            *(north, east, -up, round(100 * (90 - math.degrees(reading.yaw))) % 36000),
-        )
-
-    def _battery(self, now: float, reading: Reading) -> Any:
-        unknown_cells, unknown_temperature = [2**16 - 1] * 10, 2**15 - 1
-        return mavlink.MAVLink_battery_status_message(
-            0, 0, 0, unknown_temperature, unknown_cells, -1, -1, round(reading.energy / 100), -1
-        )
+def _rovers(spec: VehicleSpec) -> dict[str, float]:
+    """Its parameters, as set for this vehicle."""
+    return {
+        "WP_SPEED": 2 * spec.max_speed,
+        "ATC_ACCEL_MAX": max(spec.acceleration, ROVER_RAMP),
+        "ATC_DECEL_MAX": 0.0,
+        "ATC_STR_RAT_MAX": max(math.degrees(spec.turn_rate), 120.0),
+        "ATC_BRAKE": 1.0,
+        "LOIT_RADIUS": ardupilot.LOITER_RADIUS,
+    }

@@ -19,14 +19,15 @@ class Reading(NamedTuple):
     energy: float  # J
     current: Floats
     powered: bool
+    counts: int | None = None  # of radiation so far, if it carries a counter
 
 
 class Endpoint(ABC):
     timeout: float  # s without a command, after which it stops
 
-    def __init__(self, lost: Callable[[], bool]) -> None:
-        """`lost` says whether the next packet, in either direction, is dropped."""
-        self.lost = lost
+    def __init__(self) -> None:
+        # Whether the next packet is dropped, given whether it goes up to the vehicle.
+        self.lost: Callable[[bool], bool] = lambda _: False
         self.commanded_at = -math.inf
         self.wanted = np.zeros(3)  # the last ground velocity that it was told
 

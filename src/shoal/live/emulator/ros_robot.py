@@ -1,7 +1,7 @@
 """A ROS 2 robot that publishes `odom` and follows `cmd_vel`."""
 
 import math
-from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -13,29 +13,33 @@ from shoal.live.ros_link import HELM_GAIN, STEERAGE
 from shoal.mission.hulls import VehicleSpec
 
 EPOCH = 1.0  # s, since a stamp of zero means none
+TOO_OLD = 0.5  # s, for a stamped command: diff_drive_controller's cmd_vel_timeout
 
 
 class RosRobot(Endpoint):
     timeout = 1.0
 
-    def __init__(
-        self, node: Node, namespace: str, spec: VehicleSpec, lost: Callable[[], bool]
-    ) -> None:
-        super().__init__(lost)
-        self._spec = spec
-        self._commands = node.reader(f"{namespace}/cmd_vel", ros.Twist)
+    def __init__(self, node: Node, namespace: str, spec: VehicleSpec, stamped: bool) -> None:
+        super().__init__()
+        self._spec, self._kind = spec, ros.TwistStamped if stamped else ros.Twist
+        self._counter = node.writer(f"{namespace}/counts", ros.UInt32)
+        self._commands = node.reader(f"{namespace}/cmd_vel", self._kind)
         self._odometry = node.writer(f"{namespace}/odom", ros.Odometry)
-        self._early: ros.Twist | None = None
+        self._early: Any = None
         self._expecting = False
 
     def catch_up(self) -> None:
-        self._early = newest(self._commands, ros.Twist, CATCH_UP * self._expecting)
+        self._early = newest(self._commands, self._kind, CATCH_UP * self._expecting)
         self._expecting = self._early is not None
 
     def listen(self, now: float, reading: Reading) -> None:
-        twist, self._early = newest(self._commands, ros.Twist) or self._early, None
-        if twist is None or self.lost():
+        twist, self._early = newest(self._commands, self._kind) or self._early, None
+        if twist is None or self.lost(True):
             return
+        if isinstance(twist, ros.TwistStamped):
+            stamp, twist = twist.header.stamp, twist.twist
+            if abs(EPOCH + now - stamp.sec - 1e-9 * stamp.nanosec) > TOO_OLD:
+                return
         body = np.array([twist.linear.x, twist.linear.y, twist.linear.z])
         if not np.isfinite([*body, twist.angular.z]).all():
             return
@@ -50,7 +54,9 @@ class RosRobot(Endpoint):
             self.wanted = ahead * _axes(reading.yaw + off)[:, 0] + current
 
     def report(self, now: float, reading: Reading) -> None:
-        if not self.lost():
+        if not self.lost(False):
+            if reading.counts is not None:
+                self._counter.write(ros.UInt32(reading.counts))
             self._odometry.write(odometry_of(EPOCH + now, reading))
 
 

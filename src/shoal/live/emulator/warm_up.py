@@ -7,7 +7,10 @@ import numpy as np
 import shapely
 
 from shoal.arrays import Points
+from shoal.journal import Journal
+from shoal.live.contacts import by_radio
 from shoal.mission.keys.events import Event
+from shoal.pilot.pilots import REVIEW_STEPS, Pilots
 from shoal.pilot.plans import PlanBook
 from shoal.pilot.radio.messages import Move
 from shoal.planning.team.plan import NoRoute
@@ -16,13 +19,17 @@ from shoal.sim.launch import launch
 from shoal.sim.simulation import Rehearsal
 from shoal.world.chart import Chart, Obstacle
 from shoal.world.field import DistanceField
+from shoal.world.percepts import Percepts
 from shoal.world.scenario import Scenario
 
 STEPS = 150  # with the whole team, and as many with a robot lost
 
 
-def warm_up(scenario: Scenario) -> Points:
-    """Returns where the rehearsal starts each robot. Raises `NoRoute`."""
+def warm_up(scenario: Scenario, alone: int | None = None) -> Points:
+    """Returns where the rehearsal starts each robot. `alone` is the row of a pilot on board.
+
+    Raises `NoRoute`.
+    """
     book, settings = PlanBook(scenario.briefing), scenario.settings
     starts, yaw = launch(scenario, book.first.plan)
     # A ship comes at the team, which loses its leader, beside an uncharted rock.
@@ -43,9 +50,22 @@ def warm_up(scenario: Scenario) -> Points:
             with suppress(NoRoute):
                 leader.dispatcher.order(Move.REGROUP)
                 leader.divert(scenario.waypoints[-1], "a rehearsal")
+    for row in range(len(starts)):
+        rehearsal.pilots.helm(row)
     rehearsal.finish(over=True)
+    if alone is not None:
+        _hear_oneself(book, alone, starts)
     _cross_an_obstacle(scenario)
     return starts
+
+
+def _hear_oneself(book: PlanBook, row: int, starts: Points) -> None:
+    """A lone pilot reads its mail, and runs its law, by kernels of its own."""
+    pilots, count = Pilots(book, np.array([row]), Journal()), len(starts)
+    for step in range(3 * REVIEW_STEPS):
+        time, (yaw, accuracy, counts) = step * book.briefing.settings.step, np.zeros((3, count))
+        percepts = Percepts(time, starts, 0 * starts, yaw, accuracy, counts, by_radio(row, count))
+        pilots.step(percepts, pilots.inbox.sort(pilots.broadcasts(), time))
 
 
 def _cross_an_obstacle(scenario: Scenario) -> None:

@@ -1,5 +1,10 @@
 """The keys of `live`."""
 
+from typing import Annotated
+
+from pydantic import Field
+
+from shoal.formats.values import quantities
 from shoal.mission.section import (
     Length,
     Metres,
@@ -7,7 +12,9 @@ from shoal.mission.section import (
     Section,
     key,
 )
+from shoal.mission.values import measured
 
+Wait = Annotated[float, Field(gt=0, le=60), measured(quantities.TIME)]
 Corners = tuple[
     tuple[Metres, Metres], tuple[Metres, Metres], tuple[Metres, Metres], tuple[Metres, Metres]
 ]
@@ -20,7 +27,8 @@ class Camera(Section):
 
 
 class Live(Section):
-    stale: Period = key("Seconds without a position after which the team stops.", 1.0, le=60)
+    stale: Wait = key("Seconds without a position after which the team holds.", 1.0)
+    resume_within: Period = key("Seconds after a fault in which the operator may resume.", 20.0)
     jump: Length | None = key(
         "The jump (m) in a position that stops the team; a radius and five times "
         "`sensing.position_noise` by default."

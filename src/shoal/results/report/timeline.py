@@ -32,9 +32,13 @@ _KINDS = {
     "regroup": ("Regrouping for {robot}", "route"),
     "give_way": ("Giving way to traffic", "route"),
     "stop": ("Stopped", "fault"),
-    "hold": ("Held by the operator", "quiet"),
+    "hold": ("Holding", "quiet"),
     "resume": ("Resumed", "quiet"),
     "takeover": ("{robot} is out of Shoal's hands", "fault"),
+    "fault": ("{robot} {reason}", "fault"),
+    "standby": ("Holding for a fault", "fault"),
+    "link_back": ("{robot} is back in touch", "route"),
+    "warning": ("{robot} says: {text}", "fault"),
     "source": ("Source placed", "route"),
 }
 _DRAWN_ONLY = ("route", "links")

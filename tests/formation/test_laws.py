@@ -75,7 +75,7 @@ def test_every_named_topology_has_a_spanning_tree(name):
 
 def wanted(guidance, cell):
     specs, zeros = [MODELS["wamv"]], np.zeros((1, 3))
-    own = OwnState(hull_table(specs, 0.2), zeros, zeros, np.zeros(1), zeros, *np.zeros((2, 1)))
+    own = OwnState.at_rest(hull_table(specs, 0.2), zeros)
     settings = derive_settings(Mission(shoal=1, team={}, route={}), specs, 0.0)
     course = np.array([[1.0, 0, 0]])
     return GUIDANCE[guidance](own, settings).steer(np.array([cell]), zeros, lambda: course)[0]

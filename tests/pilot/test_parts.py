@@ -32,8 +32,7 @@ def heard_of(count, **columns):
 
 
 def at_rest(count, model="point"):
-    hulls, zeros = hull_table([MODELS[model]] * count, 0.05), np.zeros((3, count, 3))
-    return OwnState(hulls, zeros[0], zeros[1], np.zeros(count), zeros[2], *np.zeros((2, count)))
+    return OwnState.at_rest(hull_table([MODELS[model]] * count, 0.05), np.zeros((count, 3)))
 
 
 @pytest.mark.parametrize(("now", "leader"), [(10.0, 1), (12.5, 0), (20.0, NOBODY)])

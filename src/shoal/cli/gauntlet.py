@@ -25,8 +25,9 @@ def gauntlet(
         typer.Option("--papers", help="Use each law's own paper's settings, not the defaults."),
     ] = False,
     weather: Annotated[
-        bool, typer.Option("--weather", help="Also draw weather, fix errors and untrue hulls.")
-    ] = False,
+        bool,
+        typer.Option("--weather/--calm", help="Draw weather, fix errors and untrue hulls, or not."),
+    ] = True,
     workers: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Processes; one a core by default.")
     ] = None,
@@ -43,7 +44,7 @@ def gauntlet(
     from shoal.results.replacing import Results, superseding
 
     folder = out or Path(
-        "runs", f"gauntlet-{seed}-{missions}{'-papers' * papers}{'-weather' * weather}"
+        "runs", f"gauntlet-{seed}-{missions}{'-papers' * papers}{'-calm' * (not weather)}"
     )
     results = Results("gauntlet.json", lambda folder: folder.glob("failed-[0-9]*.yaml"))
     targets.refuse_existing([folder / results.seal, *results.others(folder)], overwrite)
@@ -55,7 +56,7 @@ def gauntlet(
         for trial in run_trials(
             range(seed, seed + missions), maps or [], papers, processes, weather
         ):
-            if not trial.passed:
+            if trial.reasons:
                 text = yaml.safe_dump(trial.mission, sort_keys=False, default_flow_style=None)
                 (target / f"failed-{trial.seed}.yaml").write_text(text, encoding="utf-8")
             trials.append(trial)
@@ -80,6 +81,8 @@ def gauntlet(
 
 def _show(summary: dict[str, Any], folder: Path) -> None:
     show("Drawn on: " + ", ".join(f"{name} {n}" for name, n in sorted(summary["grounds"].items())))
+    if aside := len(summary["set_aside"]):
+        show(f"{aside} set aside before the run, as beyond the hull or too tight")
     for key, label in (("passed", "passed"), ("contact", "had a contact")):
         rate = summary[key]
         show(

@@ -13,18 +13,19 @@ from numpy.typing import NDArray
 from shoal.arrays import Indices, Points
 from shoal.compiled import tight_kernel
 from shoal.pilot.coasting import follow_by_rudder
-from shoal.pilot.latency import MANOEUVRE, History, find_delay
+from shoal.pilot.latency import History, find_delay, sum_in_flight
 from shoal.world.own_state import OwnState
 
 MEAN_LAGS = 6.0  # the time over which the drift is averaged,
 SCATTER_LAGS = 40.0  # and its scatter
+PRIOR_LAGS = 3.0  # at the start the gain falls from 2 / this, to that of `MEAN_LAGS`
 NEGLIGIBLE = 0.03  # of the top speed: a drift or a scatter that may be the model's own error
 HELD_OFF = 0.035  # hull radii a lag: against less, guidance alone keeps within a tenth of a radius
 UNSTEADY = 0.1  # of the top speed: while the model is this far from a command, it counts half
 ADRIFT = 0.1  # the share of the way asked for, under which a hull makes none
 OBSERVER = np.dtype(
     [(name, "f8", 3) for name in ("way", "mean", "used")]
-    + [(name, "f8") for name in ("variance", "yaw", "braked", "coasted")]
+    + [(name, "f8") for name in ("variance", "watched", "yaw", "braked", "coasted")]
 )
 
 
@@ -92,19 +93,23 @@ def observe_drift(
             gap = follow_by_rudder(own, i, commanded, observer, elapsed)
         else:
             gap = _follow_model(own, i, commanded, observer.way, elapsed)
-        least = MANOEUVRE * hull.acceleration * elapsed
-        delay = find_delay(history, i, observer.way, own.velocity, least)
+        delay = find_delay(history, own, i, observer.way, elapsed)
         hull.lag = hull.rated_lag + delay * elapsed
+        sum_in_flight(history, i, delay, elapsed, own.in_flight)
         following[i].preview = preview + 2 * delay * elapsed
         if not hull.floats:
             continue
-        way, mean = history.ways[history.echoes[i].newest - delay, i], observer.mean
+        way, mean = history.ways[i, history.echoes[i].newest - delay], observer.mean
         weight = _steadiness(own, i, observer, gap, elapsed) * elapsed / hull.lag
         weight *= not _only_drifts(own, i, forecast, commanded)
+        # With few samples in the mean, each counts for more, as in a Kalman filter's first steps.
+        lags = weight * hull.lag / hull.rated_lag
+        observer.watched += lags
+        gain = min(max(weight / MEAN_LAGS, 2 * lags / (PRIOR_LAGS + observer.watched)), 1.0)
         squared = 0.0
         for axis in range(2 if hull.planar else 3):
             error = velocity[axis] - forecast[i, axis] - way[axis] - mean[axis]
-            mean[axis] += min(weight / MEAN_LAGS, 1.0) * error
+            mean[axis] += gain * error
             squared += error * error
         observer.variance += min(weight / SCATTER_LAGS, 1.0) * (squared - observer.variance)
         scatter = math.sqrt(observer.variance)

@@ -1,7 +1,9 @@
 """Find how late a robot's autopilot acts on its commands, from its own manoeuvres.
 
-The model's accelerations are correlated with the hull's, at each delay. The best delay is added
-to the lag that guidance and the filter work with.
+The hull's changes of velocity are set against the model's, at each delay. The delay with the least
+misfit is added to the lag that guidance and the filter work with, and the commands of that time
+count as already sailed, as in Smith's predictor. While a first command goes unanswered, that delay
+is the command's age.
 """
 
 import math
@@ -10,60 +12,78 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shoal.arrays import Floats, Points
+from shoal.arrays import Floats, Points, Vector
 from shoal.compiled import tight_kernel
+from shoal.world.own_state import OwnState
 
 LONGEST = 2.0  # s, that can be found
 MOST_DELAYS = 40  # steps
-MANOEUVRE = 0.1  # of the hull's acceleration: the weather alone asks for less
-BETTER = 1.1  # times the fit with no delay, for a delay to be believed
-ECHO = np.dtype([("velocity", "f8", 3), ("newest", "i8"), ("quiet", "i8"), ("delay", "i8")])
+SPAN = 8  # steps over which a change is taken: a drift cancels in it, and a hull's jitter is small
+MANOEUVRE = 0.03  # of the hull's acceleration: the weather alone asks for less
+WILD = 0.15  # the same: a larger misfit counts no more, since the model may be at fault
+BETTER = 0.05  # of all that was asked for: how much less misfit makes a longer delay believed
+SURELY = 0.8  # of the misfit, that a shorter delay must come under
+# `quiet` counts the steps since the last manoeuvre, and `asked` sums the model's squared changes.
+ECHO = np.dtype([("asked", "f8"), ("newest", "i8"), ("quiet", "i8"), ("delay", "i8")])
 
 
 class History(NamedTuple):
-    ways: Floats  # (delays + 1, robots, 3): a ring of the model's way through the water
-    fits: Floats  # (robots, delays)
-    echoes: NDArray[Any]  # `quiet` counts the steps since the last manoeuvre
+    ways: Floats  # (robots, delays + SPAN, 3): a ring of the model's way through the water
+    velocities: Floats  # the same of the hull's velocity
+    misfits: Floats  # (robots, delays): summed squares
+    echoes: NDArray[Any]
 
 
 def no_history(robots: int, step: float) -> History:
     delays = min(math.ceil(LONGEST / step), MOST_DELAYS) + 1
-    ways, fits = np.zeros((delays + 1, robots, 3)), np.zeros((robots, delays))
-    return History(ways, fits, np.zeros(robots, ECHO))
+    ways, velocities = np.zeros((2, robots, delays + SPAN, 3))
+    echoes = np.zeros(robots, ECHO)
+    echoes["quiet"] = delays
+    return History(ways, velocities, np.zeros((robots, delays)), echoes)
 
 
 @tight_kernel
-def _change(ways: Floats, i: int, newest: int, delay: int) -> tuple[float, float, float]:
-    now, before = newest - delay, newest - delay - 1  # below 0, they count from the ring's end
+def _change(ring: Floats, i: int, now: int) -> Vector:
+    """Below 0, a place counts from the ring's end."""
     return (
-        ways[now, i, 0] - ways[before, i, 0],
-        ways[now, i, 1] - ways[before, i, 1],
-        ways[now, i, 2] - ways[before, i, 2],
+        ring[i, now, 0] - ring[i, now - SPAN, 0],
+        ring[i, now, 1] - ring[i, now - SPAN, 1],
+        ring[i, now, 2] - ring[i, now - SPAN, 2],
     )
 
 
 @tight_kernel
-def find_delay(history: History, i: int, way: Floats, velocity: Points, least: float) -> int:
-    """Take in this step's model and motion, and return the delay in steps.
-
-    `least` is the change (m/s) of the model's way in one step that makes a manoeuvre.
-    """
-    ways, fits, echo = history.ways, history.fits[i], history.echoes[i]
-    echo.newest = echo.newest + 1 if echo.newest + 1 < len(ways) else 0
+def find_delay(history: History, own: OwnState, i: int, way: Floats, step: float) -> int:
+    """Take in this step's model and motion, and return the delay in steps."""
+    ways, misfits, echo = history.ways, history.misfits[i], history.echoes[i]
+    echo.newest = echo.newest + 1 if echo.newest + 1 < ways.shape[1] else 0
     for axis in range(3):
-        ways[echo.newest, i, axis] = way[axis]
-    x, y, z = _change(ways, i, echo.newest, 0)
-    echo.quiet = 0 if x * x + y * y + z * z > least**2 else echo.quiet + 1
-    if echo.quiet < len(fits):
-        east, north = velocity[i, 0] - echo.velocity[0], velocity[i, 1] - echo.velocity[1]
-        up, best = velocity[i, 2] - echo.velocity[2], 0
-        for delay in range(len(fits)):
-            x, y, z = _change(ways, i, echo.newest, delay)
-            if x * x + y * y + z * z > least**2:
-                fits[delay] += x * east + y * north + z * up
-            best = delay if fits[delay] > fits[best] else best
-        believed = fits[best] > max(BETTER * fits[0], len(fits) * least**2)
-        echo.delay = best * believed
-    for axis in range(3):
-        echo.velocity[axis] = velocity[i, axis]
+        ways[i, echo.newest, axis] = way[axis]
+        history.velocities[i, echo.newest, axis] = own.velocity[i, axis]
+    x, y, z = _change(ways, i, echo.newest)
+    squared, most = x * x + y * y + z * z, SPAN * step * own.hulls[i].acceleration
+    echo.quiet = 0 if squared > (MANOEUVRE * most) ** 2 else echo.quiet + 1
+    if echo.quiet < len(misfits):
+        wild, best = (WILD * most) ** 2, 0
+        east, north, up = _change(history.velocities, i, echo.newest)
+        echo.asked += min(squared, wild)
+        for delay in range(len(misfits)):
+            x, y, z = _change(ways, i, echo.newest - delay)
+            misfits[delay] += min((x - east) ** 2 + (y - north) ** 2 + (z - up) ** 2, wild)
+            best = delay if misfits[delay] < misfits[best] else best
+        # Commands that answer the hull's own weaving seem to be obeyed at once. So it takes more
+        # evidence to shorten the delay than to lengthen it.
+        clearly = best > echo.delay and misfits[echo.delay] - misfits[best] > BETTER * echo.asked
+        if clearly or misfits[best] + BETTER**2 * echo.asked < SURELY * misfits[echo.delay]:
+            echo.delay = best
     return int(echo.delay)
+
+
+@tight_kernel
+def sum_in_flight(history: History, i: int, delay: int, step: float, in_flight: Points) -> None:
+    ways, newest = history.ways, history.echoes[i].newest
+    for axis in range(3):
+        metres = 0.0
+        for age in range(delay):
+            metres += step * (ways[i, newest - age, axis] - ways[i, newest - delay, axis])
+        in_flight[i, axis] = metres

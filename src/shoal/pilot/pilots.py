@@ -118,11 +118,7 @@ class Pilots:
         timing = Timing(settings.step, links.timeout(margins.lag), links.overdue, deaf)
         self._tick = round(time / settings.step) - 1
 
-        own = OwnState(
-            hull_table(briefing.specs, settings.step),
-            *(book.launch.copy(), np.zeros((count, 3)), np.zeros(count)),
-            *(np.zeros((count, 3)), np.zeros(count), np.zeros(count)),
-        )
+        own = OwnState.at_rest(hull_table(briefing.specs, settings.step), book.launch.copy())
         # The papers' own filters are run as published, with none of our behaviours.
         evasive = briefing.mission.safety.filter == "barrier"
         rudders = bool(own.hulls["turn_radius"].any())

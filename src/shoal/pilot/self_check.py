@@ -74,9 +74,9 @@ def try_drives(
             trial.made[frame] += swung + elapsed * _speed(own.velocity, own.current, i, frame)
             if over:
                 asked, made = trial.asked[frame], trial.made[frame]
-                trial.jammed |= (
-                    asked > FIRM * hull.max_speed * trial.seconds and made < LEAST_WAY * asked
-                )
+                # Latency softens every command. Only what floats could mistake that for a drift.
+                firm = FIRM * hull.max_speed * (1.0 if hull.floats else hull.rated_lag / hull.lag)
+                trial.jammed |= asked > firm * trial.seconds and made < LEAST_WAY * asked
                 trial.asked[frame] = trial.made[frame] = 0.0
         trial.seconds *= not over
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from shoal.arrays import Floats, Indices, Points
+from shoal.arrays import Floats, Indices, Points, Vector
 from shoal.compiled import tight_kernel
 from shoal.safety.base import Around, Rules, SafetyFilter, from_track
 from shoal.safety.planes import Limits, Planes, add_plane, nearest_allowed
@@ -31,6 +31,13 @@ LAST_SCAN = np.dtype([(name, "f8") for name in ("x", "y", "z", "free")])
 def _left_at_rest(gap: float, closing: float, lag: float, braking: float) -> float:
     closing = max(closing, 0.0)
     return gap - closing * lag - closing * closing / (4 * braking)
+
+
+@tight_kernel
+def _committed(own: OwnState, i: int, toward: Vector) -> float:
+    """Metres of a gap that commands already given will use up."""
+    ahead = own.in_flight[i]
+    return float(max(toward[0] * ahead[0] + toward[1] * ahead[1] + toward[2] * ahead[2], 0.0))
 
 
 @tight_kernel
@@ -64,7 +71,8 @@ def _wall_planes(
         if distance >= reach or (hull.planar and abs(uz) > 0.99):
             continue
         closing = -(ux * vx + uy * vy + uz * vz)
-        bound = rate * _left_at_rest(distance - keep, closing, hull.lag, hull.acceleration)
+        gap = distance - keep - _committed(own, i, (-ux, -uy, -uz))
+        bound = rate * _left_at_rest(gap, closing, hull.lag, hull.acceleration)
         loose = bound + rate * SPENDABLE * rules.wall_margin
         count = add_plane(
             planes, count, (-ux, -uy, 0.0 if hull.planar else -uz), bound, loose, np.inf
@@ -89,6 +97,7 @@ def _traffic_planes(
         mine = x * velocity[i, 0] + y * velocity[i, 1] + z * velocity[i, 2]
         its = x * track.vx + y * track.vy + z * track.vz
         gap = distance - track.radius - keep - SIGMAS * own.accuracy[i]
+        gap -= _committed(own, i, (x, y, z))
         bound = its + rate * _left_at_rest(gap, mine - its, hull.lag, hull.acceleration)
         if bound < 2 * hull.max_speed:
             toward = x, y, 0.0 if hull.planar else z
@@ -102,7 +111,7 @@ def _team_planes(
     own: OwnState, i: int, around: Around, rules: Rules, planes: Planes, count: int
 ) -> int:
     """Old news of a teammate delays the answer to it, as more lag would."""
-    hulls, position, velocity, _, _, accuracy, unrest = own
+    hulls, position, velocity, _, _, accuracy, unrest, _ = own
     hull = hulls[i]
     for k in range(around.first[i], around.last[i]):
         mate = around.teammates[k]
@@ -118,7 +127,8 @@ def _team_planes(
         lag = max(hull.lag, other.rated_lag)
         braking = 2 * min(hull.acceleration, other.acceleration)
         rate = RATE / (2 * (lag + mate.age))
-        bound = TRUST * max(its, 0.0) + rate * _left_at_rest(gap, mine - its, lag, braking)
+        left = gap - 2 * _committed(own, i, (x, y, z))  # the other may have as much on its way
+        bound = TRUST * max(its, 0.0) + rate * _left_at_rest(left, mine - its, lag, braking)
         if bound <= 1.2 * hull.max_speed:
             toward = x, y, 0.0 if hull.planar else z
             loose = bound + rate * SPENDABLE * rules.pair_margin

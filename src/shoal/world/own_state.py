@@ -60,3 +60,10 @@ class OwnState(NamedTuple):
     current: Points  # the forecast and the drift that it has met; zero for one that does not float
     accuracy: Floats  # m: the standard deviation of its position
     unrest: Floats  # m that it is thrown about by what it cannot foresee
+    in_flight: Points  # m that commands still on their way will add to what its velocity foretells
+
+    @classmethod
+    def at_rest(cls, hulls: NDArray[Any], position: Points) -> "OwnState":
+        velocity, current, in_flight = np.zeros((3, len(hulls), 3))
+        yaw, accuracy, unrest = np.zeros((3, len(hulls)))
+        return cls(hulls, position, velocity, yaw, current, accuracy, unrest, in_flight)

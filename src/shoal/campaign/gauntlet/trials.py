@@ -14,10 +14,12 @@ from typing import Any
 import numpy as np
 
 from shoal.campaign.gauntlet.drawing import Entry, draw_mission
+from shoal.campaign.gauntlet.setting_aside import beyond_any_pilot
 from shoal.campaign.gauntlet.shape_error import open_water_errors
 from shoal.campaign.intervals import rate_interval
-from shoal.checks import load
-from shoal.sim import simulate
+from shoal.checks import prepare
+from shoal.mission.loading import parse_mission
+from shoal.sim.simulation import Simulation
 
 SHAPE_TOLERANCE = 0.1  # spacings
 
@@ -40,6 +42,7 @@ class Trial:
     mission: Entry
     passed: bool = False
     contact: bool = False
+    set_aside: str | None = None  # why it was not run
     reasons: list[str] = field(default_factory=list)
     slowness: float | None = None  # the duration, over the route's length at its speed
     open_samples: int = 0
@@ -57,7 +60,15 @@ def run_trial(
         trial.mission.setdefault(section, {})[name] = value
     began = time.perf_counter()
     try:
-        run = simulate(load(trial.mission))
+        mission = parse_mission(trial.mission)
+        simulation = Simulation(mission)
+        if weather and not simulation.done:
+            trial.set_aside = beyond_any_pilot(prepare(mission), simulation.position)
+        if trial.set_aside:
+            return trial
+        while not simulation.done:
+            simulation.step()
+        run = simulation.result()
     except Exception as error:
         trial.reasons = [f"{error!r}, at {traceback.extract_tb(error.__traceback__)[-1].name}"]
         return trial
@@ -92,12 +103,15 @@ def rate(hits: int, trials: int) -> dict[str, float]:
     return {"count": hits, "rate": share, "low": low, "high": high}
 
 
-def tally(trials: Sequence[Trial]) -> dict[str, Any]:
+def tally(drawn: Sequence[Trial]) -> dict[str, Any]:
+    """The rates are of the missions that were run."""
+    trials = [trial for trial in drawn if not trial.set_aside]
     slowness = [trial.slowness for trial in trials if trial.slowness]
     samples = sum(trial.open_samples for trial in trials)
     return {
         "missions": len(trials),
-        "grounds": dict(Counter(trial.mission["name"].split(": ", 1)[1] for trial in trials)),
+        "set_aside": {str(trial.seed): trial.set_aside for trial in drawn if trial.set_aside},
+        "grounds": dict(Counter(trial.mission["name"].split(": ", 1)[1] for trial in drawn)),
         "passed": rate(sum(trial.passed for trial in trials), len(trials)),
         "contact": rate(sum(trial.contact for trial in trials), len(trials)),
         "median_slowness": float(np.median(slowness)) if slowness else None,

@@ -1,5 +1,7 @@
 """Whether a hull fits at each place where the mission puts one."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
@@ -13,17 +15,21 @@ from shoal.world.scenario import Scenario
 _ROUNDING = 1e-9  # m: a hull exactly at its clearance fits
 
 
+def placed_starts(scenario: Scenario) -> list[Stop]:
+    robots = scenario.mission.team.robots or []
+    return [
+        Stop(point, f"the start of {scenario.names[i]}", ("team", "robots", i, "at"), robots[i].at)
+        for i, point in enumerate([] if scenario.starts is None else scenario.starts)
+    ]
+
+
 def check_room(scenario: Scenario, stops: list[Stop]) -> None:
     """The whole shape need not fit: the team narrows where it does not."""
-    chart, robots = scenario.chart, scenario.mission.team.robots or []
+    chart = scenario.chart
     everything = dict(enumerate(chart.obstacles))
     charted = {i: solid for i, solid in everything.items() if solid.known and not solid.moves}
     planar = np.array([spec.planar for spec in scenario.specs])
-    if scenario.starts is not None:
-        placed = [
-            Stop(point, f"the start of {name}", ("team", "robots", i, "at"), robots[i].at)
-            for i, (point, name) in enumerate(zip(scenario.starts, scenario.names, strict=True))
-        ]
+    if placed := placed_starts(scenario):
         _check(scenario, placed, scenario.radii, planar, everything)
     for group, solids in (
         (stops[:1], everything if scenario.starts is None else charted),
@@ -60,7 +66,8 @@ def _check(
     def refuse(i: int, where: str) -> InputError:
         stop = stops[i]
         remedy = "Move it into the open."
-        free = _nearest_room(chart, list(solids.values()), stop.point, 1.1 * need[i] + 0.1)
+        pilots = replace(chart, land=scenario.briefing.chart.land)
+        free = nearest_room(pilots, list(solids.values()), stop.point, 1.1 * need[i] + 0.1)
         if free is not None and stop.given is not None:
             remedy = (
                 f"The nearest place with room is {write_place(free, stop.given, chart.projection)}."
@@ -117,9 +124,7 @@ def _wall_error(scenario: Scenario, stop: Stop, gaps: Floats, need: float) -> In
     return InputError(cause, remedy, key=stop.key)
 
 
-def _nearest_room(
-    chart: Chart, solids: list[Obstacle], point: Floats, need: float
-) -> Points | None:
+def nearest_room(chart: Chart, solids: list[Obstacle], point: Floats, need: float) -> Points | None:
     """The nearest point at the same height that is `need` from everything."""
     here = shapely.Point(point[:2])
     level = [solid for solid in solids if _above(solid, point[2]) < solid.radius + need]

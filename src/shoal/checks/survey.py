@@ -107,7 +107,7 @@ def _open_water(
     scenario: Scenario, window: shapely.Polygon, z: float, wing: float
 ) -> shapely.Geometry:
     """Where a hull fits with room to spare, and the team's `wing` (m) clears each obstacle."""
-    chart = scenario.chart
+    chart = scenario.briefing.chart
     room = 2 * (scenario.radii.max() + scenario.settings.clearance)
     low = np.maximum(window.bounds[:2], np.add(chart.low[:2], room))
     high = np.maximum(low, np.minimum(window.bounds[2:], np.subtract(chart.high[:2], room)))

@@ -28,21 +28,28 @@ def as_geojson(path: Path) -> Iterator[None]:
         raise InputError(cause, "Export it again.", place=str(path)) from None
 
 
-def geometries(node: Any, depth: int = 0) -> Iterator[dict[str, Any]]:
+def described(
+    node: Any, properties: Any = None, depth: int = 0
+) -> Iterator[tuple[dict[str, Any], Any]]:
+    """Each geometry, with its feature's properties."""
     if depth > limits.NESTING:
         raise ValueError(f"the nesting passes the limit of {limits.NESTING}")
     if node is None:
         return
     kind = node["type"]
     if kind == "Feature":
-        yield from geometries(node["geometry"], depth + 1)
+        yield from described(node["geometry"], node.get("properties"), depth + 1)
     elif kind in _MEMBERS:
         for member in node[_MEMBERS[kind]]:
-            yield from geometries(member, depth + 1)
+            yield from described(member, properties, depth + 1)
     elif kind in (*AREAS, *_NO_AREA):
-        yield node
+        yield node, properties
     else:
         raise ValueError(f"{shorten(kind)} is not one of its types")
+
+
+def geometries(node: Any) -> Iterator[dict[str, Any]]:
+    return (geometry for geometry, _ in described(node))
 
 
 def positions(listed: list[Any]) -> Floats:

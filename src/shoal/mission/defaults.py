@@ -64,6 +64,7 @@ class Settings:
     spacing: float
     separation: float
     clearance: float
+    under_keel: float
     sensing_range: float
     range_noise: float
     links: LinkSettings
@@ -140,6 +141,7 @@ def derive_settings(mission: Mission, specs: Sequence[VehicleSpec], current: flo
         spacing=spacing,
         separation=separation,
         clearance=clearance,
+        under_keel=_or(mission.safety.under_keel, 0.5 * max(spec.keel for spec in kinds)),
         sensing_range=_or(mission.sensing.range, sensing_range),
         range_noise=mission.sensing.range_noise or usual_range_noise(noise),
         links=links,

@@ -14,6 +14,7 @@ from shoal.mission.keys.team import Adrc, VehicleEntry
 from shoal.mission.plugins import load_plugin
 
 QUICKEST = 0.25  # spare thrust makes a vehicle at most four times as quick as its size suggests
+USUAL_DRAUGHT = 0.2  # hull radii: on the deep side for a small survey boat
 LAGS = (0.005, 600.0)  # s: the vehicles that can be simulated
 ROVER_RAMP = 1.0  # m/s², ArduPilot Rover's ATC_ACCEL_MAX as shipped
 ROVER_LAG = 1.0  # s, at least: its heading loop's half second, and a radio's delay each way
@@ -39,6 +40,14 @@ class VehicleSpec:
     turn_radius: float | None = None  # m: it yaws no faster than its way over this
     reverse: bool = True  # whether it has thrust astern
     adrc: Adrc | None = None  # the mission's gains for the `ssr`
+    draught: float | None = None  # m
+
+    @property
+    def keel(self) -> float:
+        """Metres from its position down to its lowest point."""
+        if self.draught is not None:
+            return self.draught
+        return USUAL_DRAUGHT * self.radius if self.planar else self.radius
 
 
 MODELS = {
@@ -112,6 +121,7 @@ def _rescaled(base: VehicleSpec, entry: VehicleEntry) -> VehicleSpec:
         adrc=entry.adrc,
         battery_wh=entry.battery_wh or base.battery_wh,
         turn_radius=entry.turn_radius or (base.turn_radius and base.turn_radius * size),
+        draught=(base.draught and base.draught * size) if entry.draught is None else entry.draught,
         reverse=base.reverse if entry.reverse is None else entry.reverse,
     )
 

@@ -1,7 +1,7 @@
 """A mission written out whole, with the files that it names."""
 
 import shutil
-from contextlib import suppress
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from shoal.formats.text import beside
 from shoal.mission.defaults import Settings
 from shoal.mission.schema import Mission
 
+_LEAD_TO_FILES = ("world", "route", "map", "depth", "tide", "current", "file")
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
@@ -22,30 +23,38 @@ def write_mission(mission: Mission, settings: Settings, folder: Path) -> None:
     data = mission.model_dump(mode="json", exclude_none=True)
     _fill_in(data, settings)
     folder.mkdir(parents=True, exist_ok=True)
-    world, route = data["world"], data["route"]
-    map_entry = (world["map"], "file") if isinstance(world.get("map"), dict) else (world, "map")
     taken: dict[str, Path] = {}
-    for section, key in (map_entry, (world, "current"), (route, "file")):
-        if isinstance(section.get(key), str):
-            path = mission.source.path(section[key])
-            clash = taken.setdefault(path.name.lower(), path) != path
-            inputs = Path("inputs", key if clash else "")
-            _copy(path, folder / inputs)
-            section[key] = (inputs / path.name).as_posix()
+    for number, (section, key) in enumerate(_file_keys(data)):
+        path = mission.source.path(section[key])
+        clash = taken.setdefault(path.name.lower(), path) != path
+        inputs = Path("inputs", str(number) if clash else "")
+        _copy(path, folder / inputs)
+        section[key] = (inputs / path.name).as_posix()
     _write_yaml(data, folder / "mission.yaml")
+
+
+def _file_keys(data: Any) -> Iterator[tuple[Any, Any]]:
+    """Each dict or list in a mission's data that names a file, with the key or the index."""
+    if isinstance(data, dict | list):
+        keys: Any = (
+            [key for key in _LEAD_TO_FILES if key in data]
+            if isinstance(data, dict)
+            else range(len(data))
+        )
+        for key in keys:
+            yield from [(data, key)] if isinstance(data[key], str) else _file_keys(data[key])
 
 
 def input_files(data: Any, folder: Path) -> list[Path]:
     """The files that a mission's data names from `folder`, with those that belong to them."""
-    if isinstance(data, dict):
-        data = [data[key] for key in ("world", "route", "map", "current", "file") if key in data]
-    if isinstance(data, list):
-        return [path for each in data for path in input_files(each, folder)]
-    if isinstance(data, str) and (path := beside(folder, data)).is_file():
-        with suppress(InputError):
-            return map_files(path)
-        return [path]
-    return []
+    files = []
+    for section, key in _file_keys(data):
+        if (path := beside(folder, section[key])).exists():
+            try:
+                files += map_files(path)
+            except InputError:
+                files.append(path)
+    return files
 
 
 def inputs_of(mission: Mission) -> list[Path]:
@@ -71,8 +80,10 @@ def _copy(path: Path, inputs: Path) -> None:
     inputs.mkdir(parents=True, exist_ok=True)
     files = map_files(path)
     for file in files:
-        if file.resolve() != (inputs / file.name).resolve():
-            shutil.copyfile(file, inputs / file.name)
+        copy = inputs / (file.relative_to(path.parent) if path.is_dir() else file.name)
+        if file.resolve() != copy.resolve():
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, copy)
     if path.suffix.lower() in ROS_SUFFIXES:
         header, _ = read_ros_header(path, [])
         if header["image"] != files[1].name:

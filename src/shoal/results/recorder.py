@@ -21,6 +21,7 @@ from shoal.results.run import Run
 from shoal.results.sample import Ending, Sample
 from shoal.results.tally import add_up, empty_tally, least_since, slot_rmse
 from shoal.results.trajectory import Trajectory, rows_of
+from shoal.results.waters import review_waters
 from shoal.world.radiation import dose
 from shoal.world.scenario import Scenario
 
@@ -49,7 +50,7 @@ class Recorder:
         self._samples = Sample._make(np.empty((steps, *a.shape), a.dtype) for a in sample)
         self._step, self._steps, self._rows = 1, steps, 0
         self._t, self._next_log, self._last_logged = 0.0, -math.inf, True
-        self._carried = np.full((2, robots), np.inf)  # least separation and clearance, unlogged
+        self._carried = np.full((len(self._judge.gaps), robots), np.inf)  # the least, unlogged
         self._counts, self._counts_logged = np.zeros(robots), np.zeros(robots)
         route = scenario.mission.route
         self._counting = bool(scenario.chart.sources or route.seek or route.adaptive_sampling)
@@ -117,7 +118,8 @@ class Recorder:
             self._append(np.array([self._t]), self._carried[:, None])
         last, t = self._closing or (self._sample, self._t)
         absence = self._judge.absence(last, ending.goal_slots, t)
-        notes, covered = [*ending.notes, *self._judge.later_breaches()], self._survey_covered()
+        notes, covered = [*ending.notes, *self._judge.unchecked()], self._survey_covered()
+        notes += review_waters(self._scenario, self._trajectory)
         # The loop's own reason says better why the team is not there, or left its course.
         reasons = ending.reasons or [
             *filter(None, [absence]),
@@ -158,8 +160,8 @@ class Recorder:
         if count > 1:
             self._events += judge.watch(stretch, count)
             add_up(self._tally, stretch, count, self._slots, self._changing)
-            least = np.empty((2, self._rows, len(self._counts)))
-            for k, gaps in enumerate((judge.between_robots.gaps, judge.from_solids.gaps)):
+            least = np.empty((len(self._carried), self._rows, len(self._counts)))
+            for k, gaps in enumerate(judge.gaps):
                 least_since(gaps.least, count, self._logged, self._carried[k], least[k])
             if self._rows:
                 self._append(stretch.times[self._logged], least)
@@ -178,7 +180,7 @@ class Recorder:
     def _append(self, times: Floats, least: Floats) -> None:
         samples = Sample._make(kept[: self._rows].copy() for kept in self._samples)
         with files.writing(self._folder or Path()):
-            self._trajectory.append(rows_of(self._scenario, times, samples, least[0], least[1]))
+            self._trajectory.append(rows_of(self._scenario, times, samples, least))
         self._rows = 0
 
     def _write_progress(self) -> None:

@@ -44,10 +44,10 @@ def _texts(names: tuple[str, ...], repeats: int) -> Any:
     return pa.Array.from_buffers(pa.string(), len(names) * repeats, buffers)
 
 
-def rows_of(
-    scenario: Scenario, times: Floats, samples: Sample, separation: Floats, clearance: Floats
-) -> pa.RecordBatch:
-    """The table's rows for several samples. Every array's first axis is over the times."""
+def rows_of(scenario: Scenario, times: Floats, samples: Sample, gaps: Floats) -> pa.RecordBatch:
+    """The table's rows for several samples. The first axis is over the times, but the second of
+    `gaps`: the separation, the clearance and, where it is known, the water under the keel.
+    """
     chart, sensing = scenario.chart, scenario.mission.sensing
 
     def axes(prefix: str, points: Floats) -> dict[str, Any]:
@@ -67,11 +67,13 @@ def rows_of(
         columns |= {"lat": _floats(lat), "lon": _floats(lon)}
     columns |= {
         "energy_wh": _floats(samples.energy / 3600),
-        "separation": _floats(separation),
-        "clearance": _floats(clearance),
+        "separation": _floats(gaps[0]),
+        "clearance": _floats(gaps[1]),
         "working": _flags(samples.working),
         "silence": _floats(samples.silence),
     }
+    if len(gaps) > 2:
+        columns["under_keel"] = _floats(gaps[2])
     if sensing.position_noise or sensing.dropout or sensing.gnss:
         columns |= axes("believed_", samples.believed)
     if chart.sources:

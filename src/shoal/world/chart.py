@@ -7,6 +7,8 @@ import numpy as np
 import shapely
 
 from shoal.arrays import Floats, Points, Vector
+from shoal.formats.maps.content import Feature
+from shoal.world.seabed import Seabed, Tide
 
 
 class Projection(Protocol):
@@ -71,3 +73,6 @@ class Chart:
     sources: tuple[Source, ...] = ()
     background: float = 0.0  # counts per second
     projection: Projection | None = None  # on a geographic map
+    seabed: Seabed | None = None
+    tide: Tide = field(default_factory=lambda: Tide(np.zeros(1), np.zeros(1)))
+    marked: tuple[Feature, ...] = ()  # bridges, lanes and restricted areas, none of them solid

@@ -14,9 +14,11 @@ from shoal.mission.keys.world import ObstacleEntry, World
 from shoal.mission.schema import Mission
 from shoal.mission.source import about, spell
 from shoal.world.chart import Chart, Current, Obstacle, Source, UniformCurrent
+from shoal.world.frames import boxes_round
 from shoal.world.land import Land
 from shoal.world.places import has_height, locate
 from shoal.world.projection import LocalProjection
+from shoal.world.sounding import read_seabed, read_tide
 
 
 def build_chart(
@@ -42,10 +44,14 @@ def build_chart(
                     "The route leaves the map's extent; all beyond it is taken as open water."
                 )
             )
+    elif world.depth is not None:
+        notes.append(Unchecked("There is no world.map, so no pier, mark or wreck was checked."))
     elif projection is not None:
         notes.append(Unchecked("There is no map, so no shore was checked. Give one as world.map."))
     with about("world", "current"):
         current = _current(mission, projection, visited, notes)
+    charted = land.depths if land else ()
+    seabed = read_seabed(mission, projection, charted, boxes_round(visited), notes)
     return Chart(
         land=area,
         low=_vector(low),
@@ -60,6 +66,9 @@ def build_chart(
         ),
         background=world.background,
         projection=projection,
+        seabed=seabed,
+        tide=read_tide(mission, notes),
+        marked=land.marked if land else (),
     )
 
 

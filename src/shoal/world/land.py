@@ -1,7 +1,7 @@
 """A map file's polygons as land in the mission's metres."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -11,19 +11,31 @@ from shoal.arrays import Floats
 from shoal.errors import InputError
 from shoal.formats import limits
 from shoal.formats.maps import read_map
-from shoal.formats.maps.content import LOCAL, WGS84, MapContent, MapOptions, polygons_of
+from shoal.formats.maps.content import (
+    LOCAL,
+    WGS84,
+    Feature,
+    MapContent,
+    MapOptions,
+    area_of,
+    polygons_of,
+)
 from shoal.formats.text import shorten
 from shoal.mission.keys.world import MapEntry
 from shoal.mission.schema import Mission
 from shoal.mission.section import LatLon
+from shoal.mission.source import about
+from shoal.world.frames import Box, Frame, to_degrees
 from shoal.world.places import ground_distance, route_places, swap_error, swapped, wrap_degrees
 from shoal.world.projection import LocalProjection
+from shoal.world.seabed import DepthAreas
 
 _PLAIN_DEGREES = (WGS84, "urn:ogc:def:crs:OGC:1.3:CRS84", "urn:ogc:def:crs:EPSG::4326")
+SEAM = 0.05  # m
 _LONGEST_EDGE = 0.01  # degrees: an edge this long bends by under 5 cm when projected
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Land:
     area: shapely.MultiPolygon
     extent: shapely.Polygon  # beyond it the file says nothing
@@ -31,23 +43,58 @@ class Land:
     closed: bool  # there is surely no open water beyond the extent
     island: bool  # one whole island, not a piece cut from a larger chart
     notes: tuple[str, ...]
+    depths: tuple[DepthAreas, ...] = ()
+    marked: tuple[Feature, ...] = ()
+    measured: str = ""  # the name of a file of measurements that was read as a picture
 
 
-def read_land(mission: Mission, projection: LocalProjection | None) -> Land | None:
-    entry = mission.world.map
-    if entry is None:
-        return None
-    entry = MapEntry(file=entry) if isinstance(entry, str) else entry
+def read_land(
+    mission: Mission, projection: LocalProjection | None, box: Box | None = None
+) -> Land | None:
+    """Of a large file, only the part within `box` is read."""
+    given = mission.world.map
+    window = Frame(WGS84, projection).box(box) if box and projection else None
+    lands = []
+    for k, each in enumerate(given if isinstance(given, list) else [given] if given else []):
+        with about("world", "map", *[k] * isinstance(given, list)):
+            entry = MapEntry(file=each) if isinstance(each, str) else each
+            lands.append(_read_one(mission, entry, projection, window))
+    return _together(tuple(lands)) if len(lands) > 1 else next(iter(lands), None)
+
+
+@lru_cache(maxsize=8)
+def _together(lands: tuple[Land, ...]) -> Land:
+    """What is solid on any map is solid. A map of a few piers says nothing of the water round."""
+    bounded = [land.extent for land in lands if land.closed]
+    everything = shapely.union_all([land.extent for land in lands]).envelope
+    return Land(
+        area=polygons_of(shapely.union_all([land.area for land in lands])),
+        extent=shapely.union_all(bounded) if bounded else everything,
+        grid=any(land.grid for land in lands),
+        closed=bool(bounded),
+        island=all(land.island for land in lands),
+        notes=tuple(note for land in lands for note in land.notes),
+        depths=tuple(each for land in lands for each in land.depths),
+        marked=tuple(each for land in lands for each in land.marked),
+        measured=next((land.measured for land in lands if land.measured), ""),
+    )
+
+
+def _read_one(
+    mission: Mission, entry: MapEntry, projection: LocalProjection | None, window: Box | None
+) -> Land:
     path = mission.source.path(entry.file)
-    content = read_map(path, MapOptions(entry.resolution, entry.corner or (0.0, 0.0), entry.layer))
+    options = MapOptions(entry.resolution, entry.corner or (0.0, 0.0), entry.layer, window)
+    content = read_map(path, options)
     crs, notes = entry.crs or content.crs, content.notes
     if crs is None:
         crs = _guess_crs(content, projection, path.name)
         if crs == LOCAL:
             notes += (f"{path.name} cannot be in degrees, so it was read as the mission's metres.",)
-    water = entry.polygons == "water"
+    water = entry.polygons == "water" and not content.sided
     if crs == LOCAL:
-        return _place(content, crs, None, water, notes)
+        land = _place(content, crs, None, water, notes)
+        return replace(land, measured=path.name) if content.measured else land
     west, south, east, north = _in_degrees(content, crs)[1].bounds
     if projection is None:
         lat, lon = (south + north) / 2, (west + east) / 2
@@ -62,7 +109,7 @@ def read_land(mission: Mission, projection: LocalProjection | None) -> Land | No
 
 
 def _guess_crs(content: MapContent, projection: LocalProjection | None, name: str) -> str:
-    west, south, east, north = content.polygons.bounds
+    west, south, east, north = _drawn(content).bounds
     could_be_degrees = west >= -180.001 and east <= 360 and south >= -90.001 and north <= 90.001
     if could_be_degrees and (projection is not None or max(east - west, north - south) < 5):
         return WGS84
@@ -121,8 +168,17 @@ def _check_near_map(
         )
 
 
+def _drawn(content: MapContent) -> shapely.Polygon:
+    """The box round all that is solid, or the extent where nothing is."""
+    outlines = [content.polygons, *(each.outline for each in content.structures)]
+    bounds = shapely.total_bounds(outlines)
+    if np.isnan(bounds).any():
+        return content.extent
+    return shapely.box(*(bounds + 1e-9 * np.array([-1, -1, 1, 1]) * bool(content.structures)))
+
+
 def _extent(content: MapContent) -> shapely.Polygon:
-    return content.polygons.envelope if content.extent is None else content.extent
+    return _drawn(content) if content.extent is None else content.extent
 
 
 @lru_cache(maxsize=8)
@@ -130,13 +186,7 @@ def _in_degrees(content: MapContent, crs: str) -> tuple[shapely.Geometry, shapel
     """The polygons and their extent."""
     if crs in _PLAIN_DEGREES:
         return content.polygons, _extent(content)
-    import pyproj
-
-    try:
-        transformer = pyproj.Transformer.from_crs(crs, WGS84, always_xy=True)
-    except (pyproj.exceptions.ProjError, UnicodeError):
-        cause = f"the map's CRS, {shorten(crs)}, is not one that PROJ knows."
-        raise InputError(cause, "Give an EPSG code as the map's `crs`, or `local`.") from None
+    transformer = to_degrees(crs)
     outlines = shapely.segmentize(
         [content.polygons, _extent(content)], _extent(content).length / 400
     )
@@ -158,6 +208,8 @@ def _project(degrees: shapely.Geometry, projection: LocalProjection) -> shapely.
     """The part within reach of the origin; the projection cannot hold a whole world's coast."""
     north = limits.REACH / 111e3
     east = min(north / math.cos(math.radians(projection.lat)), 60)
+    if degrees.is_empty:
+        return shapely.MultiPolygon()
     west_edge, _, east_edge, _ = degrees.bounds
     degrees, parts = _valid(degrees), []
     for lon in (projection.lon - 360, projection.lon, projection.lon + 360):
@@ -199,9 +251,28 @@ def _place(
         rim = 0 if content.grid else 0.005 * extent.length
         extent = shapely.box(*(np.array(extent.bounds) + rim * np.array([-1, -1, 1, 1])))
         area = polygons_of(extent.difference(area))
-    stated = content.extent is not None
-    closed = content.grid or water or (stated and cut > 0 and not single)
-    roomy = stated and _extent(content).area > 1.001 * content.polygons.envelope.area
-    return Land(
-        area, extent, content.grid, closed, single and not (closed or cut > 0.02 or roomy), notes
+    frame = Frame(crs, projection)
+    structures, depths, dangers, marked = (
+        frame.place(features, limits.REACH if projection else np.inf) if features else []
+        for features in (content.structures, content.depths, content.dangers, content.marked)
     )
+    if structures:
+        area = area_of([area, *(each.outline for each in structures)])
+    stated = content.extent is not None
+    closed = content.grid or content.closed or water or (stated and cut > 0 and not single)
+    roomy = stated and _extent(content).area > 1.001 * content.polygons.envelope.area
+    alone = single or (content.sided and not stated)
+    island = alone and not (closed or (single and cut > 0.02) or roomy)
+    return Land(
+        area, extent, content.grid, closed, island, notes, _seabed(depths, dangers), (*marked,)
+    )
+
+
+def _seabed(depths: list[Feature], dangers: list[Feature]) -> tuple[DepthAreas, ...]:
+    if not depths:
+        return ()
+    outlines = np.array([each.outline for each in depths + dangers], dtype=object)
+    heights = np.array([each.height for each in depths + dangers])
+    # Areas that meet may leave a hair between them, which would wall the water in.
+    known = area_of(outlines[: len(depths)]).buffer(SEAM, join_style="mitre")
+    return (DepthAreas(outlines, heights, known.buffer(-SEAM, join_style="mitre")),)

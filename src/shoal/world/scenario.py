@@ -13,6 +13,7 @@ from shoal.mission.keys.world import Actual, World
 from shoal.mission.schema import Mission
 from shoal.world.briefing import Briefing, SurveyArea
 from shoal.world.chart import Chart
+from shoal.world.shoals import Shoals
 
 SURVEY = "the survey"  # the label of each waypoint on a survey's lanes
 
@@ -31,6 +32,7 @@ class Scenario:
     notes: tuple[str, ...] = ()  # what the user should know of how their files were read
     survey: SurveyArea | None = None
     labels: tuple[str, ...] = ()  # what a message calls each waypoint
+    shoals: Shoals | None = None  # where the depth is known
 
     @cached_property
     def briefing(self) -> Briefing:
@@ -40,12 +42,13 @@ class Scenario:
         ]
         forecast = World(wind=mission.world.wind, waves=mission.world.waves)
         charted = tuple(each for each in chart.obstacles if each.known and not each.moves)
+        chart = replace(chart, obstacles=charted, sources=())
         return Briefing(
             mission=mission.model_copy(
                 update={"world": forecast, "actual": Actual(), "events": orders}
             ),
             settings=self.settings,
-            chart=replace(chart, obstacles=charted, sources=()),
+            chart=self.shoals.pilots_chart(chart) if self.shoals else chart,
             names=self.names,
             specs=self.specs,
             starts=self.starts,

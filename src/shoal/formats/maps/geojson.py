@@ -1,5 +1,6 @@
-"""Land from GeoJSON."""
+"""Land from GeoJSON, and from the JSON of OpenStreetMap's Overpass service."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -7,30 +8,49 @@ import numpy as np
 import shapely
 
 from shoal.formats import limits
-from shoal.formats.geojson import AREAS, as_geojson, crs_of, geometries, positions
+from shoal.formats.geojson import AREAS, as_geojson, crs_of, described, positions
 from shoal.formats.json_file import read_json
-from shoal.formats.maps.content import MapContent, MapOptions, merge_polygons
+from shoal.formats.maps.content import WGS84, MapContent, MapOptions, merge_polygons
+from shoal.formats.maps.osm import Tagged, chart_of, is_nautical, tags_of
+from shoal.formats.maps.overpass import from_overpass, stated_bounds
 
 
 def read_geojson(path: Path, options: MapOptions) -> MapContent:
     notes: list[str] = []
+    crs: str | None
     data = read_json(path, notes)
-    polygons, skipped = [], 0
     with as_geojson(path):
-        for geometry in geometries(data):
-            if geometry["type"] not in AREAS:
-                skipped += 1
-                continue
-            nested = geometry["coordinates"]
-            for rings in [nested] if geometry["type"] == "Polygon" else nested:
-                if rings and len(rings[0]) >= 3:
-                    holes = [positions(ring) for ring in rings[1:] if len(ring) >= 3]
-                    polygons.append(shapely.Polygon(positions(rings[0]), holes))
-                else:
-                    skipped += 1
-        crs, extent = crs_of(data), _extent(data.get("bbox"))
-    land = merge_polygons(polygons, skipped, path, notes)
+        if "elements" in data:
+            features, crs, extent = from_overpass(data), WGS84, stated_bounds(data)
+        else:
+            features = [
+                Tagged(outline, tags_of(properties))
+                for geometry, properties in described(data)
+                for outline in _outlines(geometry)
+            ]
+            crs, extent = crs_of(data), _extent(data.get("bbox"))
+    if "elements" in data or any(map(is_nautical, features)):
+        return chart_of(features, crs, extent, path, notes)
+    polygons = [each.outline for each in features if isinstance(each.outline, shapely.Polygon)]
+    land = merge_polygons(polygons, len(features) - len(polygons), path, notes)
     return MapContent(land, crs, extent, notes=tuple(notes))
+
+
+def _outlines(geometry: dict[str, Any]) -> Iterator[shapely.Geometry]:
+    """An empty line stands for a part that is too short for its kind."""
+    if geometry["type"] not in AREAS:
+        try:
+            yield shapely.force_2d(shapely.geometry.shape(geometry))
+        except (ValueError, TypeError, LookupError, OverflowError, shapely.errors.ShapelyError):
+            yield shapely.LineString()
+        return
+    nested = geometry["coordinates"]
+    for rings in [nested] if geometry["type"] == "Polygon" else nested:
+        if rings and len(rings[0]) >= 3:
+            holes = [positions(ring) for ring in rings[1:] if len(ring) >= 3]
+            yield shapely.Polygon(positions(rings[0]), holes)
+        else:
+            yield shapely.LineString()
 
 
 def _extent(bbox: Any) -> shapely.Polygon | None:

@@ -1,6 +1,8 @@
 """Cells to polygons, and pictures to cells."""
 
 import warnings
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +15,8 @@ from shoal.formats import limits
 from shoal.formats.maps.content import LOCAL, MapContent, MapOptions, polygons_of
 from shoal.formats.notes import Unchecked
 from shoal.formats.text import check_file
+
+_SAMPLE_FORMAT = 339  # the TIFF tag: 1 is unsigned
 
 
 def _edges(blocked: Flags) -> Floats:
@@ -85,7 +89,10 @@ def read_pixels(path: Path) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
 
 def read_image(path: Path, options: MapOptions) -> MapContent:
     """A plain picture, in which dark is land."""
+    measured = _holds_measurements(path)
     if options.resolution is None:
+        if measured:
+            raise measurements_error(path.name)
         remedy = f"Give the metres for each pixel: map: {{file: {path.name}, resolution: 0.5}}."
         raise InputError("an image has no scale of its own.", remedy)
     grey, opacity = read_pixels(path)
@@ -96,4 +103,31 @@ def read_image(path: Path, options: MapOptions) -> MapContent:
         notes.append(Unchecked(f"{path.name}: left out {faint:,} dark pixels under half opaque."))
     elif not blocked.any():
         notes.append(Unchecked(f"{path.name} has no dark pixel, so nothing in it is solid."))
-    return grid_content(blocked, options.resolution, (*options.corner, 0.0), notes)
+    content = grid_content(blocked, options.resolution, (*options.corner, 0.0), notes)
+    return replace(content, measured=measured)
+
+
+def _holds_measurements(path: Path) -> bool:
+    """Whether it is a TIFF of fractions or signed numbers, as a grid of heights is."""
+    from PIL import Image
+
+    if path.suffix.lower() not in (".tif", ".tiff"):
+        return False
+    with suppress(OSError, ValueError, SyntaxError, Image.DecompressionBombError):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", Image.DecompressionBombWarning)
+            image = Image.open(path, formats=("TIFF",))
+        with image:
+            signed = set(np.ravel(image.getexif().get(_SAMPLE_FORMAT, 1)).tolist()) != {1}
+            if not signed or image.width * image.height > limits.GRID_CELLS:
+                return signed
+            return not np.isin(np.asarray(image), (0, 255, 65535)).all()  # black and white
+    return True  # Pillow knows every TIFF that is a picture
+
+
+def measurements_error(name: str) -> InputError:
+    return InputError(
+        f"{name} holds measurements, such as depths, and is no picture of land.",
+        f"Give it as world.depth: {name}, in place of world.map.",
+        key=("world", "map"),
+    )

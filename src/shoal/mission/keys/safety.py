@@ -35,6 +35,9 @@ class FieldGains(Section):
 class Safety(Section):
     separation: Distance | None = key("Least gap (m), hull to hull; half a radius by default.")
     clearance: Distance | None = key("Least gap (m), hull to obstacle; half a radius by default.")
+    under_keel: Distance | None = key(
+        "Least water (m) under a hull, where the depth is known; half its draught by default."
+    )
     filter: Literal["barrier", "apf", "apf-classic", "none"] = key(
         "What keeps the robots from each other and from obstacles.", "barrier"
     )

@@ -8,6 +8,7 @@ from shoal.formats import limits
 from shoal.mission.section import (
     PLACE_FORMS,
     Degrees,
+    Distance,
     Energy,
     Force,
     Items,
@@ -42,6 +43,9 @@ class VehicleEntry(Section):
         "Radius (m) of a boat's tightest turn. With it the boat cannot pivot, as with a rudder."
     )
     reverse: bool | None = key("`false` for a boat with no thrust astern, which coasts to a stop.")
+    draught: Distance | None = key(
+        "How deep (m) a boat's hull goes; a fifth of its radius by default."
+    )
     mass: Mass | None = key("Mass (kg).")
     thrust: Force | None = key("Total thrust (N).")
     acceleration: Positive | None = key("What it can speed up and brake at (m/s²); or `thrust`.")

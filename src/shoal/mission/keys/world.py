@@ -1,8 +1,11 @@
 """The keys of `world` and `actual`."""
 
 from datetime import datetime
-from typing import Literal
+from typing import Annotated, Any, Literal
 
+from pydantic import BeforeValidator, Field
+
+from shoal.formats.values import quantities
 from shoal.mission.section import (
     PLACE_FORMS,
     Degrees,
@@ -23,6 +26,28 @@ from shoal.mission.section import (
     WindSpeed,
     key,
 )
+from shoal.mission.values import measured
+
+
+def _read_tide(value: Any) -> Any:
+    """Rows may also be written as {at, level}, or as one mapping from times to levels."""
+    if isinstance(value, dict):
+        return list(value.items())
+    if isinstance(value, list):
+        return [
+            [row.get("at", row.get("t", row.get("time"))), row.get("level")]
+            if isinstance(row, dict)
+            else row
+            for row in value
+        ]
+    return value
+
+
+Level = Annotated[float, Field(ge=-100, le=100), measured(quantities.LENGTH)]
+Moment = Annotated[float, Field(ge=-1e9, le=1e9), measured(quantities.TIME)]
+TideRows = Annotated[Items[tuple[Moment, Level]], Field(min_length=1)]
+TableFile = Annotated[str, Field(pattern=r"(?i)\.(csv|tsv|txt)$")]
+TideValue = Annotated[Level | TideRows | TableFile, BeforeValidator(_read_tide)]
 
 
 class MapEntry(Section):
@@ -37,6 +62,17 @@ class MapEntry(Section):
     corner: tuple[Metres, Metres] | None = key(
         "Where an image's or a grid's south-west corner is; [0, 0] by default."
     )
+
+
+class DepthEntry(Section):
+    file: str = key("A GeoTIFF, a NetCDF grid or a table of soundings.", ...)
+    crs: str | None = key("The file's CRS, or `local`. It overrides the file's own.")
+    positive: Literal["up", "down"] | None = key(
+        "`up` for heights, `down` for depths; by default as the file's labels and values show."
+    )
+    resolution: Resolution | None = key("Metres for each cell of a TIFF that does not say.")
+    corner: tuple[Metres, Metres] | None = key("Where the south-west corner of that TIFF is.")
+    gap: Length | None = key("The widest gap (m) between soundings across which depth is known.")
 
 
 class ObstacleEntry(Section):
@@ -78,12 +114,18 @@ class Actual(Section):
 
 
 class World(Section):
-    map: str | MapEntry | None = key("A map's file, relative to the mission. Polygons are land.")
+    map: str | MapEntry | Items[str | MapEntry] | None = key(
+        "A chart or a map, relative to the mission, or a list of them. Polygons are land."
+    )
+    depth: str | DepthEntry | None = key("The seabed: a grid of heights, or a table of soundings.")
+    tide: TideValue | None = key(
+        "The water's level (m) over the depths' datum; or rows of [seconds, metres], or a CSV file."
+    )
     bounds: tuple[PlaceValue, PlaceValue] | None = key("A wall: [[xmin, ymin], [xmax, ymax]].")
     origin: LatLonValue | None = key("The {lat, lon} of [0, 0]; the start by default.")
-    current: Velocity | str | None = key("[east, north] in m/s, or a CF NetCDF file.")
+    current: Velocity | str | None = key("[east, north] in m/s, or a forecast in NetCDF.")
     current_start: datetime | None = key(
-        "The time (UTC) in the current's file at which the run starts; its first by default."
+        "When (UTC) the run starts, in the current's or the tide's file; at its first by default."
     )
     wind: Wind | None = key("The forecast wind, which is also the truth unless `actual` differs.")
     waves: Waves | None = key("The forecast waves, likewise.")

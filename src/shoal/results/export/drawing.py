@@ -9,6 +9,7 @@ import shapely
 
 from shoal.arrays import Floats, Points
 from shoal.formats.maps.content import polygons_of
+from shoal.results.depth_bands import LANE_COLOUR, MARKED_COLOURS, Band, depth_bands
 from shoal.results.palette import INK
 from shoal.world.scenario import Scenario
 
@@ -58,6 +59,15 @@ def _fill(axes: "Axes", area: shapely.Geometry, **style: Any) -> None:
         axes.add_artist(PathPatch(Path.make_compound_path(*paths), linewidth=0.5, **style))
 
 
+def _depth_key(axes: "Axes", bands: list[Band]) -> None:
+    from matplotlib.legend import Legend
+    from matplotlib.patches import Patch
+
+    swatches = [Patch(facecolor=each.colour, edgecolor="#5b7083", lw=0.4) for each in bands[::-1]]
+    labels = [each.label for each in bands[::-1]]
+    axes.add_artist(Legend(axes, swatches, labels, loc="lower left", fontsize=6, frameon=True))
+
+
 def draw_chart(axes: "Axes", scenario: Scenario, frame: Floats) -> None:
     chart, window = scenario.chart, shapely.box(*frame)
     afloat = any(spec.floats for spec in scenario.specs)
@@ -65,6 +75,11 @@ def draw_chart(axes: "Axes", scenario: Scenario, frame: Floats) -> None:
         xlim=frame[::2], ylim=frame[1::2], aspect="equal", xlabel="East (m)", ylabel="North (m)"
     )
     axes.set_facecolor("#e2f0f7" if afloat else "#fafaf8")
+    bands = depth_bands(scenario, window)
+    for band in bands:
+        _fill(axes, band.area, facecolor=band.colour, edgecolor="none")
+    if bands:
+        _depth_key(axes, bands)
     land, shore = ("#f1ead5", "#a79b78") if afloat else ("#56626f", "#56626f")
     _fill(axes, chart.land.intersection(window), facecolor=land, edgecolor=shore)
     walls = np.clip([chart.low[:2], chart.high[:2]], frame[:2], frame[2:])
@@ -78,6 +93,9 @@ def draw_chart(axes: "Axes", scenario: Scenario, frame: Floats) -> None:
         solids = [s for s in chart.obstacles if s.known == known and not s.moves]
         area = shapely.union_all([s.footprint.buffer(s.radius) for s in solids])
         _fill(axes, area, facecolor=colour, edgecolor="#5d6a77")
+    for area in chart.marked:
+        colour = MARKED_COLOURS.get(area.kind, LANE_COLOUR)
+        _fill(axes, area.outline, facecolor="none", edgecolor=colour, linestyle="--")
     if scenario.survey:
         _fill(axes, scenario.survey.outline, facecolor="#14936b18", edgecolor="#14936b")
     for source in chart.sources:

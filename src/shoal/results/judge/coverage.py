@@ -34,7 +34,9 @@ def share_swept(scenario: Scenario, position: Floats, working: Flags) -> float:
         for solid in scenario.chart.obstacles
         if np.isinf(solid.top) and not solid.moves
     ]
-    water = survey.outline.difference(scenario.chart.land).difference(shapely.union_all(islands))
+    water = survey.outline.difference(scenario.briefing.chart.land).difference(
+        shapely.union_all(islands)
+    )
     return (
         float(water.intersection(shapely.union_all(swaths)).area / water.area)
         if water.area

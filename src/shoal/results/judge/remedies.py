@@ -18,6 +18,8 @@ def remedy(scenario: Scenario, rule: str, worst: Approach, solid: Obstacle | Non
         return f"The push of events[{index}] came just before: shorten it, or leave more room."
     if scenario.mission.safety.filter != "barrier":
         return "Set safety.filter to barrier, which keeps that distance."
+    if rule == "under_keel":
+        return "Go at a higher tide, or add a route.via point in deeper water."
     if rule == "separation":
         return "Widen formation.spacing, or lower route.speed."
     if solid is not None and (solid.moves or not solid.known):

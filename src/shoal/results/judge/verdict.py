@@ -9,9 +9,10 @@ from shoal.formats.notes import Unchecked
 from shoal.results.judge.breaches import Rule
 from shoal.results.judge.clearance import NAMES, Clearance, Hulls
 from shoal.results.judge.course import Course
+from shoal.results.judge.keel import UnderKeel
 from shoal.results.judge.remedies import remedy
 from shoal.results.judge.separation import Separation
-from shoal.results.judge.stretch import Stretch
+from shoal.results.judge.stretch import Gaps, Stretch
 from shoal.results.judge.wording import listed, metres, where
 from shoal.results.sample import Sample
 from shoal.world.scenario import Scenario
@@ -26,25 +27,36 @@ class Judge:
         hulls = Hulls(radii, np.array([spec.planar for spec in scenario.specs]))
         self.between_robots = Separation(radii, steps)
         self.from_solids = Clearance(scenario.chart, hulls, steps)
+        self.from_seabed = UnderKeel(scenario, steps) if scenario.shoals else None
+        self._measures: list[Separation | Clearance | UnderKeel] = [
+            self.between_robots,
+            self.from_solids,
+            *filter(None, [self.from_seabed]),
+        ]
         self.course = Course(scenario)
         self._rules = self._new_rules()
-        self._later: tuple[Rule, Rule] | None = None  # the same rules, once the verdict is closed
+        self._later: list[Rule] | None = None  # the same rules, once the verdict is closed
 
-    def _new_rules(self) -> tuple[Rule, Rule]:
+    def _new_rules(self) -> list[Rule]:
         names, settings = self._scenario.names, self._scenario.settings
-        return (
+        return [
             Rule("separation", settings.separation, names, names.__getitem__),
             Rule("clearance", settings.clearance, names, self._solid_name),
-        )
+            Rule("under_keel", settings.under_keel, names, lambda _: "the seabed"),
+        ][: len(self._measures)]
+
+    @property
+    def gaps(self) -> list[Gaps]:
+        """The last stretch's separations, clearances and, where depths are known, water."""
+        return [measure.gaps for measure in self._measures]
 
     def watch(self, stretch: Stretch, count: int) -> list[dict[str, Any]]:
         """Judge the steps from 1 to before `count`, and return the events of new breaches."""
         stretch.jumped[:, 1:count] |= np.isnan(stretch.track[:, : count - 1, 0])
-        self.between_robots.measure(stretch, count)
-        self.from_solids.measure(stretch, count)
-        separation, clearance = self._later or self._rules
-        events = separation.review(stretch, count, self.between_robots.gaps)
-        events += clearance.review(stretch, count, self.from_solids.gaps)
+        events = []
+        for measure, rule in zip(self._measures, self._later or self._rules, strict=True):
+            measure.measure(stretch, count)
+            events += rule.review(stretch, count, measure.gaps)
         if self._later:
             return []
         self.course.watch(stretch, count)
@@ -55,17 +67,29 @@ class Judge:
         self._later = self._new_rules()
 
     def figures(self) -> dict[str, Any]:
-        least = {
+        least = {"min_under_keel": None} | {
             f"min_{rule.name}": rule.closest.gap if rule.closest else None for rule in self._rules
         }
         contact = any(gap is not None and gap < 0 for gap in least.values())
         return least | {"contact": contact, "breaches": sum(r.breaches for r in self._rules)}
 
     def breach_reasons(self) -> list[str]:
-        return [self._breach(rule) for rule in self._rules if rule.breaches]
+        reasons = [self._breach(rule) for rule in self._rules if rule.breaches]
+        return reasons + self._unknown_water() * (not self._from_log)
 
-    def later_breaches(self) -> list[str]:
+    def _unknown_water(self) -> list[str]:
+        if not self.from_seabed or not self.from_seabed.unknown:
+            return []
+        robot, t, place = self.from_seabed.unknown
         return [
+            f"{self._scenario.names[robot]} was in water of no known depth at t = {t:.1f} s, near "
+            f"{where(self._scenario, place)}."
+        ]
+
+    def unchecked(self) -> list[str]:
+        """A real boat may well lie where the depths give out, as at a berth."""
+        unknown: list[str] = [*map(Unchecked, self._unknown_water() * self._from_log)]
+        return unknown + [
             Unchecked(f"After the team's arrival, {self._breach(rule)}")
             for rule in self._later or ()
             if rule.breaches
@@ -116,7 +140,9 @@ class Judge:
     def _breach(self, rule: Rule) -> str:
         worst = rule.closest
         assert worst is not None
-        if worst.gap < 0:
+        if worst.gap < 0 and rule.name == "under_keel":
+            what = f"{worst.robot} ran aground, by {metres(-worst.gap)},"
+        elif worst.gap < 0:
             what = f"{worst.robot} hit {worst.other}, overlapping it by {metres(-worst.gap)},"
         else:
             what = f"{worst.robot} came within {metres(worst.gap)} of {worst.other}"

@@ -73,6 +73,8 @@ def run_plots(run: Run, each_robot: bool = True) -> list[Plot]:
     add("Formation error", "m", columns.slot_errors(run))
     add("Separation", "m", columns.column(run, "separation"), "least", settings.separation)
     add("Clearance", "m", columns.column(run, "clearance"), "least", settings.clearance)
+    if columns.has(run, "under_keel"):
+        add("Under the keel", "m", columns.column(run, "under_keel"), "least", settings.under_keel)
     add("Speed", "m/s", columns.speeds(run))
     if (energy := columns.column(run, "energy_wh")).any():
         add("Energy", "Wh", energy)

@@ -7,6 +7,7 @@ import shapely
 
 from shoal.arrays import Floats, Indices
 from shoal.results import columns
+from shoal.results.depth_bands import LANE_COLOUR, MARKED_COLOURS, depth_bands
 from shoal.results.report.packing import pack, pack_area, spread
 from shoal.results.report.timeline import breach_robots
 from shoal.results.run import Run
@@ -120,6 +121,18 @@ def _chart(run: Run, seen: Floats, detail: float, omissions: list[str]) -> dict[
     chart.current.sample(scenario.waypoints[:1], 0.0, water)
     return {
         "land": pack_area(land, vertices),
+        "depths": [
+            {"label": label, "colour": colour, "area": pack_area(area, vertices // 4)}
+            for label, colour, area in depth_bands(scenario, window)
+        ],
+        "marked": [
+            {
+                "colour": MARKED_COLOURS.get(each.kind, LANE_COLOUR),
+                "area": pack_area(each.outline, 500),
+            }
+            for each in chart.marked
+            if each.outline.intersects(window)
+        ][: int(_OBSTACLES * detail)],
         "low": finite(*chart.low),
         "high": finite(*chart.high),
         "obstacles": obstacles,

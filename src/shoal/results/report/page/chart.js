@@ -47,9 +47,10 @@ function drawGrid(view) {
 function drawGround(view) {
   view.ctx.fillStyle = ground.open;
   view.ctx.fillRect(0, 0, view.width, view.height);
-  drawGrid(view);
+  for (const band of view.tilt ? [] : world.depths) view.paint(view.area(band.area, floor), { fill: band.colour, rule: "evenodd" });
+  if (view.tilt || !world.depths.length) drawGrid(view);
   const land = view.area(world.land, floor);
-  if (ground.shallows) view.paint(land, { stroke: ground.shallows, width: 9 });
+  if (ground.shallows && !world.depths.length) view.paint(land, { stroke: ground.shallows, width: 9 });
   view.paint(land, { fill: ground.land, stroke: ground.shore, rule: "evenodd" });
   if (world.low[0] !== null && !view.tilt) {
     const walls = view.trace(rectangle(world.low, world.high), floor);
@@ -58,7 +59,18 @@ function drawGround(view) {
     view.paint(beyond, { fill: "#e4e8ec", rule: "evenodd" });
     view.paint(walls, { stroke: "#8d99a5", width: 1.5 });
   }
+  for (const { area, colour } of world.marked) view.paint(view.area(area, floor), { stroke: colour, dash: [5, 3], alpha: 0.7 });
   if (world.survey) view.paint(view.area(world.survey, floor), { fill: "#14936b14", stroke: "#14936b", width: 1.5, dash: [7, 4], rule: "evenodd" });
+}
+
+function drawDepthKey(view) {
+  if (view.tilt) return;
+  world.depths.forEach(({ label, colour }, i) => {
+    const [swatch, y] = [new Path2D(), view.height - 44 - 16 * i];
+    swatch.rect(12, y - 6, 14, 12);
+    view.paint(swatch, { fill: colour, stroke: "#5b7083" });
+    view.label(label, 32, y, "#16324a", "left");
+  });
 }
 
 function drawPrism(view, area, bottom, top, style) {

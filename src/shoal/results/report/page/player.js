@@ -44,6 +44,7 @@ function drawScene(view, moment) {
   drawRobots(view, moment, shows("names"));
   if (scene.radiation) drawSources(view, t);
   drawScale(view, view === map);
+  if (view === map) drawDepthKey(view);
 }
 
 // The inset takes the corner where it hides less of the route.

@@ -90,7 +90,7 @@ def test_land_has_no_current(mission_with, tmp_path, dry):
 def test_current_that_would_be_misread_is_refused(mission_with, tmp_path):
     with pytest.raises(shoal.InputError, match="furlongs"):
         mission_with(world={"current": write_currents(tmp_path / "a.nc", "furlongs")}, route=ROUTE)
-    far = ROUTE | {"goal": {"lat": 50.1, "lon": -4}}
+    far = {"start": {"lat": 50.1, "lon": -4}, "goal": {"lat": 50.11, "lon": -4}}
     with pytest.raises(shoal.InputError, match="the route leaves"):
         mission_with(world={"current": write_currents(tmp_path / "b.nc")}, route=far)
     (tmp_path / "c.nc").write_text("not NetCDF")

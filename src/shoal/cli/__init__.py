@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from shoal.cli.assess import assess
+from shoal.cli.chart import chart
 from shoal.cli.check import check
 from shoal.cli.demo import demo
 from shoal.cli.emulate import emulate
@@ -29,6 +30,7 @@ from shoal.errors import InputError
 COMMANDS = (
     demo,
     new,
+    chart,
     check,
     plan,
     run,
@@ -54,7 +56,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in COMMANDS:
-    app.command()(command)
+    # A southern latitude begins with a minus, and is no option.
+    app.command(context_settings={"ignore_unknown_options": command is chart})(command)
 
 
 def _show_version(wanted: bool) -> None:

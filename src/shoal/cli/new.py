@@ -1,3 +1,5 @@
+import json
+import string
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -5,7 +7,9 @@ from typing import Annotated
 import typer
 
 from shoal.cli import options, targets
+from shoal.cli.chart import USUAL_RADIUS, Offline, Radius, Server, read_lat_lon, write_chart
 from shoal.cli.terminal import show
+from shoal.errors import InputError
 
 TEMPLATES = Path(__file__).with_name("templates")
 
@@ -22,13 +26,52 @@ def new(
         "mission.yaml"
     ),
     overwrite: options.Overwrite = False,
+    at: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LAT,LON", help="Start boats there, on a map as `shoal chart` gets it."
+        ),
+    ] = None,
+    radius: Radius = USUAL_RADIUS,
+    offline: Offline = False,
+    server: Server = None,
 ) -> None:
     """Write a commented mission to start from."""
     from shoal.results.replacing import replacing
 
     targets.refuse_unless_mission(out)
     targets.refuse_existing([out], overwrite)
+    text = (TEMPLATES / f"{template}.yaml").read_text(encoding="utf-8")
+    if at is not None:
+        if template != Template.BOATS:
+            raise InputError(f"--at starts boats, and not {template}.", "Leave one of them out.")
+        place, drawn = read_lat_lon(at), out.with_name(f"{out.stem}-chart.geojson")
+        write_chart(place, radius, drawn, offline, server, overwrite)
+        text = _mission_at(*place, drawn)
+        show(f"Wrote {drawn}.")
     targets.make_folder(out.parent)
     with replacing(out) as draft:
-        draft.write_bytes((TEMPLATES / f"{template}.yaml").read_bytes())
+        draft.write_text(text, encoding="utf-8")
     show(f"Wrote {out}. Edit it, then: shoal run {out}")
+
+
+def _mission_at(lat: float, lon: float, drawn: Path) -> str:
+    import numpy as np
+
+    from shoal.mission.loading import parse_mission
+    from shoal.mission.section import LatLon
+    from shoal.world.first_route import first_route
+    from shoal.world.land import read_land
+    from shoal.world.places import write_place
+    from shoal.world.projection import LocalProjection
+
+    projection, like = LocalProjection(lat, lon), LatLon(lat=lat, lon=lon)
+    bare = {"shoal": 1, "world": {"map": str(drawn.absolute())}, "team": {}, "route": {}}
+    land = read_land(parse_mission(bare), projection)
+    assert land is not None
+    start, goal = (
+        write_place(np.array([p.x, p.y, 0]), like, projection) for p in first_route(land)
+    )
+    return string.Template((TEMPLATES / "place.yaml").read_text(encoding="utf-8")).substitute(
+        name=f"Boats at {lat:g}, {lon:g}", map=json.dumps(drawn.name), start=start, goal=goal
+    )

@@ -33,6 +33,11 @@ def refuse_unless_report(path: Path) -> None:
         _refuse(path, "is not a report of Shoal's")
 
 
+def refuse_unless_chart(path: Path) -> None:
+    if (opening := _opening(path)) and b'"shoal:caveat"' not in opening:
+        _refuse(path, "is not a map that Shoal made")
+
+
 def refuse_unless_figure(path: Path) -> None:
     # Matplotlib signs a PNG or an SVG at its start, and a PDF near its end.
     if _opening(path) and b"Matplotlib" not in path.read_bytes():

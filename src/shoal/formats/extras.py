@@ -11,7 +11,8 @@ def require(module: str, extra: str, purpose: str) -> Any:
     try:
         return import_module(module)
     except ImportError as error:
+        package = module.removeprefix("mpl_toolkits.").split(".")[0]
         raise InputError(
-            f"{purpose} needs {module.split('.')[0]}, which is not installed.",
+            f"{purpose} needs {package}, which is not installed.",
             f'In your clone of Shoal, run: pip install ".[{extra}]"',
         ) from error

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 def _transformer(lat: float, lon: float) -> "Transformer":
     from pyproj import Transformer
 
-    return Transformer.from_pipeline(f"+proj=tmerc +lat_0={lat!r} +lon_0={lon!r} +ellps=WGS84")
+    return Transformer.from_pipeline(
+        f"+proj=tmerc +lat_0={float(lat)!r} +lon_0={float(lon)!r} +ellps=WGS84"
+    )
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ shoal: 1
 name: Harbour crossing
 
 world:
-  # map: coast.geojson          # polygons are land; then give start and goal as {lat: …, lon: …}
+  # map: coast.geojson          # from `shoal chart`; then give start and goal as {lat: …, lon: …}
   current: [0.2, 0.0]           # m/s
   obstacles:
     - {at: [150, 40], radius: 25}                                  # an islet

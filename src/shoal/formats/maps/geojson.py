@@ -1,6 +1,7 @@
 """Land from GeoJSON, and from the JSON of OpenStreetMap's Overpass service."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,9 @@ from shoal.formats.json_file import read_json
 from shoal.formats.maps.content import WGS84, MapContent, MapOptions, merge_polygons
 from shoal.formats.maps.osm import Tagged, chart_of, is_nautical, tags_of
 from shoal.formats.maps.overpass import from_overpass, stated_bounds
+from shoal.formats.notes import Unchecked
+
+SOURCE, CAVEAT = "attribution", "shoal:caveat"  # members of the maps that `shoal chart` writes
 
 
 def read_geojson(path: Path, options: MapOptions) -> MapContent:
@@ -29,11 +33,24 @@ def read_geojson(path: Path, options: MapOptions) -> MapContent:
                 for outline in _outlines(geometry)
             ]
             crs, extent = crs_of(data), _extent(data.get("bbox"))
+    if isinstance(data.get(CAVEAT), str) and extent:
+        return _of_a_place(features, extent, data, path)
     if "elements" in data or any(map(is_nautical, features)):
         return chart_of(features, crs, extent, path, notes)
     polygons = [each.outline for each in features if isinstance(each.outline, shapely.Polygon)]
     land = merge_polygons(polygons, len(features) - len(polygons), path, notes)
     return MapContent(land, crs, extent, notes=tuple(notes))
+
+
+def _of_a_place(
+    features: list[Tagged], extent: shapely.Polygon, data: dict[str, Any], path: Path
+) -> MapContent:
+    """What `shoal chart` wrote. It may be all water, and says nothing beyond its box."""
+    content = MapContent(shapely.MultiPolygon(), WGS84, extent)
+    if features:
+        content = chart_of(features, WGS84, extent, path, [])
+    notes = f"{path.name}: {str(data.get(SOURCE))[:200]}.", Unchecked(data[CAVEAT][:300])
+    return replace(content, notes=notes, closed=True)
 
 
 def _outlines(geometry: dict[str, Any]) -> Iterator[shapely.Geometry]:

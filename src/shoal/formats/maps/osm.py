@@ -71,9 +71,12 @@ def _is_coast(tags: Mapping[str, str]) -> bool:
     return tags.get("natural") == "coastline"
 
 
+def is_shore(feature: Tagged) -> bool:
+    return _is_coast(feature.tags) or _has(feature.tags, WATER)
+
+
 def is_nautical(feature: Tagged) -> bool:
-    tags = feature.tags
-    return _is_coast(tags) or _has(tags, WATER) or _has(tags, SOLID)
+    return is_shore(feature) or _has(feature.tags, SOLID)
 
 
 def chart_of(

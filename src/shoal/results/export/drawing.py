@@ -65,7 +65,8 @@ def _depth_key(axes: "Axes", bands: list[Band]) -> None:
 
     swatches = [Patch(facecolor=each.colour, edgecolor="#5b7083", lw=0.4) for each in bands[::-1]]
     labels = [each.label for each in bands[::-1]]
-    axes.add_artist(Legend(axes, swatches, labels, loc="lower left", fontsize=6, frameon=True))
+    key = Legend(axes, swatches, labels, loc="upper left", bbox_to_anchor=(1, 1), fontsize=6)
+    axes.add_artist(key).set_clip_on(False)
 
 
 def draw_chart(axes: "Axes", scenario: Scenario, frame: Floats) -> None:

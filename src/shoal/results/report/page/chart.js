@@ -66,7 +66,7 @@ function drawGround(view) {
 function drawDepthKey(view) {
   if (view.tilt) return;
   world.depths.forEach(({ label, colour }, i) => {
-    const [swatch, y] = [new Path2D(), view.height - 44 - 16 * i];
+    const [swatch, y] = [new Path2D(), view.height - 96 - 16 * i];
     swatch.rect(12, y - 6, 14, 12);
     view.paint(swatch, { fill: colour, stroke: "#5b7083" });
     view.label(label, 32, y, "#16324a", "left");

@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 from shoal.campaign.gauntlet.drawing import draw_mission
 from shoal.campaign.gauntlet.feasibility import is_feasible
 from shoal.campaign.gauntlet.grounds import Ground, Sizes
+from shoal.campaign.gauntlet.setting_aside import beyond_any_pilot
 from shoal.campaign.gauntlet.shape_error import misfit
 from shoal.campaign.gauntlet.trials import rate, run_trial
 
@@ -67,3 +68,12 @@ def test_a_map_with_no_room_gives_way_to_other_ground(tmp_path, monkeypatch):
 def test_ships_among_rocks_and_spheres_that_cross_their_bows(shared, seed):
     maps = [shared / "data/coast/vaxholm.geojson", shared / "data/ros/depot.yaml"]
     assert run_trial(seed, maps).reasons == []
+
+
+@pytest.mark.parametrize(
+    ("current", "reason"), [([0, 0.3], None), ([0, -0.3], "too tight"), ([2.1, 0], "beyond")]
+)
+def test_only_a_launch_that_no_command_could_save_is_set_aside(mission_with, current, reason):
+    world, actual = {"bounds": [[-9, -0.6], [20, 9]]}, {"current": current, "latency": 1}
+    found = beyond_any_pilot(mission_with(world=world, actual=actual), np.zeros((1, 3)))
+    assert found.startswith(reason) if reason else found is None

@@ -34,25 +34,16 @@ def assert_six_routes_keep_off_the_land(folder, chart):
         assert np.linalg.norm(points[[0, -1]] - ends, axis=1).max() < 60
 
 
-def test_six_boats_cross_the_drawn_coast(follow):
+def test_six_boats_cross_a_coast_from_its_position(follow):
     follow("docs/how-to/coast.md")
     export = Path("runs/coast/export")
-    assert_six_routes_keep_off_the_land(export, EXAMPLES / "coast/sketch.geojson")
+    assert_six_routes_keep_off_the_land(export, Path("vaxholm-chart.geojson"))
     plans = [json.loads(file.read_text()) for file in export.glob("*.plan")]
     assert [plan["mission"]["cruiseSpeed"] for plan in plans] == [1.5] * 6
 
 
 def test_a_policy_is_set_against_the_pilot(follow):
     follow("docs/how-to/policy.md")
-
-
-def test_six_boats_cross_the_real_coast(shared, tmp_path):
-    chart = shared / "data/coast/vaxholm.geojson"
-    run = shoal.simulate(shoal.load(EXAMPLES / "coast/mission.yaml", {"world.map": chart}))
-    assert run.summary["reasons"] == []
-    for name, write in export_files(run, "waypoints").items():
-        write(tmp_path / name)
-    assert_six_routes_keep_off_the_land(tmp_path, chart)
 
 
 def test_a_described_vehicle_keeps_to_its_figures(follow):

@@ -100,3 +100,17 @@ def test_no_pilot_is_briefed_on_what_is_actually_so():
     for step in range(50):
         first, second = (each.step(step / 5, [6, 0, 0], [0, 0, 0], 0.0) for each in pair)
         assert np.array_equal(first.velocity, second.velocity) and first.messages == second.messages
+
+
+@pytest.mark.parametrize("vehicle", ["point", "xk1", "sur"])
+@pytest.mark.parametrize("latency", [0.0, 0.8])
+def test_the_latency_is_known_at_once_and_stays_known(vehicle, latency):
+    route = {"start": [0, 0], "via": [[4, 0], [4, 4], [8, 4]], "goal": [8, 0]}
+    keys = {"team": {"vehicle": vehicle, "count": 3}, "actual": {"latency": latency}}
+    simulation = shoal.Simulation(shoal.load({"shoal": 1, "route": route, **keys}))
+    hulls = simulation._rehearsal.pilots.beliefs.own.hulls
+    while not simulation.done:
+        simulation.step()
+        if simulation.time > 0.5:
+            found = hulls["lag"] - hulls["rated_lag"]
+            assert found == pytest.approx(min(latency, simulation.time), abs=0.25)

@@ -14,7 +14,6 @@ from playwright.sync_api import expect
 from pymavlink import mavwp
 
 import shoal
-from shoal.results.export import export_files
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

@@ -108,7 +108,7 @@ def test_the_latency_is_known_at_once_and_stays_known(vehicle, latency):
     route = {"start": [0, 0], "via": [[4, 0], [4, 4], [8, 4]], "goal": [8, 0]}
     keys = {"team": {"vehicle": vehicle, "count": 3}, "actual": {"latency": latency}}
     simulation = shoal.Simulation(shoal.load({"shoal": 1, "route": route, **keys}))
-    hulls = simulation._rehearsal.pilots.beliefs.own.hulls
+    hulls = simulation.rehearsal.pilots.beliefs.own.hulls
     while not simulation.done:
         simulation.step()
         if simulation.time > 0.5:

@@ -92,7 +92,7 @@ def _check(
         across = shapely.distance(solid.footprint, flat[near])
         gaps = np.hypot(across, _above(solid, points[near, 2])) - solid.radius
         for k in np.flatnonzero(gaps < need[near])[:1]:
-            name = f"world.obstacles[{index}]"
+            name = solid.name or f"world.obstacles[{index}]"
             raise (
                 tight(near[k], gaps[k], name) if gaps[k] > 0 else refuse(near[k], f"inside {name}")
             )

@@ -72,6 +72,6 @@ def _mission_at(lat: float, lon: float, drawn: Path) -> str:
     start, goal = (
         write_place(np.array([p.x, p.y, 0]), like, projection) for p in first_route(land)
     )
-    return string.Template((TEMPLATES / "place.yaml").read_text(encoding="utf-8")).substitute(
+    return string.Template((TEMPLATES / "place.yaml.in").read_text(encoding="utf-8")).substitute(
         name=f"Boats at {lat:g}, {lon:g}", map=json.dumps(drawn.name), start=start, goal=goal
     )

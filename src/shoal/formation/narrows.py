@@ -144,12 +144,17 @@ class Narrows:
         return first, max(first, float(late[-1])) if len(late) else self.route.length
 
     def choose(
-        self, span: tuple[float, float], start: float | None, column_only: bool, shy: float
+        self,
+        span: tuple[float, float],
+        start: float | None,
+        column_only: bool,
+        shy: float,
+        single_file: float = 0.0,
     ) -> Narrowing:
         """The widest forms that fit, with each change begun early enough to be gentle.
 
         `start` is the form to begin in, if it fits. With `shy`, the team is in column from that
-        many metres before a solid until it is well past.
+        many metres before a solid until it is well past. So it is for the first `single_file`.
         """
         forms, count = self.forms, len(self.forms.offsets)
         step = max(self.route.length / (len(self.stations) - 1), 1e-9)
@@ -159,11 +164,12 @@ class Narrows:
         travel = np.concatenate([[0.0], np.cumsum(moves)])
         cost = np.tile(self._dislike(column_only), (len(shortfall), 1))
         most = np.full(len(cost), np.inf)  # m that the change to a column can have gone by then
-        if shy:
+        if shy or single_file:
             if start is not None:
                 begun = np.interp(start, np.arange(count), travel)
                 most = begun + HASTY_SLOPE * step * np.arange(len(cost))
-            in_line = self._near(shy, travel[-1] / EASY_SLOPE)[first : last + 1]
+            in_line = self.stations < single_file
+            in_line = (in_line | self._near(shy, travel[-1] / EASY_SLOPE))[first : last + 1]
             due = np.minimum(_due(in_line, travel[-1], step), most)
             cost += LATE_COST * np.maximum(due[:, None] - travel, 0)
         cost += MISFIT_COST * (shortfall > 0) * (1 + shortfall / self.keep)

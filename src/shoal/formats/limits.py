@@ -14,6 +14,7 @@ GRID_CORNERS = 2_000_000  # of the outline of the blocked cells
 DEPTH_CELLS = 4_000_000  # that are kept; more are merged, each group at its shallowest
 SOUNDINGS = 1_000_000
 CURRENT_VALUES = 20_000_000  # times × rows × columns, near the mission
+SHIPS = 2000  # near the mission
 ROBOTS = 100_000
 WAYPOINTS = 10_000
 STEPS = 100_000_000

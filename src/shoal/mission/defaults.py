@@ -65,6 +65,7 @@ class Settings:
     separation: float
     clearance: float
     under_keel: float
+    passing: float
     sensing_range: float
     range_noise: float
     links: LinkSettings
@@ -142,6 +143,7 @@ def derive_settings(mission: Mission, specs: Sequence[VehicleSpec], current: flo
         separation=separation,
         clearance=clearance,
         under_keel=_or(mission.safety.under_keel, 0.5 * max(spec.keel for spec in kinds)),
+        passing=_or(mission.safety.passing, float(f"{18 * radius:.2g}")),
         sensing_range=_or(mission.sensing.range, sensing_range),
         range_noise=mission.sensing.range_noise or usual_range_noise(noise),
         links=links,

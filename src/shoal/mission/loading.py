@@ -17,7 +17,16 @@ from shoal.mission.schema import Mission
 from shoal.mission.source import MissionSource, spell
 
 _TEXT_KEYS = ("name", "fail", "robot", "layer")
-_SWITCHES = ("guarded", "known", "wait", "reverse", "adaptive_sampling")
+_SWITCHES = (
+    "obeys",
+    "transponder",
+    "restricted",
+    "guarded",
+    "known",
+    "wait",
+    "reverse",
+    "adaptive_sampling",
+)
 _SHORT_FORMS = {"vehicle": "model", "map": "file"}
 
 

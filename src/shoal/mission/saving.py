@@ -14,7 +14,7 @@ from shoal.formats.text import beside
 from shoal.mission.defaults import Settings
 from shoal.mission.schema import Mission
 
-_LEAD_TO_FILES = ("world", "route", "map", "depth", "tide", "current", "file")
+_LEAD_TO_FILES = ("world", "route", "map", "depth", "tide", "current", "ships", "file")
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 

@@ -10,6 +10,7 @@ from shoal.pilot.following import Timing
 from shoal.pilot.plans import IssuedPlan
 from shoal.pilot.radio.inbox import Heard
 from shoal.pilot.radio.status import Statuses
+from shoal.pilot.ship_plot import ShipPlot
 from shoal.safety.base import Around
 from shoal.safety.planes import Limits
 from shoal.world.field import DistanceField
@@ -36,6 +37,7 @@ class Beliefs:
     slot: Points
     slot_velocity: Points
     around: Around
+    ships: ShipPlot
     limits: Limits  # on its velocity, in this step
     status: Statuses  # what it will tell the others
     behind: Floats  # m from its slot, by the way that it must go; 0 if the slot is in a solid

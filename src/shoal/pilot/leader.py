@@ -34,7 +34,7 @@ class State(Enum):
     RESTING = "the team is in its slots at the end of a leg"
     LISTENING = "it hears less than half of the team, and waits for the rest"
     ORDERING = "some robot has not taken up the new plan"
-    YIELDING = "a robot has asked the team to let a ship go by"
+    YIELDING = "the team lets a ship go by, by the rules or as a robot has asked"
     STANDING_ON = "a robot gives way to traffic, and counts on its slot's keeping pace"
     UNDER_WAY = "it goes on, as fast as the stragglers allow"
 
@@ -60,6 +60,7 @@ class Leader:
         self.reason: str | None = None  # why it gave up
         self.timed_out = False
         self.speed_share, self.may_arrive = 1.0, True  # a behaviour may lower or deny these
+        self.lets_a_ship_by = False
         self._watchdog = Watchdog(self.briefing, self.margins, beliefs.timing.timeout)
         self._watchdog.allow(beliefs.time, dispatcher.issued.pace.duration)
         self._resting_since: float | None = None
@@ -120,6 +121,10 @@ class Leader:
         """Give up the waypoints that are left for this one. Raises `NoRoute`."""
         self._order(Move.DIVERT, reason, goal=tuple(goal))
 
+    def sheer(self, corners: Floats, single_file: bool, reason: str) -> bool:
+        """Leave the route by these corners. False if that is not safe."""
+        return self._order(Move.SHEER, reason, corners=corners, reshaped=single_file)
+
     def _state(self, roll: Roll, held: bool) -> State:
         time, timing = self._beliefs.time, self._beliefs.timing
         finished = self.rested and self.plan.final and not self._awaits_a_shape()
@@ -136,7 +141,7 @@ class Leader:
         allowed = 0.0 if forming and timing.overdue > self.margins.lag else timing.timeout
         if roll.off_plan and time - self.dispatcher.issued_at >= allowed:
             return State.ORDERING
-        if roll.flags & WAIT and self.briefing.mission.route.wait:
+        if self.lets_a_ship_by or (roll.flags & WAIT and self.briefing.mission.route.wait):
             return State.YIELDING
         return State.STANDING_ON if roll.flags & GIVING_WAY else State.UNDER_WAY
 

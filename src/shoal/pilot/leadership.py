@@ -7,6 +7,7 @@ from shoal.compiled import tight_kernel
 from shoal.formation.topology import Edges, no_edges
 from shoal.journal import Journal
 from shoal.mission.defaults import LinkSettings
+from shoal.pilot.behaviours.keep_the_rules import KeepTheRules
 from shoal.pilot.behaviours.seek_source import SeekSource
 from shoal.pilot.beliefs import Beliefs, Party
 from shoal.pilot.law_inputs import LawRunner
@@ -67,6 +68,7 @@ class Leadership:
         self.timed_out = False
         self.held = False  # by the operator
         self._seekers: dict[int, SeekSource] = {}
+        self._watches: dict[int, KeepTheRules] = {}
         count = len(self._names)
         self._last_numbers = np.zeros(count, dtype=np.int64)
         self._backed_since, self._heirs = np.full(count, np.inf), np.zeros(count, dtype=np.int64)
@@ -104,6 +106,8 @@ class Leadership:
                 continue
             if leader is self.chief and own["plan"] == number:
                 self._log_links(law.edges(leader.dispatcher.issued))
+            if beliefs.ships and robot in self._watches:
+                self._watches[robot].review()
             leader.review(self.held)
             self.timed_out |= leader.timed_out
             if seeker := self._seekers.get(robot):
@@ -158,6 +162,8 @@ class Leadership:
         self.leaders[robot] = leader = Leader(
             dispatcher, roll_call, book, beliefs, self._trail, log
         )
+        if book.briefing.mission.safety.filter == "barrier":
+            self._watches[robot] = KeepTheRules(leader, book, beliefs, log)
         if self.counts_radiation:
             self._seekers[robot] = SeekSource(leader, book, self._links.turn, log)
         return leader
@@ -165,6 +171,7 @@ class Leadership:
     def _stand_down(self, robot: int) -> None:
         del self.leaders[robot]
         self._seekers.pop(robot, None)
+        self._watches.pop(robot, None)
         self._beliefs.flag(np.array([robot]), LEADS | ARRIVED | STOPPED, False)
 
     def _log(self, kind: str, **details: object) -> None:

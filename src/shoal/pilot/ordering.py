@@ -16,6 +16,7 @@ from shoal.pilot.radio.outbox import Outbox
 from shoal.pilot.radio.status import STUCK, Statuses, measures
 
 RESENT_AT_ONCE = 4
+_UNDER_WAY = Move.KEEP, Move.REVISE, Move.SHEER  # are taken up without stopping
 
 
 class Dispatcher:
@@ -87,7 +88,9 @@ class Dispatcher:
         if move != Move.KEEP:
             self.chart()
             members = np.flatnonzero(self.members)
-            places = () if move == Move.REVISE else _as_sent(self._resting_places(members))
+            places = _as_sent(details.pop("corners", np.zeros((0, 3))))
+            if move not in _UNDER_WAY:
+                places = _as_sent(self._resting_places(members))
             order = replace(
                 order,
                 shape=self.shape,
@@ -104,7 +107,7 @@ class Dispatcher:
             return False
         rate = self.announced[1] if self.announced else self._beliefs.following["rate"][robot]
         progress = self.progress if move == Move.KEEP else issued.plan.start
-        self.announced = progress, rate * (move in (Move.KEEP, Move.REVISE))
+        self.announced = progress, rate * (move in _UNDER_WAY)
         self.issued, self.issued_at, self._resent_at = issued, time, time
         self.members = self.members if move == Move.KEEP else issued.belongs
         self._last_numbers[robot], self.elected = number, False

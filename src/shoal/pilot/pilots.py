@@ -55,6 +55,7 @@ from shoal.pilot.self_check import (
     note_who_is_done,
     try_drives,
 )
+from shoal.pilot.ship_plot import ShipPlot
 from shoal.safety import FILTERS
 from shoal.safety.base import TEAMMATE
 from shoal.safety.helm import HELM, take_the_helm
@@ -148,6 +149,7 @@ class Pilots:
             slot=book.first.plan.slots(book.first.plan.start)[0],
             slot_velocity=np.zeros((count, 3)),
             around=surroundings.nothing_around(count),
+            ships=ShipPlot(count),
             limits=self.filter.limits,
             status=briefed,
             behind=np.zeros(count),
@@ -270,6 +272,8 @@ class Pilots:
         beliefs, own, maps = self.beliefs, self.beliefs.own, self._maps
         own.position[:], own.velocity[:] = percepts.position, percepts.velocity
         own.yaw[:], own.accuracy[:] = percepts.yaw, percepts.accuracy
+        if len(percepts.ships):
+            beliefs.ships.take_in(percepts.ships)
         for robot, obstacle in percepts.obstacles:
             maps.sight(robot, obstacle)
         for (_, _, content), views in self.inbox.receive(self.sent, mail, beliefs.time):
@@ -319,6 +323,8 @@ class Pilots:
                     contacts, heard, own, rows, belongs, solids, limits, time, elapsed, around
                 )
             strange += others
+        if beliefs.ships:
+            beliefs.ships.add_tracks(own, self.rows, time, around)
         return strange
 
     def _excuse_unsteered(self) -> Indices:

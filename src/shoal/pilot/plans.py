@@ -125,6 +125,9 @@ class PlanBook:
             plan = replace(plan, leg=planner.routing.clear_of(plan.leg, wrecks))
         if order.move == Move.REVISE:
             return planner.revise(plan, roster, order.progress, order.reshaped, order.recharted)
+        if order.move == Move.SHEER:
+            corners = np.reshape(order.places, (-1, 3))
+            return planner.sheer(plan, roster, order.progress, corners, order.reshaped)
         if len(order.places) != len(members):
             return None
         poses = Poses(np.array(order.places), np.tile([1.0, 0.0, 0.0], (len(members), 1)))

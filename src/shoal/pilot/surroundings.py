@@ -99,7 +99,7 @@ def locate_teammates(
 
 
 @tight_kernel
-def _keep_track(around: Around, i: int, contact: Any, own: OwnState) -> None:
+def keep_track(around: Around, i: int, contact: Any, bow: complex, own: OwnState) -> None:
     tracks, row, furthest = around.tracks[i], around.tracked[i], 0.0
     for k in range(around.tracked[i]):
         track = tracks[k]
@@ -122,6 +122,7 @@ def _keep_track(around: Around, i: int, contact: Any, own: OwnState) -> None:
         track.x, track.y, track.z, track.unseen = contact.x, contact.y, contact.z, 0.0
         track.vx, track.vy, track.vz = contact.vx, contact.vy, contact.vz
         track.radius, track.half_height = contact.radius, contact.half_height
+        track.bow_x, track.bow_y = bow.real, bow.imag
 
 
 @tight_kernel
@@ -159,7 +160,7 @@ def track_traffic(
                 if silence > hull.glide and way > senses.rest_speed:
                     around.stranger[i] = min(around.stranger[i], contact.robot)
                     continue
-            _keep_track(around, i, contact, own)
+            keep_track(around, i, contact, 0j, own)
         here, kept = (own.position[i, 0], own.position[i, 1], own.position[i, 2]), 0
         for k in range(around.tracked[i]):
             track = tracks[k]

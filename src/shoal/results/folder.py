@@ -16,7 +16,7 @@ from shoal.results.replacing import Results, finish_exchange, replacing, superse
 
 FORMAT = 1
 MISSION, SUMMARY, EVENTS, REPORT = "mission.yaml", "summary.json", "events.jsonl", "report.html"
-TRAJECTORY = "trajectory.parquet"
+TRAJECTORY, SHIPS = "trajectory.parquet", "ships.parquet"
 GROWING = "trajectory.arrows"  # until the run ends: Parquet cannot be read before it is closed
 _NEEDED: dict[str, Any] = {
     "name": str,
@@ -42,7 +42,7 @@ def _files_of_run(folder: Path) -> list[Path]:
     return [
         *(path for pattern in _EXPORTS for path in (folder / EXPORT).glob(pattern)),
         *(path for path in copies[::-1] if path.resolve().is_relative_to(inputs)),
-        *(folder / name for name in (REPORT, TRAJECTORY, GROWING, EVENTS, MISSION)),
+        *(folder / name for name in (REPORT, SHIPS, TRAJECTORY, GROWING, EVENTS, MISSION)),
     ]
 
 
@@ -73,7 +73,7 @@ def check_folder(folder: Path, overwrite: bool) -> None:
     # An empty log of events marks a folder that is claimed, but whose run has not begun.
     claimed = (folder / EVENTS).is_file() and (folder / EVENTS).stat().st_size == 0
     ours = () if claimed else (MISSION, EVENTS, REPORT, INPUTS)
-    for name in (*ours, SUMMARY, TRAJECTORY, GROWING):
+    for name in (*ours, SUMMARY, TRAJECTORY, GROWING, SHIPS):
         if (folder / name).exists():
             raise InputError(
                 f"This folder holds {name}, which belongs to no run.",

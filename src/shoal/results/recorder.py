@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -15,15 +16,18 @@ from shoal.mission.saving import write_mission
 from shoal.results import folder as files
 from shoal.results.batteries import review_batteries
 from shoal.results.judge.coverage import share_covered
+from shoal.results.judge.encounters import score_encounters
 from shoal.results.judge.stretch import BLOCK, empty_stretch
 from shoal.results.judge.verdict import Judge
 from shoal.results.run import Run
 from shoal.results.sample import Ending, Sample
+from shoal.results.ship_tracks import during
 from shoal.results.tally import add_up, empty_tally, least_since, slot_rmse
 from shoal.results.trajectory import Trajectory, rows_of
 from shoal.results.waters import review_waters
 from shoal.world.radiation import dose
 from shoal.world.scenario import Scenario
+from shoal.world.ships import Ship
 
 STRETCH_SAMPLES = 2**17  # robots × steps held at once
 MOST_STEPS = 2048
@@ -37,12 +41,19 @@ class Recorder:
     """`sample`'s arrays are read at each `record`. With a `folder`, the log streams there."""
 
     def __init__(
-        self, scenario: Scenario, sample: Sample, folder: Path | None = None, from_log: bool = False
+        self,
+        scenario: Scenario,
+        sample: Sample,
+        folder: Path | None = None,
+        from_log: bool = False,
+        ships: Sequence[Ship] | None = None,
     ) -> None:
+        """`ships` is a list that the world keeps up to date, if they are not simply the chart's."""
+        self._ships = scenario.chart.ships if ships is None else ships
         robots = len(scenario.names)
         steps = 1 + BLOCK * max(min(STRETCH_SAMPLES // robots, MOST_STEPS) // BLOCK, 2)
         self._scenario, self._sample = scenario, sample
-        self._judge, self._tally = Judge(scenario, steps, from_log), empty_tally(robots)
+        self._judge, self._tally = Judge(scenario, steps, from_log, ships), empty_tally(robots)
         self._closing: tuple[Sample, float] | None = None  # on which arrival is judged
         self._judged_until = math.inf
         self._stretch, self._slots = empty_stretch(robots, steps), np.empty((steps, robots, 3))
@@ -128,8 +139,12 @@ class Recorder:
         summary = self._summary(absence is None, reasons, notes) | ending.extras
         if covered is not None:
             summary["survey_covered"] = covered
+        ships = during(self._ships, self._t)
+        summary["encounters"] = self._encounters(ships)
         events = sorted(self._events, key=lambda event: event["t"])
-        run = Run(self._scenario, files.plain(summary), events, self._trajectory, self._folder)
+        run = Run(
+            self._scenario, files.plain(summary), events, self._trajectory, self._folder, ships
+        )
         if self._folder is not None:
             run.save(self._folder, report=False)
         return run
@@ -137,9 +152,19 @@ class Recorder:
     def _survey_covered(self) -> float | None:
         if self._scenario.survey is None:
             return None
+        return share_covered(self._scenario, self._judged_rows())
+
+    def _judged_rows(self) -> Any:
         table = self._trajectory.table()
-        judged = np.count_nonzero(table["t"].to_numpy() <= round(self._judged_until, 9))
-        return share_covered(self._scenario, table.slice(0, judged))
+        return table.slice(
+            0, np.count_nonzero(table["t"].to_numpy() <= round(self._judged_until, 9))
+        )
+
+    def _encounters(self, ships: list[Ship]) -> list[dict[str, Any]]:
+        if not ships:
+            return []
+        routes = (np.array(each["points"]) for each in self._events if each["kind"] == "route")
+        return score_encounters(self._scenario, ships, self._judged_rows(), next(routes, None))
 
     def _bound(self, working: Flags) -> Flags:
         """The robots that must each pass every via point."""

@@ -13,8 +13,10 @@ from shoal.errors import InputError
 from shoal.mission.hulls import VehicleSpec
 from shoal.mission.saving import write_mission
 from shoal.results import folder as files
+from shoal.results.ship_tracks import during, read_ships, write_ships
 from shoal.results.trajectory import Trajectory
 from shoal.world.scenario import Scenario
+from shoal.world.ships import Ship
 
 
 class Run:
@@ -27,7 +29,10 @@ class Run:
         events: list[dict[str, Any]],
         rows: Trajectory,
         folder: Path | None = None,
+        ships: list[Ship] | None = None,
     ) -> None:
+        """With no `ships`, as after a kill, they are the mission's."""
+        self._ships = during(scenario.chart.ships, summary["duration"]) if ships is None else ships
         self.scenario, self.summary, self.events = scenario, summary, events
         self._rows, self._folder = rows, folder
 
@@ -60,6 +65,7 @@ class Run:
     def _write(self, target: Path, report: bool) -> None:
         if not (target / files.TRAJECTORY).exists():
             self._rows.write(target)
+        write_ships(self._ships, target)
         files.write_text(target / files.EVENTS, files.event_lines(files.plain(self.events)))
         files.write_summary(target, self.summary)
         if report:
@@ -87,7 +93,9 @@ class Run:
 def moved(run: Run, folder: Path) -> Run:
     """The same run, once its files are in that folder."""
     home = folder.resolve()
-    return Run(run.scenario, run.summary, run.events, Trajectory(home / files.TRAJECTORY), home)
+    return Run(
+        run.scenario, run.summary, run.events, Trajectory(home / files.TRAJECTORY), home, run._ships
+    )
 
 
 def open_run(folder: str | os.PathLike[str]) -> Run:
@@ -107,4 +115,8 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
         next(rows.batches())
     except (OSError, pa.ArrowException, StopIteration) as error:
         raise files.damaged(path, str(error).rstrip(".") or "it holds no sample") from error
-    return Run(scenario, summary, events, rows, home)
+    return Run(scenario, summary, events, rows, home, read_ships(home))
+
+
+def ships_of(run: Run) -> list[Ship]:
+    return run._ships

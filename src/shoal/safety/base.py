@@ -19,7 +19,10 @@ TEAMMATE = np.dtype(
     [*_MOTION, ("age", "f8"), ("accuracy", "f8"), ("robot", "i4"), ("member", "i4")]
 )
 # Something that moves and will not give way. `unseen` is the seconds since it was last sensed.
-TRACK = np.dtype([*_MOTION, ("radius", "f8"), ("half_height", "f8"), ("unseen", "f8")])
+# Its core reaches `half_height` up and down, and a ship's by (`bow_x`, `bow_y`) fore and aft.
+TRACK = np.dtype(
+    [*_MOTION, *((name, "f8") for name in ("radius", "half_height", "bow_x", "bow_y", "unseen"))]
+)
 
 
 class Around(NamedTuple):
@@ -48,9 +51,12 @@ class Rules(NamedTuple):
 def from_track(track: Any, at: Vector, later: float) -> Vector:
     """The vector to a place from the nearest point of a track's core, `later` seconds on."""
     above = at[2] - track.z - later * track.vz
+    x, y = at[0] - track.x - later * track.vx, at[1] - track.y - later * track.vy
+    along = (x * track.bow_x + y * track.bow_y) / (track.bow_x**2 + track.bow_y**2 + 1e-300)
+    along = min(max(along, -1.0), 1.0)
     return (
-        at[0] - track.x - later * track.vx,
-        at[1] - track.y - later * track.vy,
+        x - along * track.bow_x,
+        y - along * track.bow_y,
         math.copysign(max(abs(above) - track.half_height, 0.0), above),
     )
 

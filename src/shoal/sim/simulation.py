@@ -151,7 +151,7 @@ class Rehearsal:
             self.standing.silence,
             self.world.counts,
         )
-        self._recorder = Recorder(scenario, sample, folder)
+        self._recorder = Recorder(scenario, sample, folder, ships=self.world.skippers.ships or None)
         journal.forward_to(self._recorder.event)
         counting = scenario.chart.sources or scenario.mission.route.seek
         self._sources = SourceEstimator() if counting else None  # from all the robots' own logs

@@ -8,6 +8,8 @@ from shoal.pilot.radio.messages import Mail, Sent
 from shoal.sim.detectors import Detectors
 from shoal.sim.fleet import SimulatedFleet
 from shoal.sim.network import Network
+from shoal.sim.skippers import Skippers
+from shoal.world.lookout import Lookout
 from shoal.world.percepts import Percepts
 from shoal.world.radiation import count_rates
 from shoal.world.scenario import Scenario
@@ -27,6 +29,8 @@ class TrueWorld:
         self._scenario, self.network = scenario, network
         self.fleet = SimulatedFleet(scenario, *poses, journal)
         self._sensors = Sensors(scenario, journal, listed)
+        self.skippers = Skippers(scenario)
+        self._lookout = Lookout(scenario, self.skippers.ships) if scenario.chart.ships else None
         self._radiation = scenario.random("radiation")
         self.counts, self._error = np.zeros(len(scenario.names)), np.zeros_like(poses[0])
         detector, route = scenario.mission.sensing.detector, scenario.mission.route
@@ -51,6 +55,11 @@ class TrueWorld:
             sensors.contacts(time, motion.position, motion.velocity, self._error, faults.dead),
             sensors.obstacles(time, motion.position, faults.living),
         )
+        if self._lookout:
+            living = faults.living
+            for ship in self.skippers.steer(time, motion.position[living], motion.velocity[living]):
+                self._lookout.changed_course(ship)
+            percepts.ships = self._lookout.fixes(time, motion.position, self._error, living)
         return percepts, self.network.deliver(time)
 
     def broadcast(self, sent: Sent) -> None:

@@ -8,7 +8,8 @@ import shapely
 
 from shoal.arrays import Floats, Points, Vector
 from shoal.formats.maps.content import Feature
-from shoal.world.seabed import Seabed, Tide
+from shoal.world.seabed import NO_TIDE, Seabed, Tide
+from shoal.world.ships import Ship
 
 
 class Projection(Protocol):
@@ -51,6 +52,7 @@ class Obstacle:
     top: float = np.inf
     known: bool = True
     velocity: Vector = (0.0, 0.0, 0.0)
+    name: str = ""  # of a ship at rest
 
     @property
     def moves(self) -> bool:
@@ -74,5 +76,6 @@ class Chart:
     background: float = 0.0  # counts per second
     projection: Projection | None = None  # on a geographic map
     seabed: Seabed | None = None
-    tide: Tide = field(default_factory=lambda: Tide(np.zeros(1), np.zeros(1)))
+    tide: Tide = NO_TIDE
     marked: tuple[Feature, ...] = ()  # bridges, lanes and restricted areas, none of them solid
+    ships: tuple[Ship, ...] = ()  # those that move

@@ -18,6 +18,7 @@ from shoal.world.frames import boxes_round
 from shoal.world.land import Land
 from shoal.world.places import has_height, locate
 from shoal.world.projection import LocalProjection
+from shoal.world.shipping import read_ships
 from shoal.world.sounding import read_seabed, read_tide
 
 
@@ -52,11 +53,14 @@ def build_chart(
         current = _current(mission, projection, visited, notes)
     charted = land.depths if land else ()
     seabed = read_seabed(mission, projection, charted, boxes_round(visited), notes)
+    ships, moored = read_ships(mission, projection, boxes_round(visited)[0], notes)
+    obstacles = [_obstacle(entry, i, projection) for i, entry in enumerate(world.obstacles)]
     return Chart(
         land=area,
         low=_vector(low),
         high=_vector(high),
-        obstacles=tuple(_obstacle(entry, i, projection) for i, entry in enumerate(world.obstacles)),
+        obstacles=(*obstacles, *moored),
+        ships=tuple(ships),
         current=current,
         sources=tuple(
             Source(

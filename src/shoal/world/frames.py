@@ -9,6 +9,7 @@ import shapely
 
 from shoal.arrays import Floats, Points
 from shoal.errors import InputError
+from shoal.formats import limits
 from shoal.formats.maps.content import LOCAL, WGS84, Feature
 from shoal.formats.text import shorten
 from shoal.world.projection import LocalProjection
@@ -56,8 +57,10 @@ class Frame:
         return np.column_stack(to_degrees(self.crs).transform(lon, lat, direction="INVERSE"))
 
     def box(self, metres: Box) -> Box:
-        outline = shapely.box(*metres)
-        points = shapely.get_coordinates(outline.segmentize(outline.length / 32))
+        if self.crs == LOCAL or self.projection is None:
+            return metres
+        outline = shapely.box(*np.clip(metres, -2 * limits.REACH, 2 * limits.REACH))
+        points = shapely.get_coordinates(outline.segmentize(outline.length / 32 + 1))
         west, south, east, north = shapely.multipoints(self.from_metres(points)).bounds
         return west, south, east, north
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from shoal.arrays import Floats, Indices, Points
 from shoal.world.chart import Obstacle
+from shoal.world.ships import NO_FIXES, Fixes
 
 SHIP = -1  # in place of a teammate's number
 # `half_height` is of the core that `radius` surrounds: 0 for a sphere, endless for a disc.
@@ -38,3 +39,4 @@ class Percepts:
     counts: Floats  # of radiation, in this step
     contacts: Contacts
     obstacles: list[tuple[int, Obstacle]] = field(default_factory=list)  # newly sighted, by robot
+    ships: Fixes = field(default_factory=lambda: NO_FIXES)  # new in this step

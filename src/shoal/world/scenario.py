@@ -42,7 +42,7 @@ class Scenario:
         ]
         forecast = World(wind=mission.world.wind, waves=mission.world.waves)
         charted = tuple(each for each in chart.obstacles if each.known and not each.moves)
-        chart = replace(chart, obstacles=charted, sources=())
+        chart = replace(chart, obstacles=charted, sources=(), ships=())
         return Briefing(
             mission=mission.model_copy(
                 update={"world": forecast, "actual": Actual(), "events": orders}

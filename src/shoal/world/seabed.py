@@ -30,6 +30,9 @@ class Tide:
         return not np.ptp(self.levels)
 
 
+NO_TIDE = Tide(np.zeros(1), np.zeros(1))
+
+
 @dataclass(frozen=True, eq=False)
 class DepthAreas:
     """A chart's areas and dangers, each at its shallowest."""

@@ -17,7 +17,7 @@ from shoal.mission.schema import Mission
 from shoal.mission.source import about
 from shoal.world.frames import Box, Frame
 from shoal.world.projection import LocalProjection
-from shoal.world.seabed import DepthAreas, DepthGrid, Seabed, Tide
+from shoal.world.seabed import NO_TIDE, DepthAreas, DepthGrid, Seabed, Tide
 
 
 def read_seabed(
@@ -76,7 +76,8 @@ def _read_grid(
 
 
 def read_tide(mission: Mission, notes: list[str]) -> Tide:
-    given = mission.world.tide or 0.0
+    if not (given := mission.world.tide):
+        return NO_TIDE
     if isinstance(given, str):
         with about("world", "tide"):
             path = mission.source.path(given)

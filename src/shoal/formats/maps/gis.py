@@ -11,6 +11,7 @@ import shapely
 from shoal.errors import InputError
 from shoal.formats import limits
 from shoal.formats.archive import read_zip
+from shoal.formats.extras import require
 from shoal.formats.maps.content import WGS84, MapContent, MapOptions, merge_polygons
 from shoal.formats.maps.layers import gdal, read_layer
 from shoal.formats.maps.osm import Tagged, chart_of, is_nautical, tags_of
@@ -60,6 +61,7 @@ def _choose_layer(names: Collection[str], wanted: str | None, path: Path) -> str
 
 
 def _read_layer(source: Path, options: MapOptions, path: Path) -> MapContent:
+    require("pyogrio", "gis", f"reading {path.name}")
     kind, wanted = source.suffix.lower(), options.layer
     with source.open("rb") as stream:
         if not stream.read(16).startswith(_SIGNATURES[kind]):

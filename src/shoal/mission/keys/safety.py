@@ -38,6 +38,9 @@ class Safety(Section):
     under_keel: Distance | None = key(
         "Least water (m) under a hull, where the depth is known; half its draught by default."
     )
+    passing: Distance | None = key(
+        "Least distance (m) from a robot's centre to that of a ship under way; 18 radii by default."
+    )
     filter: Literal["barrier", "apf", "apf-classic", "none"] = key(
         "What keeps the robots from each other and from obstacles.", "barrier"
     )

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from shoal.formats.values import quantities
+from shoal.mission.keys.ships import Ships
 from shoal.mission.section import (
     PLACE_FORMS,
     Degrees,
@@ -132,5 +133,6 @@ class World(Section):
     floor: Metres | None = key("The lowest z (m).")
     surface: Metres | None = key("The highest z (m).")
     obstacles: Items[ObstacleEntry] = key("Discs, spheres, polygons, prisms and traffic.", [])
+    ships: Ships = key("Vessels that the collision regulations apply to.", [])
     sources: Items[SourceEntry] = key("Point sources of radiation.", [])
     background: NotNegative = key("Counts per second with no source.", 1.0)

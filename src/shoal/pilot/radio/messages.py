@@ -19,6 +19,7 @@ class Move(IntEnum):
     NEXT_LEG = 4
     PARK = 5  # move off last slots that cannot be held
     DIVERT = 6  # give up the waypoints that are left, for `goal`
+    SHEER = 7  # leave the route for a ship, by way of `places`, and take it up again at the last
 
 
 class Wreck(NamedTuple):
@@ -38,9 +39,11 @@ class Order:
     obstacles: tuple[Finding, ...] = ()  # found since the parent
     wrecks: tuple[Wreck, ...] = ()
     progress: float = 0.0  # along the parent
-    places: tuple[Vector, ...] = ()  # where each member will have come to rest
+    places: tuple[
+        Vector, ...
+    ] = ()  # where each member will have come to rest; or a sheer's corners
     goal: Vector | None = None
-    reshaped: bool = False
+    reshaped: bool = False  # in a sheer: it is sailed in single file
     recharted: bool = False
     blocked: bool = False
 

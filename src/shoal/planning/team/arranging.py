@@ -66,7 +66,7 @@ class Arranger:
         begin = first if shift else begin
         shy = routing.room + margins.slot_to_slot if self._line_near_solids else 0.0
         column_only = self._formation.narrows == "column" or self._line_near_solids
-        narrowing = narrows.choose((begin, end), start_form, column_only, shy)
+        narrowing = narrows.choose((begin, end), start_form, column_only, shy, leg.single_file)
         plan = self._choreograph(leg, roster, forms, narrowing, (begin, end))
         if not plan.final:
             return plan

@@ -27,6 +27,7 @@ class Leg:
     clearance: float  # m that its centre line keeps from solids
     later: Points  # the waypoints after it
     onward: Points  # a rough path through them
+    single_file: float = 0.0  # m along the route, up to which the team closes ranks
 
     def waypoints_after(self, progress: float) -> Points:
         ahead = self.marks > progress

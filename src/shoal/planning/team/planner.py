@@ -89,6 +89,25 @@ class Planner:
         offsets = _offsets_of(revised, places, window)
         return self.transitions.change(revised, offsets, roster.listed, kept)
 
+    def sheer(
+        self, plan: Plan, roster: Roster, progress: float, corners: Points, single_file: bool
+    ) -> Plan | None:
+        """Go round a ship without stopping; None if that cannot be done safely."""
+        if progress < plan.choreography.begin or not np.isin(roster.members, plan.members).all():
+            return None
+        places, route = plan.slots(progress, roster.members)[0], plan.leg.route
+        tail = max(progress - plan.reach - self.margins.slot_to_slot, 0.0)
+        front = progress + 2 * float(np.linalg.norm(corners[:1] - route.at(progress)))
+        if not (leg := self.routing.sheered(plan.leg, tail, front, corners, single_file)):
+            return None
+        window = 0.0, progress + plan.reach - tail
+        begin = max(float(leg.route.locate(route.at(progress), *window)[0, 0]), 0.0)
+        revised = self.arranger.arrange(leg, roster, begin, plan.form_at(progress), shift=False)
+        if plan.fits and not revised.fits:
+            return None
+        offsets = _offsets_of(revised, places, window)
+        return self.transitions.change(revised, offsets, roster.listed, plan.slot_of)
+
     def _setting_out(self, start: Floats) -> Plan:
         leg = self.routing.lay(start, self.briefing.waypoints[1:], 0.0)
         plan = self.arranger.arrange(leg, self.first_roster, 0.0, start_form=0.0)

@@ -52,6 +52,7 @@ class Routing:
         """Prefer routes with room for the widest of these shapes, and bends that it can take."""
         self._needs = Needs.of(self.briefing, self.margins, shapes, spacing)
         self.room, self.radius = self._needs.room, self._needs.radius
+        self.turn_radius = self._needs.turn_radius
 
     @property
     def _finder(self) -> Ways:
@@ -85,6 +86,36 @@ class Routing:
             return None
         mended = self._leg(ways, waypoints, leg.route.heading, [behind])
         return None if len(self._too_tight(mended.route)) else mended
+
+    def sheered(
+        self, leg: Leg, tail: float, front: float, corners: Points, single_file: bool
+    ) -> Leg | None:
+        """The leg from the team's tail on, by way of the corners. None if it cannot be sailed.
+
+        The first and the last corner lie on the route: the first before `front`.
+        """
+        old, radius = leg.route, self._needs.turn_radius
+        if len(corners) < 4:
+            return None
+        cut = float(old.locate(corners[:1], tail, front)[0, 0])
+        ahead = leg.marks > cut
+        ahead[-1] = True
+        joint = float(old.locate(corners[-1:], cut, leg.marks[ahead][0])[0, 0])
+        onward = min(joint + 2 * radius, old.length)
+        bends = np.vstack([old.at(cut), corners[1:-1], old.at(np.unique([joint, onward]))])
+        step = min(route_step(old.length - tail, leg.clearance), radius / 4)
+        aside = filleted(bends, radius, step)
+        points = np.vstack([old.between(tail, cut), aside, old.between(onward, old.length)])
+        route = replace(old, points=resample(points, step))
+        if not keeps_clear(self.field, aside, self.margins.slot_to_wall) or len(
+            self._too_tight(route)
+        ):
+            return None
+        marks = (leg.marks[ahead] + route.length - old.length).clip(0, route.length)
+        closed = (cut - tail + length_of(bends[: len(corners) - 1])) * single_file
+        return replace(
+            leg, route=route, waypoints=leg.waypoints[ahead], marks=marks, single_file=closed
+        )
 
     def first_blocked(self, leg: Leg, begin: float) -> float:
         """How far along the leg it is first blocked, from `begin` on; infinite if it is not."""

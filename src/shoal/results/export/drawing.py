@@ -12,6 +12,7 @@ from shoal.formats.maps.content import polygons_of
 from shoal.results.depth_bands import LANE_COLOUR, MARKED_COLOURS, Band, depth_bands
 from shoal.results.palette import INK
 from shoal.world.scenario import Scenario
+from shoal.world.ships import Ship
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -120,6 +121,20 @@ def draw_discs(axes: "Axes", places: Points, radii: Floats, faces: Sequence[str]
     )
     discs.set(facecolor=faces, edgecolor="white", linewidth=0.3, zorder=5)
     return axes.add_collection(discs, autolim=False)
+
+
+def draw_ships(axes: "Axes", ships: Sequence[Ship], time: float, colour: str) -> Any:
+    """Their hulls at this time: to scale, but never so small as to vanish."""
+    from matplotlib.collections import PolyCollection
+
+    hulls, least = [], np.ptp(axes.get_xlim()) / 60
+    for ship in ships:
+        x, y, yaw, _, _ = ship.at(np.array([time]))[0]
+        outline = ship.length / 2 * np.array([1, 0.55, -1, -1, 0.55])
+        outline = outline + 0.5j * ship.beam * np.array([0, 1, 1, -1, -1])
+        outline = x + 1j * y + max(1, least / ship.length) * outline * np.exp(1j * yaw)
+        hulls += [np.column_stack([outline.real, outline.imag])] * bool(np.isfinite(x))
+    return axes.add_collection(PolyCollection(hulls, facecolors=colour, zorder=4), autolim=False)
 
 
 def draw_lines(axes: "Axes", lines: Floats, edges: Sequence[str], width: float = 0.7) -> Any:

@@ -11,6 +11,7 @@ from shoal.results.export.drawing import (
     draw_chart,
     draw_discs,
     draw_lines,
+    draw_ships,
     frame_round,
     new_figure,
 )
@@ -18,7 +19,7 @@ from shoal.results.palette import INK, ROBOT_COLOURS, colours
 from shoal.results.report.packing import spread
 from shoal.results.report.plots import run_plots
 from shoal.results.report.timeline import timeline
-from shoal.results.run import Run
+from shoal.results.run import Run, ships_of
 from shoal.world.scenario import Scenario
 
 _WIDTH = 7.0  # inches: two columns of a journal
@@ -44,6 +45,7 @@ def draw_plan(scenario: Scenario, route: Points | None, slots: Floats | None, pa
         axes = figure.subplots()
         draw_chart(axes, scenario, frame)
         axes.set_title(scenario.mission.name, loc="left")
+        draw_ships(axes, scenario.chart.ships, 0.0, _TRAFFIC)
         if route is not None and slots is not None:
             axes.plot(route[:, 0], route[:, 1], "--", color=INK, linewidth=0.8)
             for team in slots:
@@ -61,8 +63,11 @@ def draw_map(run: Run, path: Path) -> None:
         (begin, _), (end, radii) = _traffic(scenario, 0), _traffic(scenario, times[-1])
         draw_lines(axes, np.stack([begin, end], axis=1), [_TRAFFIC])
         draw_discs(axes, end, radii, [_TRAFFIC])
+        for ship in ships_of(run):
+            axes.plot(*ship.knots[:, 1:3].T, ":", color=_TRAFFIC, linewidth=0.6)
         for k in spread(len(places), 7 if len(faces) <= _MOST_TRAILS else 2):
             draw_discs(axes, places[k], scenario.radii, faces)
+            draw_ships(axes, ships_of(run), times[k], _TRAFFIC)
         if len(faces) <= len(ROBOT_COLOURS):
             handles = [axes.plot([], [], color=face)[0] for face in faces]
             names = [name[:20] for name in scenario.names]
@@ -114,6 +119,7 @@ def draw_replay(run: Run, path: Path) -> None:
             for artist in (
                 draw_lines(axes, places[spread(k + 1, 1000), :_MOST_TRAILS].swapaxes(0, 1), faces),
                 draw_discs(axes, *_traffic(scenario, times[k]), [_TRAFFIC]),
+                draw_ships(axes, ships_of(run), times[k], _TRAFFIC),
                 draw_discs(axes, places[k], scenario.radii, faces),
                 axes.text(0.015, 0.975, f"{times[k]:.0f} s", transform=axes.transAxes, va="top"),
             ):

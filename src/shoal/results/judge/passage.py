@@ -47,7 +47,13 @@ def allowances(scenario: Scenario) -> Floats:
     reach = float(np.linalg.norm(slots, axis=1).max())
     bends = mission.formation.frame == "route"
     abreast = float(np.linalg.norm(slots[:, 1:], axis=1).max()) if bends else reach
-    if chart.obstacles or not chart.land.is_empty or np.isfinite([chart.low, chart.high]).any():
+    if (
+        chart.obstacles
+        or chart.ships
+        or chart.seabed
+        or not chart.land.is_empty
+        or np.isfinite([chart.low, chart.high]).any()
+    ):
         reach = max(reach, spacing * (count - 1) / 2)  # it may turn about in single file
     spare = _corner_cuts(scenario, max(spacing, abreast)) + settings.arrival + spacing / 2
     return np.asarray(np.add.outer(spare + _giving_way(scenario, spare + reach), [reach, abreast]))

@@ -5,6 +5,7 @@ import math
 from shoal.results.judge.breaches import Approach
 from shoal.world.chart import Obstacle
 from shoal.world.scenario import Scenario
+from shoal.world.ships import Ship
 
 SPARE = 1.25  # times the least distance to stop in, for the filter's margin and a late sighting
 SETTLING_LAGS = 5  # for which a push still explains a breach
@@ -30,6 +31,17 @@ def remedy(scenario: Scenario, rule: str, worst: Approach, solid: Obstacle | Non
                 f"raise sensing.range to {needed:g} m or more."
             )
     return "Lower route.speed, or add a route.via point that leads wider of it."
+
+
+def ship_remedy(scenario: Scenario, ship: Ship, worst: Approach) -> str:
+    if worst.t == 0:
+        return "It began that close: move the start or the ship, or lower safety.passing."
+    if scenario.mission.safety.filter != "barrier":
+        return "Set safety.filter to barrier, with which the team keeps out of a ship's way."
+    if not ship.transponder:
+        reach = scenario.settings.sensing_range
+        return f"It sends no AIS, and is seen only within {reach:g} m: raise sensing.range."
+    return "Go at another time, or by a route.via point that keeps out of its lane."
 
 
 def _push_before(scenario: Scenario, worst: Approach) -> int | None:

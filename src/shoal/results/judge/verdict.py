@@ -1,5 +1,6 @@
 """The judge: it watches every step, and says at the end why a run fails."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,52 +11,68 @@ from shoal.results.judge.breaches import Rule
 from shoal.results.judge.clearance import NAMES, Clearance, Hulls
 from shoal.results.judge.course import Course
 from shoal.results.judge.keel import UnderKeel
-from shoal.results.judge.remedies import remedy
+from shoal.results.judge.remedies import remedy, ship_remedy
 from shoal.results.judge.separation import Separation
+from shoal.results.judge.ships import Passing
 from shoal.results.judge.stretch import Gaps, Stretch
 from shoal.results.judge.wording import listed, metres, where
 from shoal.results.sample import Sample
 from shoal.world.scenario import Scenario
+from shoal.world.ships import Ship
+
+_LIMITS = {"passing": "passing distance", "under_keel": "safety.under_keel"}
 
 
 class Judge:
     """Shoal did not steer a team that is judged `from_log`, so its settings are no remedy."""
 
-    def __init__(self, scenario: Scenario, steps: int, from_log: bool = False) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        steps: int,
+        from_log: bool = False,
+        ships: Sequence[Ship] | None = None,
+    ) -> None:
         self._scenario, self._from_log = scenario, from_log
         radii = scenario.radii.astype(float)
         hulls = Hulls(radii, np.array([spec.planar for spec in scenario.specs]))
         self.between_robots = Separation(radii, steps)
         self.from_solids = Clearance(scenario.chart, hulls, steps)
         self.from_seabed = UnderKeel(scenario, steps) if scenario.shoals else None
-        self._measures: list[Separation | Clearance | UnderKeel] = [
+        self._ships = scenario.chart.ships if ships is None else ships
+        self._measures: list[Separation | Clearance | UnderKeel | Passing] = [
             self.between_robots,
             self.from_solids,
             *filter(None, [self.from_seabed]),
         ]
+        if ships is not None or self._ships:
+            self._measures.append(Passing(scenario, self._ships, steps, self.from_solids.gaps))
         self.course = Course(scenario)
         self._rules = self._new_rules()
         self._later: list[Rule] | None = None  # the same rules, once the verdict is closed
 
     def _new_rules(self) -> list[Rule]:
         names, settings = self._scenario.names, self._scenario.settings
-        return [
-            Rule("separation", settings.separation, names, names.__getitem__),
-            Rule("clearance", settings.clearance, names, self._solid_name),
-            Rule("under_keel", settings.under_keel, names, lambda _: "the seabed"),
-        ][: len(self._measures)]
+        rules = {
+            Separation: Rule("separation", settings.separation, names, names.__getitem__),
+            Clearance: Rule("clearance", settings.clearance, names, self._solid_name),
+            UnderKeel: Rule("under_keel", settings.under_keel, names, lambda _: "the seabed"),
+            Passing: Rule("passing", settings.passing, names, lambda k: self._ships[k].name),
+        }
+        return [rules[type(measure)] for measure in self._measures]
 
     @property
     def gaps(self) -> list[Gaps]:
         """The last stretch's separations, clearances and, where depths are known, water."""
-        return [measure.gaps for measure in self._measures]
+        return [each.gaps for each in self._measures if not isinstance(each, Passing)]
 
     def watch(self, stretch: Stretch, count: int) -> list[dict[str, Any]]:
         """Judge the steps from 1 to before `count`, and return the events of new breaches."""
         stretch.jumped[:, 1:count] |= np.isnan(stretch.track[:, : count - 1, 0])
         events = []
-        for measure, rule in zip(self._measures, self._later or self._rules, strict=True):
+        for measure in self._measures:
             measure.measure(stretch, count)
+        for measure, rule in zip(self._measures, self._later or self._rules, strict=True):
             events += rule.review(stretch, count, measure.gaps)
         if self._later:
             return []
@@ -67,7 +84,7 @@ class Judge:
         self._later = self._new_rules()
 
     def figures(self) -> dict[str, Any]:
-        least = {"min_under_keel": None} | {
+        least = {"min_under_keel": None, "min_passing": None} | {
             f"min_{rule.name}": rule.closest.gap if rule.closest else None for rule in self._rules
         }
         contact = any(gap is not None and gap < 0 for gap in least.values())
@@ -146,22 +163,29 @@ class Judge:
             what = f"{worst.robot} hit {worst.other}, overlapping it by {metres(-worst.gap)},"
         else:
             what = f"{worst.robot} came within {metres(worst.gap)} of {worst.other}"
+        limit = _LIMITS.get(rule.name, rule.name)
         told = (
             f"{what} at t = {worst.t:.1f} s, near {where(self._scenario, worst.at)}: "
-            f"{metres(rule.limit - worst.gap)} short of the {rule.name} of {rule.limit:g} m."
+            f"{metres(rule.limit - worst.gap)} short of the {limit} of {rule.limit:g} m."
         )
         if rule.breaches > 1:
             since = rule.events[0]["t"]
             told += f" It is the worst of {rule.breaches} breaches, from t = {since:.1f} s on."
         if self._from_log:
             return told
-        charted = rule.name == "clearance" and worst.other_index >= 0
-        solid = self._scenario.chart.obstacles[worst.other_index] if charted else None
+        obstacles, index = self._scenario.chart.obstacles, worst.other_index
+        if rule.name == "passing" or (rule.name == "clearance" and index >= len(obstacles)):
+            ship = self._ships[index - len(obstacles) * (rule.name == "clearance")]
+            return f"{told} {ship_remedy(self._scenario, ship, worst)}"
+        solid = obstacles[index] if rule.name == "clearance" and index >= 0 else None
         return f"{told} {remedy(self._scenario, rule.name, worst, solid)}"
 
     def _solid_name(self, owner: int) -> str:
         if owner < 0:
             return NAMES[owner]
-        body = self._scenario.chart.obstacles[owner]
+        obstacles = self._scenario.chart.obstacles
+        if owner >= len(obstacles):
+            return self._ships[owner - len(obstacles)].name
+        body = obstacles[owner]
         kind = "moving " if body.moves else "" if body.known else "uncharted "
-        return f"{kind}obstacle {owner + 1}"
+        return body.name or f"{kind}obstacle {owner + 1}"

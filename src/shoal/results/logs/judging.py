@@ -11,6 +11,7 @@ from shoal.arrays import Flags, Floats
 from shoal.formation.shapes import shape_name
 from shoal.formats.logs import read_log
 from shoal.formats.logs.track import Track
+from shoal.formats.notes import Unchecked
 from shoal.results.logs.aligning import AlignedLog, align
 from shoal.results.logs.arrival import Arrival, Arrivals
 from shoal.results.logs.assigning import assign_tracks
@@ -44,6 +45,8 @@ def judge_logs(scenario: Scenario, paths: Sequence[Path]) -> Run:
     silent = replace(scenario, chart=replace(scenario.chart, sources=()))
     recorder = _replay(silent, motion, working, slots, arrival, judged)
     notes += blind_spots(scenario, tracks, motion, working[:judged], arrival)
+    if any(ship.obeys for ship in scenario.chart.ships):
+        notes.append(Unchecked("A log does not say how a ship gave way, so each held its course."))
     gaps = [{"t": t, "duration": span, "robot": scenario.names[i]} for t, span, i in motion.gaps]
     run = recorder.finish(Ending(arrival.slots, notes=notes, extras={"gaps": gaps}))
     if more := _further_reasons(scenario, motion, working[:judged], arrival, run.summary):

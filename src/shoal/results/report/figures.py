@@ -82,6 +82,8 @@ def key_figures(run: Run) -> list[Figure]:
     ]
     if summary.get("min_under_keel") is not None:
         figures.insert(4, gap("Least under keel", summary["min_under_keel"], settings.under_keel))
+    if summary.get("min_passing") is not None:
+        figures.insert(4, gap("Nearest ship", summary["min_passing"], settings.passing))
     if metered := [robot for robot in robots if robot.get("reserve") is not None]:
         lowest = min(metered, key=lambda robot: robot["reserve"])
         left, whose = lowest["reserve"], f"the least, in {lowest['name']}"

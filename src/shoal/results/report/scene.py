@@ -10,7 +10,7 @@ from shoal.results import columns
 from shoal.results.depth_bands import LANE_COLOUR, MARKED_COLOURS, depth_bands
 from shoal.results.report.packing import pack, pack_area, spread
 from shoal.results.report.timeline import breach_robots
-from shoal.results.run import Run
+from shoal.results.run import Run, ships_of
 from shoal.world.radiation import dose_rate
 
 # At full detail. The page is drawn again with less if it comes out too large.
@@ -19,6 +19,7 @@ _FRAMES = 6000
 _ROBOTS = 10_000
 _VERTICES = 100_000
 _OBSTACLES = 10_000
+_SHIPS = 500
 _ROUTE_POINTS = 60_000
 _LINKS = 100_000
 
@@ -48,6 +49,8 @@ def build_scene(run: Run, detail: float, omissions: list[str]) -> dict[str, Any]
         "chart": _chart(run, seen, detail, omissions),
         "routes": [{"t": t, "points": pack(points, 32)} for t, points in routes],
         "waypoints": scenario.waypoints[spread(len(scenario.waypoints), 500)].round(3).tolist(),
+        "passing": scenario.settings.passing,
+        "ships": _ships(run, detail),
         "links": _links(run, index, detail),
         "leaders": [[e["t"], index.get(e.get("robot", ""), -1)] for e in _events(run, "promotion")],
         "breaches": [
@@ -141,6 +144,21 @@ def _chart(run: Run, seen: Floats, detail: float, omissions: list[str]) -> dict[
         "survey": pack_area(scenario.survey.outline, 1000) if scenario.survey else None,
         "swath": scenario.survey.swath if scenario.survey else None,
     }
+
+
+def _ships(run: Run, detail: float) -> list[dict[str, Any]]:
+    """Those that the team met come first, and are named."""
+    met = {each["ship"] for each in run.summary.get("encounters", [])}
+    ships = sorted(ships_of(run), key=lambda ship: ship.name not in met)[: int(_SHIPS * detail)]
+    return [
+        {
+            "name": ship.name[:40],
+            "met": ship.name in met,
+            "size": [ship.length, ship.beam],
+            "knots": [pack(each, 32) for each in ship.knots[spread(len(ship.knots), 1000)].T],
+        }
+        for ship in ships
+    ]
 
 
 def _routes(run: Run, detail: float) -> list[tuple[float, Floats]]:

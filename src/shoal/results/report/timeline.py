@@ -31,6 +31,7 @@ _KINDS = {
     "arrival": ("Arrived: the verdict ends here", "route"),
     "regroup": ("Regrouping for {robot}", "route"),
     "give_way": ("Giving way to traffic", "route"),
+    "encounter": ("A ship, {duty}: the team chooses to {action}", "route"),
     "stop": ("Stopped", "fault"),
     "hold": ("Holding", "quiet"),
     "resume": ("Resumed", "quiet"),

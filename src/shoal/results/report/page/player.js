@@ -36,6 +36,7 @@ function drawScene(view, moment) {
   drawGround(view);
   if (shows("measured")) drawMeasured(view, t, 0.6);
   for (const obstacle of world.obstacles) drawObstacle(view, obstacle, t);
+  drawShips(view, t, shows("names"));
   if (shows("routes")) drawRoutes(view, t);
   if (shows("trails")) drawTrails(view, moment);
   if (shows("links")) drawLinks(view, moment);

@@ -1,0 +1,225 @@
+"""Meet ships as one vessel, by rules 8, 9 and 13 to 18 of the collision regulations.
+
+It runs on the leader. The duty toward a ship is fixed when a risk is first seen. If keeping to the
+plan would break it, the team takes the cheapest manoeuvre that would not.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shoal.pilot.beliefs import Beliefs
+from shoal.pilot.encounters.duties import Duty, duty_toward
+from shoal.pilot.encounters.foresight import OUTLOOK, TARGET, Passage, Ranks, cost_of
+from shoal.pilot.encounters.manoeuvres import WAITS, Path, Sheer, evenly, flat, sheers
+from shoal.pilot.leader import Leader, Log
+from shoal.pilot.plans import PlanBook
+from shoal.world.ships import CANNOT_GIVE_WAY, UNDER_WAY, Fixes
+
+SPARE = 0.25  # of the passing distance, for what a plan and a forecast both miss
+DOUBT = 0.02  # of a ship's way: how far it may stray from its present course
+# In the time that the team takes to sail a berth:
+EARLY = 7.0  # it gives way this long before a limit would be broken (rule 16),
+LATE = 1.7  # stands on until this long before (rule 17(a)(ii)),
+HORIZON = 24.0  # looks this far ahead,
+STAY = 1.0  # and must be safe for this long where it stops
+TO_PORT, AGAINST_THE_RULES = 0.5, 8.0  # the cost of a turn to port: at all; where a rule forbids it
+STOPPING, CLOSING_RANKS = 0.4, 1.0
+WORTH_A_CHANGE, GAIN = 1.0, 0.8  # a new choice must cost this much less, and this share at most
+MOST_TRIED = 40  # sheers that are set against the shore, and
+MOST_ORDERED = 3  # that are planned in full, at one review
+_STANDING_ON = Duty.STAND_ON, Duty.OVERTAKEN
+_NOT_TO_PORT = Duty.HEAD_ON, Duty.GIVE_WAY, Duty.STAND_ON
+
+
+class Choice(NamedTuple):
+    cost: float
+    wait: float  # s
+    sheer: Sheer | None = None
+    single_file: bool = False
+
+
+class KeepTheRules:
+    def __init__(self, leader: Leader, book: PlanBook, beliefs: Beliefs, log: Log) -> None:
+        self._leader, self._book, self._beliefs, self._log = leader, book, beliefs, log
+        self._settings, self._margins = book.briefing.settings, book.margins
+        self._duties: dict[int, Duty] = {}
+        self._wait_until = self._next_choice = -math.inf
+
+    def review(self) -> None:
+        leader, time = self._leader, self._beliefs.time
+        if leader.reason:
+            return
+        self._take_stock()
+        ships = self._within_reach(self._beliefs.ships.ships(leader.dispatcher.robot, time))
+        wait = max(self._wait_until - time, 0.0)
+        if not len(ships):
+            self._duties, self._wait_until = {}, time
+        else:
+            self._targets = self._as_targets(ships)
+            self._outlooks = np.zeros(len(ships), OUTLOOK)
+            # It goes on as soon as that is safe.
+            if wait and self._cost(self._path, 0.0, self._ranks) < 0.1:
+                self._wait_until, wait = time, 0.0
+            cost = self._cost(self._path, wait, self._ranks) + wait / self._unit
+            if self._must_act() and time >= self._next_choice:
+                self._act(cost)
+        leader.lets_a_ship_by = time < self._wait_until
+
+    def _take_stock(self) -> None:
+        """The team's size, and the way ahead of it."""
+        leader, settings = self._leader, self._settings
+        plan, self._speed = leader.plan, leader.dispatcher.issued.pace.cruise * leader.speed_share
+        self._progress = progress = max(leader.dispatcher.progress, plan.choreography.begin)
+        shape = plan.forms.offsets[int(plan.form_at(progress))]
+        self._ranks = _ranks_of(shape, plan.choreography.rigid)
+        self._berth = max(settings.passing, self._margins.slot_to_slot) + self._ranks.wing
+        self._unit = self._berth / self._speed
+        self._stride = self._berth / 6
+        last = min(progress + HORIZON * self._berth, plan.end)
+        self._stations = np.append(np.arange(progress, last, self._stride), last + 1e-6)
+        points = plan.leg.route.at(np.append(self._stations, last + 2e-6))
+        self._path, self._highest = flat(points), points[:, 2].max() + shape[:, 2].max()
+        # A team that is still forming up sets out later.
+        self._delay = (progress - leader.dispatcher.progress) / self._speed
+
+    def _within_reach(self, ships: Fixes) -> Fixes:
+        """Those that could come near in the time, and that divers do not pass under."""
+        at, velocity = ships["x"] + 1j * ships["y"], ships["vx"] + 1j * ships["vy"]
+        offset, seconds = self._path[0] - at, HORIZON * self._unit
+        share = ((offset * velocity.conj()).real / (np.abs(velocity) ** 2 + 1e-9)).clip(0, seconds)
+        near = np.abs(offset - share * velocity) < (HORIZON + 3) * self._berth + ships["length"]
+        keel = np.maximum(ships["length"] / 15, ships["beam"] / 2)
+        return np.asarray(ships[near & (self._highest + 2 * self._margins.slot_to_wall > -keel)])
+
+    def _as_targets(self, ships: Fixes) -> NDArray[Any]:
+        targets, passing = np.zeros(len(ships), TARGET), self._settings.passing
+        targets["at"], velocity = ships["x"] + 1j * ships["y"], ships["vx"] + 1j * ships["vy"]
+        under_way = np.abs(velocity) >= min(UNDER_WAY, 0.2 * self._speed)
+        targets["velocity"], targets["passing"] = velocity, passing * under_way
+        targets["bow"] = (ships["length"] - ships["beam"]) / 2 * np.exp(1j * ships["yaw"])
+        targets["side"] = ships["beam"] / 2 + self._margins.slot_to_wall
+        targets["spare"] = np.where(under_way, SPARE * passing, 0.0) + self._margins.slot_to_wall
+        targets["doubt"] = DOUBT * np.abs(velocity)
+        way = self._path[1] - self._path[0]
+        own, duties = self._speed * way / abs(way), {}
+        hampered = ships["restricted"] | (ships["length"] >= CANNOT_GIVE_WAY)
+        for k, ship in enumerate(ships["ship"].tolist()):
+            offset, its = complex(targets["at"][k] - self._path[0]), complex(velocity[k])
+            closing = own - its
+            seconds = (offset * closing.conjugate()).real / (abs(closing) ** 2 + 1e-12)
+            duty = duty_toward(offset, own, its * under_way[k], hampered[k])
+            # Rule 13(d): a later bearing changes nothing, until the ship is past and clear.
+            if ship in self._duties and (seconds > 0 or abs(offset) < 2 * self._berth):
+                duty = duties[ship] = self._duties[ship]
+            elif duty and seconds > 0 and abs(offset - seconds * closing) < self._berth:
+                duties[ship] = duty
+            targets["duty"][k] = duty * (ship in duties or duty != Duty.HEAD_ON)
+        self._duties = duties
+        astern = np.isin(targets["duty"], (Duty.GIVE_WAY, Duty.OVERTAKE))
+        targets["ahead"] = astern * (2 * passing + targets["spare"])
+        return targets
+
+    def _cost(self, path: Path, wait: float, ranks: Ranks, turns_back: float = math.inf) -> float:
+        """It fills `_outlooks`."""
+        wait += self._delay
+        sailing = (len(path) - 1) * self._stride / self._speed + STAY * self._unit
+        horizon = min(wait + sailing + self._book.briefing.mission.route.hold, HORIZON * self._unit)
+        passage = Passage(path, self._stride, self._speed, wait, turns_back, horizon)
+        return cost_of(passage, ranks, self._targets, self._outlooks)
+
+    def _must_act(self) -> bool:
+        outlooks, stands_on = self._outlooks, np.isin(self._targets["duty"], _STANDING_ON)
+        due = outlooks["when"] <= np.where(stands_on, LATE, EARLY) * self._unit
+        return bool(due.any())
+
+    def _act(self, present_cost: float) -> None:
+        leader, time = self._leader, self._beliefs.time
+        pressing = self._targets["duty"][self._outlooks["when"].argmin()]
+        self._next_choice = time + 0.1 * self._unit
+        choices = sorted(self._choices(), key=lambda choice: choice.cost)
+        tried = ordered = 0
+        for choice in choices:
+            if choice.cost > min(present_cost - WORTH_A_CHANGE, GAIN * present_cost):
+                return
+            if choice.sheer:
+                if tried == MOST_TRIED or ordered == MOST_ORDERED:
+                    continue
+                corners, tried = self._in_space(choice.sheer), tried + 1
+                if not self._has_water(corners):
+                    continue
+                ordered += 1
+                side = "port" if choice.sheer.turn > 0 else "starboard"
+                reason = f"{math.degrees(abs(choice.sheer.turn)):.0f}° to {side} for a ship"
+                if not leader.sheer(corners, choice.single_file, reason):
+                    continue
+            self._wait_until = time + choice.wait
+            self._next_choice = time + 0.3 * self._unit  # rule 8(b): no string of small changes
+            action = "wait" if choice.wait else "turn" if choice.sheer else "go on"
+            self._log("encounter", duty=Duty(pressing).words, action=action)
+            return
+
+    def _choices(self) -> Iterator[Choice]:
+        plan, ranks, unit = self._leader.plan, self._ranks, self._unit
+        plain = [
+            Choice(
+                self._cost(self._path, each * unit, ranks) + each + STOPPING * bool(each),
+                each * unit,
+            )
+            for each in (0.0, *WAITS)
+        ]
+        yield from plain
+        if self._delay:
+            return
+        at_risk = [*self._duties.values()]
+        to_port = AGAINST_THE_RULES if any(duty in _NOT_TO_PORT for duty in at_risk) else TO_PORT
+        # The front of the team must have heard the order before it comes to the turn.
+        cut = self._progress + max(ranks.fore, 0.0)
+        cut += self._speed * (self._margins.preview + 2 * self._beliefs.timing.overdue)
+        paths, best = [], min(choice.cost for choice in plain)
+        for sheer in sheers(
+            plan, self._progress, cut, self._berth, self._book.planner.routing.turn_radius
+        ):
+            before, after = (
+                self._path[:-1][self._stations < cut],
+                self._path[:-1][self._stations > sheer.joint],
+            )
+            path = evenly(np.concatenate([before, sheer.corners, after]), self._stride)
+            effort = sheer.longer / self._berth + to_port * (sheer.turn > 0)
+            paths.append((sheer, path, effort))
+            choice = Choice(effort + self._cost(path, 0.0, ranks, sheer.turns_back), 0.0, sheer)
+            best = min(best, choice.cost)
+            yield choice
+        # Two changes are less plain than one, and are weighed only if no one change will do.
+        file = _ranks_of(plan.forms.offsets[-1], plan.choreography.rigid)
+        for sheer, path, effort in paths:
+            for each in (each for each in WAITS[1::2] if effort + each + 2 * STOPPING < best):
+                cost = self._cost(path, each * unit, ranks, sheer.turns_back)
+                yield Choice(effort + each + 2 * STOPPING + cost, each * unit, sheer)
+            if file.wing < 0.5 * ranks.wing and effort + CLOSING_RANKS < best:
+                # It closes as it turns, so count on half of that.
+                closing = Ranks(file.fore, file.aft, (file.wing + ranks.wing) / 2)
+                cost = self._cost(path, 0.0, closing, sheer.turns_back)
+                yield Choice(effort + CLOSING_RANKS + cost, 0.0, sheer, single_file=True)
+
+    def _in_space(self, sheer: Sheer) -> NDArray[np.float64]:
+        ends = self._leader.plan.leg.route.at(np.array([self._progress, sheer.joint]))[:, 2]
+        heights = np.linspace(ends[0], ends[1], len(sheer.corners))
+        return np.column_stack([sheer.corners.real, sheer.corners.imag, heights])
+
+    def _has_water(self, corners: NDArray[np.float64]) -> bool:
+        self._leader.dispatcher.chart()
+        field, keep = self._book.planner.routing.field, 1.5 * self._margins.slot_to_wall
+        clear = field.in_sight(corners[:-1], corners[1:], keep).all()
+        return bool(clear and not field.aground(corners[1:-1], keep).any())
+
+
+def _ranks_of(shape: NDArray[np.float64], rigid: bool) -> Ranks:
+    """A shape that does not bend with the route may lie any way to it."""
+    if rigid:
+        return Ranks(0.0, 0.0, float(np.hypot(shape[:, 0], shape[:, 1]).max()))
+    forward, left = shape[:, 0], np.abs(shape[:, 1])
+    return Ranks(float(forward.max()), float(-forward.min()), float(left.max()))

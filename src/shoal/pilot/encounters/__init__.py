@@ -1,0 +1,1 @@
+"""The collision regulations: whose duty it is, and which manoeuvre keeps it."""

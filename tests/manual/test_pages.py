@@ -40,7 +40,8 @@ def code_lines(page):
 
 
 def flags_of(command):
-    return {flag for option in command.params for flag in option.opts if flag.startswith("--")}
+    flags = (flag for option in command.params for flag in option.opts + option.secondary_opts)
+    return {flag for flag in flags if flag.startswith("--")}
 
 
 def listed_names():

@@ -35,7 +35,7 @@ def flat(points: Points) -> Path:
 
 
 def sheers(plan: Plan, progress: float, cut: float, berth: float, radius: float) -> Iterator[Sheer]:
-    """Each joins the route again by its next waypoint, and so leaves none out. Bends have `radius`."""
+    """Each joins the route by its next waypoint, and so leaves none out. Bends have `radius`."""
     route, marks = plan.leg.route, plan.leg.marks
     if not len(ahead := marks[marks > cut + 0.5 * berth]) or (marks > cut).sum() > len(ahead):
         return

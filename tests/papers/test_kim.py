@@ -3,14 +3,10 @@ import pytest
 
 import shoal
 from shoal.papers.bench import Bench, Flight
-from shoal.papers.kim.phases import river, three_phases
-from shoal.papers.kim.zigzag import PRINTED, figures, fly_grid, isot_against_los
+from shoal.papers.kim import phases, turn, zigzag
+from shoal.papers.kim.boats import boats, matrix
+from shoal.papers.kim.zigzag import PRINTED, isot_against_los
 from shoal.results import columns
-
-
-@pytest.fixture(scope="module")
-def grid(tmp_path_factory):
-    return fly_grid(Bench(tmp_path_factory.mktemp("kim")))
 
 
 def test_table_4_as_copied_gives_the_papers_summary():
@@ -18,24 +14,33 @@ def test_table_4_as_copied_gives_the_papers_summary():
     np.testing.assert_allclose(isot_against_los(PRINTED), summary, atol=0.02)
 
 
-def test_isot_travels_less_and_uses_less_energy_than_los_with_more_error(grid):
-    los, isot, _ = figures(grid)
-    distance, error, energy = isot / los
-    assert distance.max() < 1 and energy.max() < 1 and error.min() > 1
+def test_figure_13s_scores_run_from_the_best_cell_to_the_worst():
+    (robustness, efficiency), _ = zigzag.scores(PRINTED)
+    # The column's 4.15 m, and the T's 0.69 %.
+    assert (robustness[8], efficiency[4]) == pytest.approx((50, -50))
 
 
-def test_feedforward_halves_the_error_of_los_on_no_more_energy_than_isot(grid):
-    (_, los_error, _), (_, _, isot_energy), (_, error, energy) = figures(grid)
-    assert np.all(error <= los_error / 2) and np.all(energy <= isot_energy)
+def test_isot_travels_less_and_uses_less_energy_than_los_with_more_error(checks):
+    distance, error, battery = (check.figures["gc"] for check in checks(zigzag.ZIGZAG)[:3])
+    assert max(distance, battery) < -3 and error > 3
 
 
-def test_every_guidance_is_judged_on_the_same_cells(grid):
-    for (_, cells, anchor), flight in grid.items():
-        ours, of_los = (
-            columns.positions(f.run, "slot_") for f in (flight, grid["los", cells, anchor])
+def test_every_guidance_is_judged_on_the_same_cells():
+    route = {"start": [0, 0], "via": [[30, 0]], "goal": [30, 30], "turn_radius": 8}
+    eased, los = (
+        columns.positions(
+            Bench(0, "").fly("", boats(matrix("t"), "mc", law, 0.2, route)).run, "slot_"
         )
-        shared = min(len(ours), len(of_los)) - 1
-        np.testing.assert_allclose(ours[:shared], of_los[:shared], atol=1e-9)
+        for law in ("feedforward", "los")
+    )
+    shared = min(len(eased), len(los)) - 1
+    np.testing.assert_allclose(eased[:shared], los[:shared], atol=1e-9)
+
+
+def test_a_shape_is_measured_however_it_lies_but_a_mirror_image_is_not_it():
+    wedge = np.array([[30, 0], [0, 15], [0, -15], [-30, 30], [-30, -30.0]])
+    assert phases.misshapen(wedge @ [[0.6, 0.8], [-0.8, 0.6]] + 99, "wedge", 15, 15) < 1e-9
+    assert phases.misshapen(wedge * (1, -1), "wedge", 15, 15) > 15
 
 
 @pytest.mark.parametrize("comms", [{}, {"loss": 0.3, "delay": 1}])
@@ -54,5 +59,10 @@ def test_an_eased_rigid_team_passes_a_rock_and_ends_in_its_slots(comms):
     np.testing.assert_allclose(flight.distances[-1], flight.distances[0], atol=1)
 
 
-def test_the_boats_take_up_every_phase_and_only_the_defaults_keep_their_gaps(statuses):
-    assert statuses(three_phases) + statuses(river) == ["reproduced", "beaten"]
+@pytest.mark.parametrize(
+    "experiment",
+    [phases.THREE_PHASES, turn.TURN, pytest.param(phases.RIVER, marks=pytest.mark.full)],
+    ids=lambda experiment: experiment.title,
+)
+def test_the_boats_do_as_the_papers_figures_show(checks, experiment):
+    assert checks(experiment)[0].holds

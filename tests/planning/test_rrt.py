@@ -4,7 +4,8 @@ import shapely
 
 from shoal import InputError
 from shoal.formats.maps.movingai import read_grid
-from shoal.papers.he.maps import clutter, shortest
+from shoal.papers.he.maps import clutter
+from shoal.papers.shortest import shortest
 from shoal.planning import rrt_star
 from shoal.planning.search.rrt import search_tree
 from shoal.world.chart import Chart, Obstacle
@@ -31,7 +32,7 @@ def test_routes_keep_the_clearance_and_are_within_5_percent_of_the_shortest(seed
     land = clutter(seed)
     found = routes(land, 1.0, 50 if seed == 0 else 10)
     assert shapely.distance(found, land).min() >= 1.0
-    assert shapely.length(found).mean() < 1.05 * shortest(land, 1.0)
+    assert shapely.length(found).mean() < 1.05 * shortest(land, 1.0, START[:2], GOAL[:2])
 
 
 @pytest.mark.parametrize("polish", [False, True])

@@ -8,7 +8,9 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from functools import partial
 from importlib.metadata import version
+from typing import Any
 
 from shoal.campaign.packing import Inputs, Job
 from shoal.campaign.worker import Measure, Result, run_job
@@ -29,18 +31,28 @@ def local_runner(workers: int, inputs: Inputs, measure: Measure) -> Iterator[Run
         release = version("shoal")
         yield lambda jobs: (run_job(job, inputs[job.inputs], release, measure) for job in jobs)
         return
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start, (inputs,))
+    with worker_pool(workers, inputs) as each:
+        yield lambda jobs: each(partial(_run, measure=measure), jobs)
 
-    def run(jobs: Sequence[Job]) -> Iterator[Result]:
+
+@contextmanager
+def worker_pool(
+    workers: int, inputs: Inputs | None = None
+) -> Iterator[Callable[..., Iterator[Any]]]:
+    """A `map` over so many processes."""
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(workers, context, _start, (inputs or {},))
+
+    def each(function: Callable[[Any], Any], jobs: Sequence[Any]) -> Iterator[Any]:
         # Workers start here and inherit this, so that Ctrl-C cannot break into their imports.
         before = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
-            return pool.map(_run, jobs, [measure] * len(jobs))
+            return pool.map(function, jobs)
         finally:
             signal.signal(signal.SIGINT, before)
 
     try:
-        yield run
+        yield each
     except BrokenProcessPool as error:
         cause = "A worker process was killed, perhaps for want of memory."
         raise InputError(cause, "Try again with fewer --workers.") from error

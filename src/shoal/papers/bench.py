@@ -1,4 +1,4 @@
-"""Write a mission's file, and run it from that file."""
+"""One draw of what a paper leaves unsaid, and the missions that are run on it."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,7 +8,8 @@ import numpy as np
 import yaml
 
 from shoal.arrays import Floats
-from shoal.checks import load
+from shoal.mission.loading import parse_mission
+from shoal.mission.schema import Mission
 from shoal.results import columns
 from shoal.results.run import Run
 from shoal.sim import simulate
@@ -40,12 +41,8 @@ class Flight:
         return np.asarray(np.linalg.norm(gaps, axis=2))
 
     @property
-    def outcome(self) -> str:
-        words = self.summary["verdict"]
-        for gap in ("separation", "clearance"):
-            if self.summary[f"min_{gap}"] is not None:
-                words += f", least {gap} {self.summary[f'min_{gap}']:.2f} m"
-        return str(words)
+    def touched(self) -> bool:
+        return bool(self.summary["contact"])
 
     def column(self, name: str) -> Floats:
         return columns.column(self.run, name)
@@ -64,22 +61,34 @@ class _Dumper(yaml.SafeDumper):
 
 
 class Bench:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, draw: int, experiment: str, folder: Path | None = None) -> None:
+        """With a `folder`, each mission is written there and run from its file."""
+        self.draw, self.folder = draw, folder
+        self.rng = np.random.default_rng([draw, *experiment.encode()])
         self.written: list[Path] = []
 
-    def write(self, name: str, mission: Mapping[str, Any]) -> Path:
-        self.folder.mkdir(parents=True, exist_ok=True)
-        path, whole = self.folder / f"{name}.yaml", {"shoal": 1, "name": name, **mission}
+    def between(self, low: float, high: float) -> float:
+        return float(f"{self.rng.uniform(low, high):.3g}")
+
+    def load(self, name: str, mission: Mapping[str, Any]) -> Mission:
+        """The mission, with the draw as its seed. With no `name`, it gets no file."""
+        whole = {"shoal": 1, "name": name or None, "seed": self.draw, **mission}
+        if not (self.folder and name):
+            return parse_mission(whole)
+        path = self.folder / f"{name}.yaml"
         text = yaml.dump(whole, Dumper=_Dumper, sort_keys=False, default_flow_style=None)
         path.write_text(text, encoding="utf-8")
         self.written.append(path)
-        return path
+        return parse_mission(path)
 
     def fly(self, name: str, mission: Mapping[str, Any], **sections: Keys) -> Flight:
         """`sections` add to the mission's own, as in `safety={"filter": "none"}`."""
         changed = {key: {**mission.get(key, {}), **keys} for key, keys in sections.items()}
-        return Flight(simulate(load(self.write(name, {**mission, **changed}))))
+        return Flight(simulate(self.load(name, {**mission, **changed})))
+
+
+def rms(values: Any, axis: int | None = None) -> Any:
+    return np.sqrt(np.mean(np.square(values), axis=axis))
 
 
 def rounded(numbers: Any) -> Any:

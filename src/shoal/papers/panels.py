@@ -126,6 +126,32 @@ def curves(
     return Panel(title, draw)
 
 
+def scatter(title: str, series: Mapping[str, Floats], across: str, up: str) -> Panel:
+    def draw(axes: Any) -> None:
+        for (label, (x, y)), colour in zip(series.items(), colours(len(series)), strict=True):
+            axes.plot(x, y, "o", color=colour, markersize=4, label=label)
+        axes.set(xlabel=across, ylabel=up)
+        axes.legend()
+        _tidy(axes)
+
+    return Panel(title, draw)
+
+
+def among_rocks(title: str, rocks: Floats, position: Floats, radius: float, frame: Floats) -> Panel:
+    """Tracks that no mission made. `rocks` are rows of x, y and radius."""
+
+    def draw(axes: Any) -> None:
+        axes.set(xlim=frame[::2], ylim=frame[1::2], aspect="equal", facecolor="#e2f0f7")
+        axes.set(xlabel="East (m)", ylabel="North (m)")
+        draw_discs(axes, rocks, rocks[:, 2], ["#e7a55a"]).set_zorder(1)
+        faces = colours(position.shape[1])
+        draw_lines(axes, position.transpose(1, 0, 2), faces, 0.8)
+        for team in position[np.linspace(0, len(position) - 1, 6).astype(int)]:
+            draw_discs(axes, team, np.full(len(team), radius), faces).set_edgecolor(INK)
+
+    return Panel(title, draw)
+
+
 def by_robot(title: str, flight: Flight, values: Floats) -> Panel:
     names = flight.run.scenario.names
     return curves(title, {name: (flight.t, values[:, i]) for i, name in enumerate(names)})

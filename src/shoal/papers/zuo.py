@@ -7,15 +7,27 @@ import numpy as np
 
 from shoal.arrays import Floats, Indices, Points
 from shoal.papers import panels
-from shoal.papers.bench import Bench, Flight, rounded
-from shoal.papers.findings import Claim, Experiment, Paper, Plot, Table, beside
+from shoal.papers.bench import Bench, Flight, Keys, rounded
+from shoal.papers.findings import (
+    Check,
+    Claim,
+    Contest,
+    Experiment,
+    Paper,
+    Plot,
+    Table,
+    Trial,
+    beside,
+)
 from shoal.planning.assignment import assign_slots, efficiency
+from shoal.results import columns
 
 STARTS = np.array([[4.0, 3, 8], [2, 5, 6], [2, -4, 9], [-3, 2, 6]])
 ATTITUDES = np.radians([[32, 2], [64, 58], [20, -30], [160, 44]])  # θ from east, φ from up
 TARGETS = np.array([[10.0, 10, 10], [13, 10, 10], [10, 13, 10], [10, 10, 13]])
 TARGET_ATTITUDE = np.radians([30, 50])
-WEIGHTS, TURN_RATE, SPEED = (0.5, 0.5), 1.0, 1.0  # rad/s, m/s
+WEIGHTS, TEAMS = (0.5, 0.5), 10
+SCHEMES = np.array(list(itertools.permutations(range(4))))
 TETRAHEDRON = [[0, 0, 0], [5, 150, 90], [5, 180, 35.26], [5, 210, 90]]
 # fmt: off
 TABLE_1 = np.array([  # total distance (m), time (s) and η of each scheme
@@ -31,66 +43,58 @@ TABLE_1 = np.array([  # total distance (m), time (s) and η of each scheme
 # fmt: on
 
 
-def etas(costs: Floats) -> Floats:
+def etas(costs: Floats, weights: tuple[float, float] = WEIGHTS) -> Floats:
     """Eq. 5 for each row of total distance and time."""
     means = costs[:, 0].mean(), costs[:, 1].mean()
-    return np.array([efficiency(distance, time, means, WEIGHTS) for distance, time in costs])
+    return np.array([efficiency(distance, time, means, weights) for distance, time in costs])
 
 
-def table_1(bench: Bench) -> Experiment:
-    distance = np.linalg.norm(STARTS[:, None] - TARGETS, axis=2)
-    turning = np.abs(ATTITUDES - TARGET_ATTITUDE).sum(axis=1) / TURN_RATE
-    time = turning[:, None] + distance / SPEED  # eq. 3
-    schemes = np.array(list(itertools.permutations(range(4))))
-    costs = np.column_stack([distance[range(4), schemes].sum(1), time[range(4), schemes].max(1)])
-    ours, recomputed = etas(costs), etas(TABLE_1[:, :2])
-    chosen = assign_slots(distance, time, WEIGHTS)
-    best = int((schemes == chosen).all(axis=1).argmax())
-    slip = np.abs(recomputed - TABLE_1[:, 2]).max()
-    pairing = ", ".join(f"R{robot}→G{slot}" for robot, slot in enumerate(chosen))
-    claims = [
-        Claim(
-            "Eq. 5 gives Table 1's η from its distances and times.",
-            f"24 values, from {TABLE_1[:, 2].min():.4f}",
-            f"the same, within {slip:.0e}",
-            holds=slip < 1e-4,
-            criterion="all 24 agree to the printed digits",
-        ),
-        Claim(
-            "Table 1's distances follow from the printed poses.",
-            f"the least is {TABLE_1[:, 0].min():.2f} m",
-            f"the least is {costs[:, 0].min():.2f} m",
-            holds=abs(costs[:, 0].min() - TABLE_1[:, 0].min()) < 0.01,
-            criterion="the two agree to 1 cm",
-            cause="No path is shorter than a straight line, so the table came from other poses.",
-        ),
-        Claim(
-            "The auction finds the best of all the schemes.",
-            "by listing all 24",
-            f"{pairing}: {costs[best, 0]:.3f} m, {costs[best, 1]:.3f} s, η = {ours[best]:.4f}",
-            holds=bool(np.isclose(ours[best], ours.min())),
-            criterion="our solver, which lists none, gives the least η of the 24",
-        ),
+def auction(starts: Points, turn_rate: float, speed: float) -> tuple[Floats, int]:
+    """The total distance and the time of each scheme, and the one that the auction takes."""
+    distance = np.linalg.norm(starts[:, None] - TARGETS, axis=2)
+    turning = np.abs(ATTITUDES - TARGET_ATTITUDE).sum(axis=1) / turn_rate
+    time = turning[:, None] + distance / speed  # eq. 3
+    costs = np.column_stack([distance[range(4), SCHEMES].sum(1), time[range(4), SCHEMES].max(1)])
+    return costs, int((assign_slots(distance, time, WEIGHTS) == SCHEMES).all(axis=1).argmax())
+
+
+def _table_1(bench: Bench) -> Trial:
+    rates = bench.between(0.3, 2), bench.between(0.5, 2)
+    unrounded = TABLE_1[:, :2] + bench.rng.uniform(-5e-5, 5e-5, (24, 2))
+    slip, unweighed = (
+        np.abs(etas(unrounded, weights) - TABLE_1[:, 2]).max() for weights in (WEIGHTS, (1.0, 0.0))
+    )
+    costs, _ = auction(STARTS, *rates)
+    teams = [auction(bench.rng.uniform(-5, 10, (4, 3)), *rates) for _ in range(TEAMS)]
+    taken, listed = (
+        np.array([each[chosen * auctioned] / each.mean(axis=0) for each, chosen in teams])
+        for auctioned in (1, 0)
+    )
+    least, printed = costs[:, 0].min(), TABLE_1[:, 0].min()
+    savings = 100 * (1 - taken.mean(axis=0))
+    checks = [
+        Check(slip < 1e-4, unweighed < 1e-4, {"slip": slip}),
+        Check(abs(least - printed) < 0.01, abs(costs[0, 0] - printed) < 0.01, {"least": least}),
+        Check(taken.max() < 1, listed.max() < 1, {"distance": savings[0], "time": savings[1]}),
     ]
     rows = [
-        [f"{k + 1}", f"{metres:.2f}", f"{seconds:.2f}", beside(recomputed[k], eta, 4)]
-        for k, (metres, seconds, eta) in enumerate(TABLE_1)
+        [f"{k + 1}", f"{metres:.2f}", f"{seconds:.2f}", beside(ours, eta, 4)]
+        for k, (ours, (metres, seconds, eta)) in enumerate(
+            zip(etas(unrounded), TABLE_1, strict=True)
+        )
     ]
     header = ["Scheme", "Distance (m)", "Time (s)", "η: ours (paper)"]
-    ranks = np.arange(1.0, 25)
-    sources = {"Table 1": TABLE_1, "from the printed poses": np.column_stack([costs, ours])}
+    sources = {"Table 1": TABLE_1, "from the printed poses": np.column_stack([costs, etas(costs)])}
     charts = [
         panels.curves(
             title,
-            {key: (ranks, np.sort(table[:, k])) for key, table in sources.items()},
+            {key: (np.arange(1.0, 25), np.sort(table[:, k])) for key, table in sources.items()},
             across="Scheme, from the least",
         )
         for k, title in ((0, "Total distance (m)"), (2, "η"))
     ]
-    return Experiment(
-        "Table 1: the auction",
-        [f"Both weights are {WEIGHTS[0]}. ω is {TURN_RATE:g} rad/s, and v_max {SPEED:g} m/s."],
-        claims,
+    return Trial(
+        checks,
         [Plot("table-1", "The 24 schemes.", charts)],
         [Table("Table 1, with η from its own columns", header, rows)],
     )
@@ -102,75 +106,135 @@ class Arrivals(NamedTuple):
     time: Floats
     miss: Floats  # m
     velocity: Points
+    distance: Floats  # m travelled until then
+
+    @property
+    def spread(self) -> float:
+        return float(np.ptp(self.time) / self.time.max())
+
+    @property
+    def off_course(self) -> Floats:
+        """Degrees from the x axis."""
+        return np.degrees(np.arctan2(np.hypot(*self.velocity.T[1:]), self.velocity[:, 0]))
+
+    @property
+    def together(self) -> bool:
+        speed = np.linalg.norm(self.velocity, axis=1)
+        alike = np.ptp(speed) < 0.1 * speed.max() and self.off_course.max() < 15
+        return bool(alike and self.spread <= 0.02 and self.miss.max() < 0.15)
 
 
-def fly_tetrahedron(bench: Bench) -> Flight:
+def arrivals(flight: Flight, tip: Floats) -> Arrivals:
+    corners = columns.positions(flight.run, "slot_")[-1] - flight.run.scenario.waypoints[-1] + tip
+    misses = np.linalg.norm(flight.position - corners, axis=2)
+    at: tuple[Indices, Indices] = misses.argmin(axis=0), np.arange(4)
+    moves = np.linalg.norm(np.diff(flight.position, axis=0, prepend=flight.position[:1]), axis=2)
+    return Arrivals(flight.t[at[0]], misses[at], flight.velocity[at], moves.cumsum(axis=0)[at])
+
+
+def _tetrahedron(bench: Bench) -> Trial:
     azimuth, polar = ATTITUDES.T
-    yaws = np.degrees(azimuth + np.pi * (polar < 0))
-    pitches = 90 - np.degrees(np.abs(polar))
+    yaws, pitches = np.degrees(azimuth + np.pi * (polar < 0)), 90 - np.degrees(np.abs(polar))
     robots = [
         {"name": f"R{i}", "at": rounded(at), "yaw_deg": rounded(yaw), "pitch_deg": rounded(pitch)}
         for i, (at, yaw, pitch) in enumerate(zip(STARTS, yaws, pitches, strict=True))
     ]
-    mission = {
-        "team": {"vehicle": "ssr", "robots": robots},
+    tip = (TARGETS[0] + bench.rng.uniform(0, 5, 3)).round(3)
+    route = {"start": rounded(tip), "goal": rounded(np.add(tip, [5, 0, 0]))}
+    task = {
+        "team": {
+            "vehicle": {"model": "ssr", "turn_rate_deg": bench.between(10, 30)},
+            "robots": robots,
+        },
         "formation": {"shape": {"spherical": TETRAHEDRON}, "anchor": "first"},
-        "route": {"start": rounded(TARGETS[0]), "goal": rounded(TARGETS[0] + [10, 0, 0])},
+        "route": route | {"speed": bench.between(0.2, 0.35)},
         "time": {"log_period": 0.05},
     }
-    return bench.fly("tetrahedron", mission)
-
-
-def arrivals(flight: Flight) -> Arrivals:
-    corners = flight.position[-1] - flight.run.scenario.waypoints[-1] + TARGETS[0]
-    misses = np.linalg.norm(flight.position - corners, axis=2)
-    nearest: Indices = misses.argmin(axis=0)
-    return Arrivals(flight.t[nearest], misses.min(axis=0), flight.velocity[nearest, range(4)])
-
-
-def tetrahedron(bench: Bench) -> Experiment:
-    flight = fly_tetrahedron(bench)
-    time, miss, velocity = arrivals(flight)
-    speed = np.linalg.norm(velocity, axis=1)
-    off_course = np.degrees(np.arccos(velocity[:, 0] / speed))
-    spread, edges = np.ptp(time) / time.max(), flight.distances[-1]
-    claims = [
-        Claim(
-            "Four robots gather from any poses into a regular tetrahedron.",
-            "edges of 5 m",
-            f"edges of {edges.min():.2f} to {edges.max():.2f} m; {flight.outcome}",
-            holds=flight.passed and bool(np.allclose(edges, 5, atol=0.05)),
-            criterion="the mission passes, with every edge within 5 cm",
-        ),
-        Claim(
-            "They arrive together, at one speed and in one direction.",
-            "shown in a figure",
-            f"within {spread:.2%} of {time.max():.0f} s, at {speed.min():.2f} to "
-            f"{speed.max():.2f} m/s, within {off_course.max():.0f}° of the x axis",
-            holds=spread <= 0.02 and np.ptp(speed) < 0.1 * speed.max() and off_course.max() < 15,
-            criterion="times agree to 2 %, speeds to 10 %, and each course is within 15°",
-        ),
-    ]
+    bare: Keys = {"route": {"planner": "none", "wait": False}, "safety": {"filter": "none"}}
+    flight = bench.fly("tetrahedron", task, **bare)
+    direct = bench.fly("tetrahedron-direct", task, formation={"form_up": "direct"}, **bare)
+    paper, control, ours = (
+        arrivals(each, tip) for each in (flight, direct, bench.fly("tetrahedron-shoal", task))
+    )
+    cost = 50 * (ours.distance.sum() / paper.distance.sum() + ours.time.max() / paper.time.max())
+    edges, speed = flight.distances[-1], np.linalg.norm(paper.velocity, axis=1)
+    figures = {"spread": 100 * paper.spread, "course": paper.off_course.max(), "cost": cost}
+    holds = paper.together and np.allclose(edges, 5, atol=0.05)
     rows = [
-        [f"R{i}", f"{time[i]:.2f}", f"{miss[i]:.3f}", f"{speed[i]:.3f}", f"{off_course[i]:.1f}"]
+        [
+            f"R{i}",
+            f"{paper.time[i]:.2f}",
+            f"{paper.miss[i]:.3f}",
+            f"{speed[i]:.3f}",
+            f"{paper.off_course[i]:.1f}",
+        ]
         for i in range(4)
     ]
     header = ["Robot", "Time (s)", "Miss (m)", "Speed (m/s)", "Off course (°)"]
     charts = [
-        panels.tracks_in_space("Tracks", flight, [float(time.max()), 1e9]),
+        panels.tracks_in_space("Tracks", flight, [float(paper.time.max()), 1e9]),
         panels.by_robot("Speed (m/s)", flight, np.linalg.norm(flight.velocity, axis=2)),
     ]
-    return Experiment(
-        "The tetrahedron",
-        [
-            "The robots are `ssr`, and start at rest in Table 1's poses. The tetrahedron's tip "
-            "forms at (10, 10, 10), and goes on 10 m along x.",
-            "The turning radius is the vehicle's own. Robots on shorter paths gather speed later.",
-        ],
-        claims,
+    return Trial(
+        [Check(holds, control.together, figures, won=cost < 99)],
         [Plot("tetrahedron", "The tetrahedron as it forms, and at the goal.", charts)],
         [Table("Arrival at each corner", header, rows)],
     )
 
 
-PAPER = Paper("zuo", "Zuo et al.", "Slot auction and tangent paths", (table_1, tetrahedron))
+AUCTION = Experiment(
+    "Table 1: the auction",
+    [
+        f"Both weights are {WEIGHTS[0]}, since only those give the table's η. ω is drawn from 0.3 "
+        "to 2 rad/s, v_max from 0.5 to 2 m/s, and the digits that the table has rounded away.",
+        f"Each draw has {TEAMS} more teams, which start anywhere in a 15 m cube.",
+    ],
+    [
+        Claim(
+            "Eq. 5 gives Table 1's η from its distances and times.",
+            f"24 values, from {TABLE_1[:, 2].min():.4f}",
+            "the same, within {slip:.0e}",
+            "all 24 agree to the printed digits",
+            "time has no weight",
+        ),
+        Claim(
+            "Table 1's distances follow from the printed poses.",
+            f"the least is {TABLE_1[:, 0].min():.2f} m",
+            "the least is {least:.2f} m",
+            "the two agree to 1 cm",
+            "robot i takes slot i",
+            cause="No path is shorter than a straight line, so the table came from other poses.",
+        ),
+        Claim(
+            "The auction's scheme saves both distance and time.",
+            "the best of 24 has the least of each",
+            "it saves {distance:.1f} % of the distance and {time:.1f} % of the time",
+            "for every team, both are under the mean of all 24 schemes",
+            "robot i takes slot i",
+        ),
+    ],
+    _table_1,
+)
+GATHERING = Experiment(
+    "The tetrahedron",
+    [
+        "The robots are `ssr`, and start at rest in Table 1's poses. They go at 0.2 to 0.35 m/s, "
+        "and turn at 10° to 30° a second. Robots on shorter paths gather speed later.",
+        "The tetrahedron's tip forms within 5 m of (10, 10, 10) on each axis, and goes on along x.",
+    ],
+    [
+        Claim(
+            "Four robots reach a regular tetrahedron together, at one speed and in one direction.",
+            "shown in a figure",
+            "their times are within {spread:.2f} %, and their courses within {course:.0f}°",
+            "times agree to 2 %, speeds to 10 % and courses to 15°, with edges of 5 m",
+            "each robot heads straight for its slot",
+            contest=Contest(
+                "to cut eq. 5's sum of distance and time by 1 %",
+                "theirs is {cost:.1f} % of the paper's, since they are its auction and its paths",
+            ),
+        )
+    ],
+    _tetrahedron,
+)
+PAPER = Paper("zuo", "Zuo et al.", "Slot auction and tangent paths", (AUCTION, GATHERING))

@@ -1,174 +1,177 @@
 """Table 1's five goal biases, and RRT* with and without the field."""
 
-import time
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
-from shoal.arrays import Floats, Points
-from shoal.checks import load, prepare
+from shoal.arrays import Points
+from shoal.checks import prepare
 from shoal.papers import panels
-from shoal.papers.bench import Bench, box
-from shoal.papers.findings import Claim, Experiment, Plot, Table, beside
-from shoal.papers.he.maps import GOAL, SEEDS, START, blocks, clutter, shortest
+from shoal.papers.bench import Bench, Keys, box
+from shoal.papers.findings import Check, Claim, Contest, Experiment, Plot, Table, Trial, beside
+from shoal.papers.he.maps import GOAL, START, blocks, clutter
+from shoal.papers.shortest import shortest
 from shoal.planning.search.rrt import search_tree
 from shoal.world.chart import Chart
 from shoal.world.field import DistanceField
 
-RUNS, CLEARANCE = 50, 1.0
-AS_PRINTED = {"iterations": 1000, "probes": 0, "polish": False}
+RUNS, STEP, ITERATIONS, HULL = 50, 3, 1000, 0.2
 BIASES = np.array([0.1, 0.2, 0.3, 0.4, 0.5])
-PRINTED_TIME = np.array([1.331, 0.985, 0.7270, 0.7598, 0.7903])
 PRINTED_LENGTH = np.array([165.682, 168.176, 164.859, 166.304, 165.063])
 PRINTED_ITERATIONS = np.array([295.66, 245.88, 213.06, 262.54, 290.90])
+FIELD = (
+    "Eq. 8's R is drawn from 2 to 5 m, and k_rep so that its force matches eq. 7's at 0.3 to 0.7 "
+    "of R. The force is reversed, to repel."
+)
 
 
 class Searches(NamedTuple):
-    """The runs that found a route on one map."""
+    """Means over the runs that found a route."""
 
     routes: list[Points]
-    length: Floats
-    clearance: Floats
-    iterations: Floats  # until the goal was first reached
-    seconds: float  # for one run
+    length: float
+    clearance: float  # the least along a route
+    iterations: float  # until the goal was first reached; a run that never does counts in full
 
 
-def search(seed: int, **options: Any) -> Searches:
-    land = clutter(seed)
-    field, seconds, found = DistanceField(Chart(land=land)), [], []
-    for run in range(RUNS):
-        began, rng = time.process_time(), np.random.default_rng(run)
-        result = search_tree(field, START, GOAL, (0, 0), GOAL, CLEARANCE, rng, step=3, **options)
-        seconds.append(time.process_time() - began)
-        if result.points is not None:
-            found.append((result.points, result.first_found))
-    lines = [shapely.LineString(route) for route, _ in found]
+def drawn_field(bench: Bench) -> Keys:
+    reach = bench.between(2, 5)
+    even = reach * bench.between(0.3, 0.7)
+    return {"field_range": reach, "repulsion": round(even**3 / (1 / even - 1 / reach), 3)}
+
+
+def search(bench: Bench, land: shapely.Geometry, **options: Any) -> Searches:
+    field, options = (
+        DistanceField(Chart(land=land)),
+        {"step": STEP, "iterations": ITERATIONS} | options,
+    )
+    runs = [
+        search_tree(field, START, GOAL, (0, 0), GOAL, HULL, bench.rng, **options)
+        for _ in range(RUNS)
+    ]
+    routes = [run.points for run in runs if run.points is not None]
+    lines = [shapely.LineString(route) for route in routes]
     return Searches(
-        [route for route, _ in found],
-        shapely.length(lines),
-        shapely.distance(lines, land),
-        np.array([first for _, first in found], dtype=float),
-        float(np.median(seconds)),
+        routes,
+        shapely.length(lines).mean() if lines else np.nan,
+        shapely.distance(lines, land).mean() - HULL if lines else np.nan,
+        float(np.mean([run.first_found or ITERATIONS for run in runs])),
     )
 
 
-def goal_bias(bench: Bench) -> Experiment:
-    trials = [[search(seed, bias=bias, **AS_PRINTED) for seed in SEEDS] for bias in BIASES]
-    firsts = [np.concatenate([each.iterations for each in row]) for row in trials]
-    iterations = np.array([each.mean() for each in firsts])
-    length = np.array([np.concatenate([each.length for each in row]).mean() for row in trials])
-    best, chosen = int(iterations.argmin()), int(PRINTED_ITERATIONS.argmin())
-    claims = [
-        Claim(
-            "Raising the goal bias from 0.1 to 0.3 reaches the goal sooner.",
-            f"{PRINTED_ITERATIONS[0]:.0f} to {PRINTED_ITERATIONS[chosen]:.0f} iterations",
-            f"{iterations[0]:.0f} to {iterations[chosen]:.0f} iterations",
-            holds=iterations[chosen] < iterations[0],
-            criterion="the mean number of iterations falls",
-        ),
-        Claim(
-            "A bias of 0.3 is the best: more wastes samples on obstacles.",
-            f"fewest iterations at {BIASES[chosen]}",
-            f"fewest at {BIASES[best]}: {iterations[best]:.0f}, against {iterations[chosen]:.0f}",
-            holds=best == chosen,
-            criterion="the mean number of iterations is least at 0.3",
-            cause="The best bias depends on the map, and ours are not the paper's.",
+def _map_across_the_way(bench: Bench) -> tuple[int, int]:
+    while True:
+        seed, count = int(bench.rng.integers(2**32)), int(bench.rng.integers(5, 15))
+        if clutter(seed, count).intersects(shapely.LineString([START, GOAL])):
+            return seed, count
+
+
+def _trees(bench: Bench) -> Trial:
+    seed, count = _map_across_the_way(bench)
+    land, field = clutter(seed, count), drawn_field(bench)
+
+    def printed(bias: float, **changes: float) -> Searches:
+        return search(bench, land, bias=bias, polish=False, **field | changes)
+
+    biased, unbiased = [printed(bias) for bias in BIASES], [printed(0.0) for _ in range(3)]
+    plain, plain_again, ours = (
+        printed(0.3, repulsion=0),
+        printed(0.3, repulsion=0),
+        search(bench, land),
+    )
+    paper, least = biased[2], shortest(land, HULL, START, GOAL)
+    smoothed = search(bench, land, **field)
+
+    def sooner(one: Searches, *others: Searches) -> bool:
+        return all(one.iterations < 0.9 * other.iterations for other in others)
+
+    counts = {f"at_{k}": each.iterations for k, each in enumerate(biased, 1)}
+    lengths = {
+        "paper": 100 * (smoothed.length / least - 1),
+        "ours": 100 * (ours.length / least - 1),
+    }
+    room = {"on": paper.clearance, "off": plain.clearance}
+    checks = [
+        Check(sooner(paper, biased[0]), sooner(*unbiased[:2]), counts),
+        Check(sooner(paper, biased[0], biased[4]), sooner(*unbiased), counts),
+        Check(
+            paper.clearance > plain.clearance + HULL,
+            plain_again.clearance > plain.clearance + HULL,
+            room | lengths | {"paper_room": smoothed.clearance, "our_room": ours.clearance},
+            won=len(ours.routes) == RUNS
+            and ours.length < smoothed.length
+            and ours.clearance > smoothed.clearance,
         ),
     ]
     rows = [
         [
-            f"{bias}",
-            f"{len(firsts[k])} of {RUNS * len(SEEDS)}",
-            beside(length[k], PRINTED_LENGTH[k], 1),
-            beside(iterations[k], PRINTED_ITERATIONS[k], 0),
-            beside(float(np.mean([each.seconds for each in trials[k]])), PRINTED_TIME[k], 3),
+            f"{BIASES[k]}",
+            f"{len(each.routes)} of {RUNS}",
+            beside(each.length, PRINTED_LENGTH[k], 1),
+            beside(each.iterations, PRINTED_ITERATIONS[k], 0),
         ]
-        for k, bias in enumerate(BIASES)
+        for k, each in enumerate(biased)
     ]
-    header = ["Bias", "Found", "Length", "Iterations", "Time (s)"]
+    mission: Keys = {
+        "world": {"obstacles": [box(*block) for block in blocks(seed, count)]},
+        "team": {"vehicle": "xk1", "count": 1},
+        "route": {"start": list(START), "goal": list(GOAL), "planner": "rrt-star"},
+    }
+    mission["route"]["rrt"] = {"step": STEP, "iterations": ITERATIONS} | field
+    shown = {"plain": plain.routes[:8], "with the field": paper.routes[:8]}
+    series = {"ours": (BIASES, np.array([*counts.values()])), "paper": (BIASES, PRINTED_ITERATIONS)}
     charts = [
-        panels.curves(
-            title, {"ours": (BIASES, ours), "paper": (BIASES, theirs)}, across="Goal bias"
-        )
-        for title, ours, theirs in (
-            ("Iterations to the first route", iterations, PRINTED_ITERATIONS),
-            ("Mean length", length, PRINTED_LENGTH),
-        )
+        panels.curves("Iterations to the first route", series, across="Goal bias"),
+        panels.routes_on("Eight runs of each", prepare(bench.load("map", mission)), shown),
     ]
-    return Experiment(
-        "Table 1: the goal bias",
-        [
-            f"The paper's text has no map. Each bias runs {RUNS} times on each of {len(SEEDS)} "
-            f"seeded maps of 14 rectangles, with a clearance of {CLEARANCE:g}. So lengths do not "
-            "compare with the paper's, and nor do times, from another machine and language.",
-            "Iterations are counted to the first route. The length is that after all 1,000, with "
-            "no smoothing.",
-        ],
-        claims,
-        [Plot("table-1", "Ours is the mean over three maps.", charts)],
-        [Table("Table 1: ours (paper)", header, rows)],
+    return Trial(
+        checks,
+        [Plot("table-1", "Table 1, and Figure 5.", charts)],
+        [Table("Table 1: ours (paper)", ["Bias", "Found", "Length", "Iterations"], rows)],
     )
 
 
-def field_or_none(bench: Bench) -> Experiment:
-    rows, charts, gains, excess, found = [], [], [], [], []
-    for seed in SEEDS:
-        kinds = {
-            "plain": search(seed, field_range=0, **AS_PRINTED),
-            "with the field": search(seed, **AS_PRINTED),
-            "Shoal's defaults": search(seed),
-        }
-        plain, repelled, default = kinds.values()
-        least = shortest(clutter(seed), CLEARANCE)
-        gains.append((plain.clearance.mean(), repelled.clearance.mean()))
-        excess.append(default.length.mean() / least - 1)
-        found.append(len(default.routes))
-        rows += [
-            [
-                f"{seed + 1}, {kind}",
-                f"{len(each.routes)} of {RUNS}",
-                f"{each.length.mean():.1f}",
-                f"{each.length.mean() / least - 1:+.1%}",
-                f"{each.clearance.mean():.2f}",
-            ]
-            for kind, each in kinds.items()
-        ]
-        mission = {
-            "world": {"obstacles": [box(*block) for block in blocks(seed)]},
-            "team": {"vehicle": "xk1", "count": 1},
-            "route": {"start": list(START), "goal": list(GOAL), "planner": "rrt-star"},
-            "safety": {"clearance": CLEARANCE - 0.2},  # from the hull
-        }
-        scenario = prepare(load(bench.write(f"map-{seed + 1}", mission)))
-        shown = {kind: kinds[kind].routes[:8] for kind in ("plain", "with the field")}
-        charts.append(panels.routes_on(f"Map {seed + 1}", scenario, shown))
-    without, with_field = np.transpose(gains)
-    claims = [
+TREES = Experiment(
+    "Table 1 and Figure 5: the goal bias and the field",
+    [
+        "The paper's text has no map, so lengths do not compare with its own. Each draw has 5 to "
+        "14 new rectangles, of which at least one lies across the straight way. "
+        f"Each setting runs {RUNS} times on them, for a hull of {HULL} m.",
+        FIELD,
+        "The tree grows by algorithm 1, with none of Shoal's rule that an edge keeps its room.",
+    ],
+    [
+        Claim(
+            "Raising the goal bias from 0.1 to 0.3 reaches the goal sooner.",
+            f"{PRINTED_ITERATIONS[0]:.0f} iterations, then {PRINTED_ITERATIONS[2]:.0f}",
+            "{at_1:.0f}, then {at_3:.0f}",
+            "the mean number of iterations falls by a tenth",
+            "both sets of runs have no bias",
+            cause="Where obstacles lie across the straight way, a bias leads the tree into them.",
+        ),
+        Claim(
+            "A bias of 0.3 is the best: more wastes samples on obstacles.",
+            f"{PRINTED_ITERATIONS[2]:.0f} iterations, against {PRINTED_ITERATIONS[4]:.0f} at 0.5",
+            "{at_3:.0f}, against {at_5:.0f}",
+            "it takes a tenth fewer than either 0.1 or 0.5",
+            "all three sets of runs have no bias",
+            cause="The best bias depends on the map, and ours are not the paper's.",
+        ),
         Claim(
             "The potential field keeps the route further from obstacles.",
             "shown in a figure",
-            f"the least distance averages {with_field.mean():.2f}, against {without.mean():.2f}",
-            holds=bool(np.all(with_field > without + 0.1)),
-            criterion="it rises by more than 0.1 on every map",
+            "the hull clears them by {on:.2f} m, against {off:.2f} m",
+            "the mean of each route's least clearance rises by a hull's radius",
+            "a second set of runs with no field",
+            cause="The field moves new nodes, and rewiring then joins them past the corners.",
+            contest=Contest(
+                "to be both shorter and further from obstacles, after smoothing, on the same step "
+                "and iterations",
+                "{ours:.1f} % over the shortest way and {our_room:.2f} m clear, against "
+                "{paper:.1f} % and {paper_room:.2f} m",
+            ),
         ),
-        Claim(
-            "At a bias of 0.3, RRT* finds a route reliably.",
-            f"{PRINTED_LENGTH[2]:.1f} long; the shortest on its map is not given",
-            f"Shoal's defaults: {sum(found)} of {RUNS * len(SEEDS)} runs, each map's mean within "
-            f"{max(excess):.1%} of its shortest",
-            holds=min(found) == RUNS and max(excess) < 0.05,
-            criterion="every run finds one, on average within 5 % of the shortest",
-        ),
-    ]
-    header = ["Map, planner", "Found", "Length", "Over the shortest", "Least distance"]
-    return Experiment(
-        "RRT* with and without the field",
-        [
-            "The field reaches half a step beyond the clearance. The shortest route is a "
-            "visibility graph's, with the same clearance."
-        ],
-        claims,
-        [Plot("field", "Eight runs of each, before smoothing.", charts)],
-        [Table("Means at a bias of 0.3", header, rows)],
-    )
+    ],
+    _trees,
+)

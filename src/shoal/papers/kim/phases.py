@@ -5,22 +5,17 @@ from typing import Any
 import numpy as np
 
 from shoal.arrays import Floats
-from shoal.formation.matrix import matrix_cells
+from shoal.formation.matrix import FORMATIONS, matrix_cells
 from shoal.mission.keys.formation import MatrixCells
 from shoal.papers import panels
-from shoal.papers.bench import Bench, Flight, Keys, rounded
-from shoal.papers.findings import Claim, Experiment, Plot, Table
-from shoal.papers.kim.boats import SPEED, boats, matrix
-from shoal.results import columns
+from shoal.papers.bench import Bench, Keys, rounded
+from shoal.papers.findings import Check, Claim, Experiment, Plot, Table, Trial
+from shoal.papers.kim.boats import BOATS, SPEED, boats, drawn_gain, matrix
 from shoal.world.route import arc_lengths, resample
 
 Phase = tuple[int, Any, float, float]  # start (s), cells, row and column spacing (m)
 
-TABLE_3: list[Phase] = [
-    (0, "column", 15, 15),
-    (167, "wedge", 15, 15),
-    (333, [[1, 3], [1, 2], [1, 4], [1, 1], [1, 5]], 15, 15),
-]
+TABLE_3 = "column", "wedge", [[1, 3], [1, 2], [1, 4], [1, 1], [1, 5]]
 AVOIDANCE = [[1, 2], [2, 5], [3, 2], [4, 5], [5, 2]]
 TABLE_5: list[Phase] = [
     (0, "row", 15, 15),
@@ -38,77 +33,74 @@ ISLAND = 12  # m, in radius
 IN_SHAPE = 2.75  # m: a hull's radius
 
 
-def _mission(phases: list[Phase], anchor: str, guidance: str, route: Keys) -> Keys:
-    shapes = [(at, matrix(*shape)) for at, *shape in phases]
-    events = [{"at": at, "formation": {"shape": shape}} for at, shape in shapes[1:]]
-    return boats(shapes[0][1], anchor, guidance, route) | {"events": events}
+def misshapen(places: Floats, cells: Any, rows: float, columns: float) -> float:
+    """The worst boat's distance (m) from the paper's cells, fitted over the team."""
+    grid = np.array(FORMATIONS[cells] if isinstance(cells, str) else cells)
+    wanted, actual = grid @ (-rows, -1j * columns), places[:, :2] @ (1, 1j)
+    wanted, actual = wanted - wanted.mean(), actual - actual.mean()
+    return float(np.abs(actual - wanted * np.exp(1j * np.angle(np.vdot(wanted, actual)))).max())
 
 
-def _with_defaults(mission: Keys) -> Keys:
-    """The same shapes and waypoints, with every method left to Shoal."""
-    route = {key: mission["route"][key] for key in mission["route"].keys() - {"wait"}}
-    formation = {key: mission["formation"][key] for key in ("shape", "anchor")}
-    return mission | {"formation": formation, "route": dict(sorted(route.items())), "safety": {}}
-
-
-def _misshapen(flight: Flight, samples: Any) -> Floats:
-    """The worst boat's distance (m) from its cell, less what all five trail by."""
-    offset = (flight.position - columns.positions(flight.run, "slot_"))[samples]
-    return np.asarray(np.linalg.norm(offset - offset.mean(1, keepdims=True), axis=2).max(axis=1))
-
-
-def _experiment(
-    bench: Bench, name: str, title: str, mission: Keys, phases: list[Phase], choices: list[str]
-) -> Experiment:
-    paper, ours = bench.fly(name, mission), bench.fly(f"{name}-shoal", _with_defaults(mission))
+def _trial(
+    bench: Bench, name: str, phases: list[Phase], method: tuple[str, str], route: Keys, world: Keys
+) -> Trial:
+    events = [{"at": at, "formation": {"shape": matrix(*shape)}} for at, *shape in phases[1:]]
+    mission = boats(matrix(*phases[0][1:]), *method, drawn_gain(bench), route) | {"world": world}
+    flight = bench.fly(name, mission | {"events": events})
+    control = bench.fly("", mission, time={"limit": phases[2][0]})  # by then it has missed a shape
     ends = [*(phase[0] - 1.0 for phase in phases[1:]), 1e9]
-    errors = [_misshapen(flight, flight.before(ends)) for flight in (paper, ours)]
+    errors, unchanged = (
+        [
+            misshapen(each.position[k], *phase[1:])
+            for k, phase in zip(each.before(ends), phases, strict=True)
+        ]
+        for each in (flight, control)
+    )
     rows = [
-        [f"{k + 1}, from {at} s", cells if isinstance(cells, str) else "listed cells"]
-        + [f"{error[k]:.2f}" for error in errors]
-        for k, (at, cells, _, _) in enumerate(phases)
+        [
+            f"{k + 1}, from {at} s",
+            cells if isinstance(cells, str) else "listed cells",
+            f"{error:.2f}",
+        ]
+        for k, ((at, cells, _, _), error) in enumerate(zip(phases, errors, strict=True))
     ]
-    claim = Claim(
-        f"The boats take up each of the {len(phases)} formations in turn.",
+    tracks = [panels.tracks("The end of each phase", flight, ends)]
+    gaps = {"all pairs": (flight.t, flight.column("separation").min(axis=1))}
+    changes = [
+        panels.by_robot("Distance to the cell (m)", flight, flight.error),
+        panels.curves("Least gap between hulls (m)", gaps, ("contact", 0.0)),
+    ]
+    figures = {"worst": max(errors), "gap": flight.summary["min_separation"]}
+    return Trial(
+        [Check(max(errors) < IN_SHAPE, max(unchanged) < IN_SHAPE, figures)],
+        [
+            Plot(name, "The whole way.", tracks),
+            Plot(f"{name}-gaps", "Each change of cells.", changes),
+        ],
+        [Table("Shape error at each phase's end", ["Phase", "Shape", "Error (m)"], rows)],
+    )
+
+
+def _claim(phases: int) -> Claim:
+    return Claim(
+        f"The boats take up each of the {phases} formations in turn.",
         "shown in a figure; nothing keeps the boats apart",
-        f"paper's method: {paper.outcome}. Shoal's defaults: {ours.outcome}",
-        holds=bool(errors[0].max() < IN_SHAPE),
-        beaten=ours.passed and not paper.passed and errors[1].max() < IN_SHAPE,
-        criterion="each phase ends with every boat within a hull's radius of the shape; beaten if "
-        "Shoal's defaults also keep the gaps that the paper's method breaches",
-    )
-    flights = {"Paper's method": paper, "Shoal's defaults": ours}
-    gaps = {key: (each.t, each.column("separation").min(axis=1)) for key, each in flights.items()}
-    last = [panels.tracks(key, each, ends, since=phases[-3][0]) for key, each in flights.items()]
-    plots = [Plot(name, "The team at the end of each of the last three phases.", last)]
-    if len(phases) > 3:
-        whole = panels.tracks("Paper's method", paper, ends)
-        plots.insert(0, Plot(f"{name}-whole", "The whole way.", [whole]))
-    gap_panel = panels.curves("Least gap between hulls (m)", gaps, ("contact", 0.0))
-    errors_panel = panels.by_robot("Distance to the cell, paper's method (m)", paper, paper.error)
-    return Experiment(
-        title,
-        choices,
-        [claim],
-        [*plots, Plot(f"{name}-gaps", "Each change of cells.", [errors_panel, gap_panel])],
-        [Table("Shape error at each phase's end (m)", ["Phase", "Shape", *flights], rows)],
+        "the worst boat is {worst:.2f} m out of shape; the least gap between hulls is {gap:.1f} m",
+        "each phase ends with every boat within a hull's radius of the paper's own cells",
+        "the cells never change",
     )
 
 
-def three_phases(bench: Bench) -> Experiment:
-    mission = _mission(TABLE_3, "mc", "los", {"start": [0, 0], "goal": [400, 0]})
-    choices = [
-        "The three phases share the 500 s equally.",
-        "The paper's 400 m to the north are drawn to the east, and the boats start at rest.",
-    ]
-    title = "Table 3: column, wedge and row"
-    return _experiment(bench, "table-3", title, mission, TABLE_3, choices)
+def _three_phases(bench: Bench) -> Trial:
+    times = 0, round(bench.between(100, 200)), round(bench.between(300, 400))
+    phases = [(at, cells, 15.0, 15.0) for at, cells in zip(times, TABLE_3, strict=True)]
+    return _trial(bench, "table-3", phases, ("mc", "los"), {"start": [0, 0], "goal": [400, 0]}, {})
 
 
-def _river() -> tuple[Keys, Keys]:
+def _river(swing: float, wavelength: float) -> tuple[Keys, Keys]:
     """The world and the route. The river is as wide as each phase's shape needs."""
     east = np.linspace(-200, 3000, 400)
-    centre = resample(np.column_stack([east, 150 * np.sin(east / 280)]), 40.0)
+    centre = resample(np.column_stack([east, swing * np.sin(2 * np.pi * east / wavelength)]), 40.0)
     along = arc_lengths(centre)
     along -= np.interp(0, centre[:, 0], along)
     half_width = np.zeros(len(along))
@@ -139,15 +131,29 @@ def _river() -> tuple[Keys, Keys]:
     return {"obstacles": obstacles}, {"start": start, "via": via, "goal": goal, "turn_radius": 200}
 
 
-def river(bench: Bench) -> Experiment:
-    world, route = _river()
-    mission = _mission(TABLE_5, "gc", "isot", route) | {"world": world}
-    choices = [
-        f"The river is a sine wave, {BANK_ROOM:g} m wider on each side than the phase's shape, "
-        f"with two islands in phase 7. The leader follows its middle at {SPEED} m/s.",
-        f"The avoidance shape is two files, in cells {AVOIDANCE}.",
-        "Boat i takes the i-th cell of Table 2's list. Shoal's defaults hold an auction instead, "
-        "and narrow the shape to pass the islands on one side.",
-    ]
-    title = "Table 5: eight phases on a river"
-    return _experiment(bench, "table-5", title, mission, TABLE_5, choices)
+def _on_the_river(bench: Bench) -> Trial:
+    world, route = _river(bench.between(50, 200), bench.between(1400, 2400))
+    return _trial(bench, "table-5", TABLE_5, ("gc", "isot"), route, world)
+
+
+THREE_PHASES = Experiment(
+    "Table 3: column, wedge and row",
+    [
+        "The wedge begins between 100 and 200 s, and the row between 300 and 400 s. The paper's "
+        "400 m to the north are drawn to the east.",
+        BOATS,
+    ],
+    [_claim(len(TABLE_3))],
+    _three_phases,
+)
+RIVER = Experiment(
+    "Table 5: eight phases on a river",
+    [
+        "The river is a sine wave, 1,400 to 2,400 m long, that swings 50 to 200 m each way. It is "
+        f"{BANK_ROOM:g} m wider on each side than the phase's shape, with two islands in phase 7.",
+        f"The avoidance shape is two files, in cells {AVOIDANCE}. Boat i takes the i-th cell.",
+        BOATS,
+    ],
+    [_claim(len(TABLE_5))],
+    _on_the_river,
+)

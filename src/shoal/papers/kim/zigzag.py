@@ -1,21 +1,23 @@
-"""Table 4: six formations, about the matrix centre or the centroid, under each guidance."""
+"""Table 4 and Figure 13: six formations, about each anchor, under each guidance."""
+
+import itertools
 
 import numpy as np
 
 from shoal.arrays import Floats
-from shoal.formation.guidance import line_of_sight
 from shoal.formation.matrix import FORMATIONS
-from shoal.formation.slots import EASING_WINDOW
 from shoal.papers import panels
-from shoal.papers.bench import Bench, Flight, rounded
-from shoal.papers.findings import Claim, Experiment, Plot, Table, beside
-from shoal.papers.kim.boats import SPEED, boats, matrix
+from shoal.papers.bench import Bench, Flight, Keys, rounded
+from shoal.papers.findings import Check, Claim, Contest, Experiment, Plot, Table, Trial, beside
+from shoal.papers.kim.boats import BOATS, boats, drawn_gain, matrix
+from shoal.results import columns
 from shoal.vehicles.wamv import battery_wh
 
-ANCHORS, GUIDANCE = ("mc", "gc"), ("los", "isot", "feedforward")
-NAMES = ("LOS", "ISOT", "feedforward")
+ANCHORS, GUIDANCE = ("mc", "gc"), {"los": "LOS", "isot": "ISOT", "feedforward": "feedforward"}
 MEASURES = {"distance (m)": 1, "error (m)": 2, "battery (%)": 2}  # and the digits shown
-LEG, TURN_RADIUS = 50.0, 10.0  # m
+CENTRED = ("column", "row")  # whose centroid is the matrix centre
+LEAST_SHIFT = 5  # points, of Figure 13's 100
+STRAIGHT = "one straight leg, on which no cell swings astern or about the leader"
 
 # Table 4, for each of FORMATIONS and MEASURES: LOS with MC and GC, then ISOT with MC and GC.
 _TABLE_4 = [
@@ -31,27 +33,29 @@ PRINTED = np.reshape(_TABLE_4, (6, 3, 2, 2)).transpose(2, 1, 0, 3)  # as `figure
 Grid = dict[tuple[str, str, str], Flight]  # by guidance, formation and anchor
 
 
-def fly_grid(bench: Bench) -> Grid:
-    start, *via, goal = rounded(LEG * 0.5**0.5 * np.array([[0, 0], [1, 1], [2, 0], [3, 1]]))
-    route = {"start": start, "via": via, "goal": goal, "turn_radius": TURN_RADIUS}
-    return {
-        (guidance, cells, anchor): bench.fly(
-            f"table-4-{cells}-{anchor}-{guidance}", boats(matrix(cells), anchor, guidance, route)
+def fly_grid(bench: Bench, name: str, guidances: list[str], gain: float, route: Keys) -> Grid:
+    grid: Grid = {}
+    for guidance, cells, anchor in itertools.product(guidances, FORMATIONS, ANCHORS):
+        if cells in CENTRED and anchor == "gc":
+            grid[guidance, cells, anchor] = grid[guidance, cells, "mc"]
+            continue
+        mission = boats(matrix(cells), anchor, guidance, gain, route)
+        grid[guidance, cells, anchor] = bench.fly(
+            name and f"{name}-{cells}-{anchor}-{guidance}", mission
         )
-        for guidance in GUIDANCE
-        for cells in FORMATIONS
-        for anchor in ANCHORS
-    }
+    return grid
 
 
 def figures(grid: Grid) -> Floats:
-    """[guidance, measure, formation, anchor]: the mean over the five boats."""
-    battery, rows = battery_wh(), []
+    """[guidance, measure, formation, anchor]: the boats' mean, until the virtual leader stops."""
+    rows = []
     for flight in grid.values():
-        distance = np.mean([robot["distance"] for robot in flight.summary["robots"]])
-        energy = flight.column("energy_wh")[-1].mean()
-        rows.append([distance, flight.error.mean(), 100 * energy / battery])
-    return np.reshape(rows, (3, 6, 2, 3)).transpose(0, 3, 1, 2)
+        cells = columns.positions(flight.run, "slot_")
+        end = int((np.abs(cells - cells[-1]).max(axis=(1, 2)) < 1e-3).argmax())
+        distance = np.linalg.norm(np.diff(flight.position[: end + 1], axis=0), axis=2).sum(axis=0)
+        battery = 100 * flight.column("energy_wh")[end].mean() / battery_wh()
+        rows.append([distance.mean(), flight.error[: end + 1].mean(), battery])
+    return np.reshape(rows, (-1, 6, 2, 3)).transpose(0, 3, 1, 2)
 
 
 def isot_against_los(table: Floats) -> Floats:
@@ -59,60 +63,61 @@ def isot_against_los(table: Floats) -> Floats:
     return np.asarray(100 * (table[1] / table[0] - 1).mean(axis=1))
 
 
-def _claims(ours: Floats) -> list[Claim]:
-    def pair(changes: Floats) -> str:
-        return f"{changes[0]:+.1f} % (MC), {changes[1]:+.1f} % (GC)"
+def scores(table: Floats) -> Floats:
+    """[guidance, robustness or efficiency, cell]: from 50 for the least to -50 for the greatest."""
+    values = table[:2, 1:].reshape(2, 2, -1)
+    low, high = values.min(axis=(0, 2))[:, None], values.max(axis=(0, 2))[:, None]
+    return np.asarray(50 - 100 * (values - low) / (high - low))
 
-    claims = [
-        Claim(
-            f"Against LOS, ISOT {effect}.",
-            pair(isot_against_los(PRINTED)[k]),
-            pair(isot_against_los(ours)[k]),
-            holds=bool(np.all(np.sign(ours[1, k] - ours[0, k]) == sign)),
-            criterion="it does so in all 12 cells",
-        )
-        for k, (effect, sign) in enumerate(
-            [("travels less", -1), ("has more error", 1), ("uses less battery", -1)]
-        )
-    ]
-    gc_better = [table[0, 1, :4, 1] < table[0, 1, :4, 0] for table in (PRINTED, ours)]
-    error, energy = ours[2, 1] / ours[0, 1], ours[2, 2] / ours[1, 2]
-    los_battery = ours[0, 2] / PRINTED[0, 2]
+
+def _traded(table: Floats) -> int:
+    """The cells that ISOT moves toward efficiency and away from robustness."""
+    robustness, efficiency = scores(table)[1] - scores(table)[0]
+    return int(((robustness < -LEAST_SHIFT) & (efficiency > LEAST_SHIFT)).sum())
+
+
+def _centroid_wins(table: Floats) -> int:
+    return int((table[0, 1, :4, 1] < 0.99 * table[0, 1, :4, 0]).sum())
+
+
+def _holding(table: Floats) -> list[bool]:
+    """Each claim's test."""
+    shares = isot_against_los(table) / isot_against_los(PRINTED)
     return [
-        *claims,
-        Claim(
-            "Under LOS, a leader at the centroid gives less error than one at the matrix centre.",
-            f"in {gc_better[0].sum()} of the 4 formations where they differ",
-            f"in {gc_better[1].sum()} of the 4",
-            holds=bool(gc_better[1].sum() > 2),
-            criterion="it does so in most of them",
-        ),
-        Claim(
-            "Under LOS, the zigzag takes this much of the battery.",
-            f"{PRINTED[0, 2].min():.2f} to {PRINTED[0, 2].max():.2f} %",
-            f"{ours[0, 2].min():.2f} to {ours[0, 2].max():.2f} %",
-            holds=bool(np.all(np.abs(los_battery - 1) < 0.25)),
-            criterion="every cell is within 25 % of the paper's",
-            cause="The paper's text gives neither its zigzag nor its model of power.",
-        ),
-        Claim(
-            "Saving energy costs accuracy: LOS and ISOT are each best at only one.",
-            "no guidance is best at both",
-            f"feedforward has {error.min():.0%} to {error.max():.0%} of LOS's error, "
-            f"and {energy.min():.0%} to {energy.max():.0%} of ISOT's energy",
-            holds=bool(np.all(isot_against_los(ours)[1:] * [[1], [-1]] > 0)),
-            beaten=bool(error.max() <= 0.5 and energy.max() <= 1),
-            criterion="ISOT trades error for energy; beaten if in every cell feedforward has at "
-            "most half of LOS's error and no more energy than ISOT",
-        ),
+        *(bool(each.min() >= 0.5 and each.max() <= 2) for each in shares),
+        _centroid_wins(table) > 2,
+        bool(np.all(np.abs(table[0, 2] / PRINTED[0, 2] - 1) < 0.25)),
+        _traded(table) >= 10,
     ]
 
 
-def zigzag(bench: Bench) -> Experiment:
-    grid = fly_grid(bench)
-    ours = figures(grid)
-    cells = [f"{name} {anchor.upper()}" for name in FORMATIONS for anchor in ANCHORS]
-    tables, charts = [], []
+def _zigzag(bench: Bench) -> Trial:
+    leg, turn, gain = bench.between(40, 60), np.radians(bench.between(60, 110)), drawn_gain(bench)
+    corners = (
+        leg * np.array([[0, 0], [1, 1], [2, 0], [3, 1]]) * (np.cos(turn / 2), np.sin(turn / 2))
+    )
+    start, *via, goal = rounded(corners)
+    straight = {"start": start, "goal": via[0], "speed": bench.between(0.6, 1.2)}
+    route = straight | {"via": via, "goal": goal, "turn_radius": bench.between(5, 15)}
+    grid = fly_grid(bench, "table-4", list(GUIDANCE), gain, route)
+    ours, control = figures(grid), figures(fly_grid(bench, "", ["los", "isot"], gain, straight))
+    error, battery = 100 * (ours[2, 1:] / ours[1, 1:]).mean(axis=(1, 2))
+    measured = [
+        *({"mc": mc, "gc": gc} for mc, gc in isot_against_los(ours)),
+        {"wins": _centroid_wins(ours)},
+        {"mean": ours[0, 2].mean()},
+        {"cells": _traded(ours), "error": error, "battery": battery},
+    ]
+    wins = [False] * 5 + [max(error, battery) < 100]
+    checks = list(map(Check, _holding(ours), _holding(control), measured, wins))
+    return Trial(checks, _plots(grid, ours), _tables(ours))
+
+
+_CELLS = [f"{name} {anchor.upper()}" for name in FORMATIONS for anchor in ANCHORS]
+
+
+def _tables(ours: Floats) -> list[Table]:
+    tables = []
     for k, (measure, digits) in enumerate(MEASURES.items()):
         mine, theirs = ours[:, k].reshape(3, -1), PRINTED[:, k].reshape(2, -1)
         rows = [
@@ -121,36 +126,93 @@ def zigzag(bench: Bench) -> Experiment:
                 *(beside(mine[law, i], theirs[law, i], digits) for law in (0, 1)),
                 f"{mine[2, i]:.{digits}f}",
             ]
-            for i, cell in enumerate(cells)
+            for i, cell in enumerate(_CELLS)
         ]
-        tables.append(Table(f"Table 4, {measure}: ours (paper)", ["Formation", *NAMES], rows))
-        series = (dict(zip(NAMES, table, strict=False)) for table in (mine, theirs))
-        charts.append(panels.bars(f"Mean {measure}", cells, *series))
+        header = ["Formation", *GUIDANCE.values()]
+        tables.append(Table(f"Table 4, {measure}: ours (paper)", header, rows))
+    return tables
+
+
+def _plots(grid: Grid, ours: Floats) -> list[Plot]:
+    def named(table: Floats) -> dict[str, Floats]:
+        return dict(zip(GUIDANCE.values(), table.reshape(len(table), -1), strict=False))
+
+    bars = [
+        panels.bars(f"Mean {measure}", _CELLS, named(ours[:, k]), named(PRINTED[:, k]))
+        for k, measure in enumerate(MEASURES)
+    ]
     wedges = [
         panels.tracks(name, grid[guidance, "wedge", "mc"], [0, 1e9])
-        for name, guidance in zip(NAMES, GUIDANCE, strict=True)
+        for guidance, name in GUIDANCE.items()
     ]
-    return Experiment(
-        "Table 4: LOS and ISOT on a zigzag",
-        [
-            f"The zigzag has three legs of {LEG:g} m at right angles, with bends of "
-            f"{TURN_RADIUS:g} m radius, at {SPEED} m/s. Every run has the same leader.",
-            f"LOS asks for {line_of_sight.GAIN} / lag m/s for each metre to the cell, which is "
-            "critical damping. ISOT shares that gain, and all three share the boat's autopilot.",
-            f"Feedforward steers by each cell's mean over {EASING_WINDOW} times the shape's reach "
-            "of route, a default chosen on this grid. Its error, like the others', is the "
-            "distance to the cell itself.",
-            "The boats are `wamv`, start at rest in their cells, and are measured until they rest "
-            "again. A full battery lasts 3 hours at 3 knots.",
-        ],
-        _claims(ours),
-        [
-            Plot(
-                "table-4-wedge",
-                "The wedge, MC. In a bend the inner cells go back, and ISOT does not follow them.",
-                wedges,
+    scatters = [
+        panels.scatter(
+            title,
+            dict(zip(("LOS", "ISOT"), scores(table), strict=True)),
+            "Robustness",
+            "Efficiency",
+        )
+        for title, table in (("Ours", ours), ("From the paper's Table 4", PRINTED))
+    ]
+    return [
+        Plot("table-4-wedge", "The wedge, about the matrix centre.", wedges),
+        Plot("table-4", "Table 4. Bars are ours, and diamonds the paper's.", bars),
+        Plot("figure-13", "Figure 13's scores, for each formation and anchor.", scatters),
+    ]
+
+
+ZIGZAG = Experiment(
+    "Table 4 and Figure 13: LOS and ISOT on a zigzag",
+    [
+        "The zigzag has three legs of 40 to 60 m. It turns by 60° to 110°, on a radius of 5 to "
+        "15 m, at 0.6 to 1.2 m/s. Every run of a draw has the same virtual leader and cells.",
+        BOATS,
+        "Each run is measured until the virtual leader stops. A full battery lasts 3 hours at "
+        "3 knots.",
+    ],
+    [
+        *(
+            Claim(
+                f"Against LOS, ISOT {effect}.",
+                f"{mc:+.1f} % (MC), {gc:+.1f} % (GC)",
+                "{mc:+.1f} % (MC), {gc:+.1f} % (GC)",
+                "both changes are within a factor of two of the paper's",
+                STRAIGHT,
+                cause="Its size depends on the zigzag, which the paper's text does not give.",
+            )
+            for effect, (mc, gc) in zip(
+                ("travels less", "has more error", "uses less battery"),
+                isot_against_los(PRINTED),
+                strict=True,
+            )
+        ),
+        Claim(
+            "Under LOS, a leader at the centroid gives less error than one at the matrix centre.",
+            f"in {_centroid_wins(PRINTED)} of the 4 formations where they differ",
+            "in {wins:.0f} of the 4",
+            "it gives over 1 % less in most of them",
+            STRAIGHT,
+        ),
+        Claim(
+            "Under LOS, the zigzag takes this much of the battery.",
+            f"{PRINTED[0, 2].mean():.2f} % on average",
+            "{mean:.2f} %",
+            "every cell is within 25 % of the paper's",
+            STRAIGHT,
+            cause="The paper's text gives neither its zigzag nor its model of power.",
+        ),
+        Claim(
+            "ISOT scores higher for efficiency, and LOS for robustness.",
+            f"in {_traded(PRINTED)} of the 12 cells",
+            "in {cells:.0f} of the 12",
+            f"in 10 cells or more, both scores differ that way by over {LEAST_SHIFT} points",
+            STRAIGHT,
+            cause="On gentle zigzags few cells swing astern, and the two laws differ little.",
+            contest=Contest(
+                "to have both less error and less battery than ISOT, over the same cells",
+                "`feedforward` has {error:.0f} % of its error, on {battery:.0f} % of its battery",
             ),
-            Plot("table-4", "Table 4. Bars are ours, and diamonds the paper's.", charts),
-        ],
-        tables,
-    )
+        ),
+    ],
+    _zigzag,
+)

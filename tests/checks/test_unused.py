@@ -28,6 +28,7 @@ CASES = [
     ("team.vehicle", "ssr", {"team.robots": [{"vehicle": "sur"}] * 3}, {}),
     ("team.robots", DIVERS, SPHERES, {}),
     ("world.current", [0.1, 0], SPHERES, {}),
+    ("world.floor", -5, SPHERES, {}),
     ("actual.wind", {"speed": 5}, SPHERES, {}),
     ("world.background", 5, {}, {"world.sources": [{"at": [3, 3], "strength": 9}]}),
     ("actual.latency", 0.01, {}, {"time.step": 0.01}),

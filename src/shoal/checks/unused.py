@@ -121,6 +121,8 @@ def _world(scenario: Scenario) -> Unused:
         why = "no robot floats"
         yield from _given(world, "world", "current wind waves", why)
         yield from _given(actual, "actual", "current current_error wind waves", why)
+    if all(spec.planar for spec in set(scenario.specs)):
+        yield from _given(world, "world", "floor surface", "every robot stays at z = 0")
     if not (world.sources or mission.route.seek or mission.sensing.detector):
         yield from _given(world, "world", "background", "nothing is counted with no source")
     if not round(actual.latency / step):

@@ -111,10 +111,11 @@ def _team(scenario: Scenario) -> Unused:
 def _world(scenario: Scenario) -> Unused:
     mission, step = scenario.mission, scenario.settings.step
     world, actual = mission.world, mission.actual
-    if isinstance(world.map, MapEntry):
-        why = "that kind of map has no use for it"
-        unread = {"layer", "resolution", "corner"} - options_read(Path(world.map.file))
-        yield from _given(world.map, "world.map", " ".join(sorted(unread)), why)
+    for entry in world.map if isinstance(world.map, list) else [world.map]:
+        if isinstance(entry, MapEntry):
+            unread = sorted({"layer", "resolution", "corner"} - options_read(Path(entry.file)))
+            why = f"a map such as {Path(entry.file).name} has no use for it"
+            yield from _given(entry, "world.map", " ".join(unread), why)
     if not isinstance(world.current, str):
         yield from _given(world, "world", "current_start", "the current is not from a file")
     if not any(spec.floats for spec in set(scenario.specs)):

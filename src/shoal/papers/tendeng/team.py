@@ -100,7 +100,7 @@ def _v_to_line(bench: Bench) -> Trial:
         [
             Plot(
                 "v-to-line",
-                "Followers that chase cut the bends. Shoal's keep to the trail.",
+                "The same rocks, found from the same range.",
                 charts,
             )
         ],

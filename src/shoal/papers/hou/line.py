@@ -116,6 +116,7 @@ CROSSING = Experiment(
             "the least gap is {on:.2f} m, against {off:.2f} m",
             "the line forms, and no hulls touch",
             "robots do not repel each other",
+            cause="Under some consensus gains the robots miss each other with no field.",
         )
     ],
     _crossing,

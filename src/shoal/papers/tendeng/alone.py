@@ -83,6 +83,7 @@ ONE_ROBOT = Experiment(
             "the least clearance is {on:.2f} m, against {off:.2f} m",
             "it arrives untouched",
             "only the cells under an obstacle are blocked",
+            cause="On some maps the lattice happens to leave the hull room with no guard.",
         ),
     ],
     _one_robot,

@@ -1,6 +1,7 @@
 """Boats on ArduPilot Rover's simulator, behind links that can be cut.
 
-Each process is let run only while the team is advanced, so a busy machine changes nothing.
+Each process is let run only while the team is advanced, so what it says if it runs
+on too far is kept back until its time. So on a busy machine a command is at worst a little late.
 """
 
 import math
@@ -8,6 +9,7 @@ import signal
 import socket
 import subprocess
 import tempfile
+from collections import deque
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from select import select
@@ -65,7 +67,9 @@ class Boat:
         self._codec, self._station = mavlink.MAVLink(None, 254, 1), station
         self._codec.robust_parsing = True
         self.time, self.state, self._autopilot, self._console = 0.0, None, None, None
-        self._asked_at = -math.inf
+        self._states, self._said, self._said_at = deque(), deque(), 0.0
+        self._reader = mavlink.MAVLink(None)
+        self._reader.robust_parsing = True
 
     def tell(self, message) -> None:
         self.truth.sendto(message.pack(self._codec), self._console)
@@ -79,18 +83,26 @@ class Boat:
                 if message.get_type() == "ATTITUDE":
                     self.time = 1e-3 * message.time_boot_ms
                 elif message.get_type() == "SIM_STATE":
-                    self.state = message
+                    self.state = self.state or message
+                    self._states.append((self.time, message))
                 elif message.get_type() == "HEARTBEAT" and not self.state:
                     for stream in ("ATTITUDE", "SIM_STATE"):
                         number = getattr(mavlink, f"MAVLINK_MSG_ID_{stream}")
                         fields = mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, 0, number, 40_000, *[0] * 5
                         self.tell(mavlink.MAVLink_command_long_message(0, 0, *fields))
 
-    def relay(self, deaf: bool, mute: bool) -> int:
-        """Returns the bytes that were offered."""
+    def relay(self, deaf: bool, mute: bool, now: float) -> int:
+        """Returns the bytes that were offered. `now` is by the simulator's clock."""
+        while self._states and self._states[0][0] <= now:
+            self.state = self._states.popleft()[1]
         size = 0
         for data, self._autopilot in _waiting(self._radio):  # noqa: B020
-            size += len(data)
+            for message in self._reader.parse_buffer(data) or []:
+                if message.get_type() == "GLOBAL_POSITION_INT":
+                    self._said_at = 1e-3 * message.time_boot_ms
+            self._said.append((self._said_at, data))
+        while self._said and self._said[0][0] <= now:
+            size += len(data := self._said.popleft()[1])
             if not mute:
                 self._shore.sendto(data, self._station)
         for data, _ in _waiting(self._shore):
@@ -150,4 +162,4 @@ class SitlTeam:
 
     def _relay(self) -> None:
         for boat, deaf, mute in zip(self.boats, self.deaf, self.mute, strict=True):
-            self.air.bytes += boat.relay(deaf, mute)
+            self.air.bytes += boat.relay(deaf, mute, self._booted + self.time)

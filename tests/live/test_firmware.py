@@ -19,10 +19,10 @@ WORLD = {"origin": {"lat": 59.4, "lon": 18.3}}
 class Helm:
     """Gives targets to one armed boat, and reads its true state."""
 
-    def __init__(self, rig, heading_deg=0.0, **sections):
+    def __init__(self, rig, heading_deg=0.0, hull=MOTORBOAT, **sections):
         robots, route = [{"at": [0, 0], "heading_deg": heading_deg}], {"goal": [0, 200]}
         sections = {"world": WORLD, "formation": {}, "route": route} | sections
-        self.team = rig(robots, MOTORBOAT, **sections).team
+        self.team = rig(robots, hull, **sections).team
         self.autopilot, self.motion = self.team.endpoints[0], self.team.fleet.motion
         self.autopilot.armed, self.autopilot.mode = True, mavlink.ROVER_MODE_GUIDED
 
@@ -96,6 +96,16 @@ def test_out_of_guided_it_coasts_and_its_speed_is_capped_silently(rig):
     helm.autopilot.mode, left_at = mavlink.ROVER_MODE_HOLD, helm.motion.position[0, 1]
     helm.team.advance(30)
     assert helm.motion.position[0, 1] - left_at > 8
+
+
+@pytest.mark.parametrize("hull", ["wamv", "blueboat", "otter"])
+@pytest.mark.parametrize("turn", [0.3, 1.5])
+def test_a_boat_with_two_screws_settles_on_a_new_heading_and_does_not_weave(rig, hull, turn):
+    helm = Helm(rig, hull=hull)
+    helm.hold(10, 2535, 1.5, 0.0, turn)
+    for _ in range(8):
+        helm.hold(0.5, 2535, 1.5, 0.0, turn)
+        assert helm.motion.yaw[0] == pytest.approx(math.pi / 2 - turn, abs=0.02)
 
 
 def test_the_missions_wind_blows_it_off_its_heading(rig):

@@ -29,7 +29,9 @@ def test_a_key_is_hexadecimal_or_a_passphrase_as_editors_save_it(tmp_path, encod
     assert read_key(path) == hashlib.sha256(b"three grey herons").digest()
 
 
-@pytest.mark.parametrize("text", ["secret", "three grey herons\nand a fourth", "ab" * 31])
+@pytest.mark.parametrize(
+    "text", ["secret", "tre grå hägrar", "three grey herons\nand a fourth", "ab" * 31]
+)
 def test_what_is_no_key_is_refused_and_not_shown(tmp_path, text):
     (path := tmp_path / "key").write_text(text)
     with pytest.raises(InputError, match="64 hexadecimal digits") as refusal:

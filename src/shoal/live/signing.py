@@ -20,6 +20,8 @@ def read_key(path: Path) -> bytes:
         raise InputError(f"a key is one line, and this has {lines}.", remedy, place=str(path))
     if re.fullmatch(r"(0x)?[0-9a-fA-F]{56,72}", text):
         raise InputError(f"this has {len(text)} digits, and a key has 64.", remedy, place=str(path))
-    if len(text) < SHORTEST or not text.isprintable():
-        raise InputError("this is too short for a key, or is not text.", remedy, place=str(path))
+    if len(text) < SHORTEST:
+        raise InputError("this is too short for a key.", remedy, place=str(path))
+    if not (text.isascii() and text.isprintable()):  # computers differ in how they spell the rest
+        raise InputError("a passphrase must be plain ASCII.", remedy, place=str(path))
     return hashlib.sha256(text.encode()).digest()

@@ -27,7 +27,9 @@ from shoal.vehicles.wamv import Wamv
 HEADING_GAIN = 2.0  # 1/s, ATC_STR_ANG_P
 TURN_ACCELERATION = math.radians(120)  # ATC_STR_ACC_MAX
 STOP_SPEED = 0.1  # m/s, ATC_STOP_SPEED: told to stop, a slower boat cuts its throttle
-RATE_GAIN = 8.0  # of the loop that holds a turn rate, for each of the model's seconds
+# Of the loop that holds a turn rate, for each of the model's seconds. Screws change their thrust
+# slowly, and with more the boat would weave.
+RUDDER_GAIN, SCREWS_GAIN = 8.0, 4.0
 LONGEST_STEP = 0.05  # of the model's seconds
 
 # In SI units. With no `heading` it does not turn; with no `speed` it has no thrust.
@@ -61,7 +63,7 @@ class Boat(NamedTuple):
 @tight_kernel
 def _turn_rate(loops: Any, error: float, scale: Scale, h: float) -> float:
     gain = HEADING_GAIN * scale.time
-    most = min(TURN_ACCELERATION * scale.time**2, 2 * scale.turn_rate)
+    most = min(TURN_ACCELERATION * scale.time**2, scale.turn_rate)
     wanted = clamp(gain * error, min(math.sqrt(2 * abs(error) * most), scale.turn_rate))
     loops.turn += clamp(wanted - loops.turn, most * h)
     return float(loops.turn)
@@ -116,7 +118,7 @@ def _sail(
                 force = hull.surge_mass * ahead + (hull.x_u + hull.x_uu * abs(u)) * u
                 force = (force - hull.sway_mass * v * r) * (not loops.cut)
                 drag = hull.n_r + hull.n_rr * abs(r) / agility + hull.n_ur * abs(u)
-                moment = (hull.inertia * RATE_GAIN * (turn - r) + drag * r) / agility
+                moment = (hull.inertia * SCREWS_GAIN * (turn - r) + drag * r) / agility
             else:
                 loops.speed, loops.sum, loops.turn = u + carried, 0.0, r
             if motion.powered[i]:
@@ -126,7 +128,7 @@ def _sail(
             du, dv, dr = respond(hull, u, v, r, force, moment, agility, h)
             helm["yaw_rate"] += dr
             if turn_radius:
-                helm["yaw_rate"] = clamp(r + RATE_GAIN * h * (turn - r), abs(u) / turn_radius)
+                helm["yaw_rate"] = clamp(r + RUDDER_GAIN * h * (turn - r), abs(u) / turn_radius)
             change = complex(du, dv) * bow
             moved = (water + way + change / 2) * h * scale.speed * scale.time
             motion.position[i, 0] += moved.real

@@ -82,6 +82,18 @@ def test_an_order_that_reaches_one_pilot_reaches_all(boats, monkeypatch):
     assert bench.sail(operator)[1] == [["the operator pressed Stop."]] * 2
 
 
+def test_a_pilot_that_has_lost_its_autopilot_says_so_and_gives_up_in_time(boats):
+    bench, shown = boats(live={"resume_within": 8}), {}
+
+    def operator(team):
+        team.mute[1] = team.fleet.time > 2
+        if 10 < team.fleet.time < 10.3:
+            shown.update(bench.state["robots"][1])
+
+    _, (_, reasons) = bench.sail(operator)
+    assert "no fresh position" in shown["trouble"] and "within 8 s" in reasons[0]
+
+
 def another_key(bench, row):
     return {"key": KEY} if row else {}
 

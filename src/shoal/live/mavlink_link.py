@@ -24,7 +24,7 @@ GROUND_STATION = 255  # the system whose heartbeat ArduPilot's GCS failsafe watc
 HEARTBEAT_PERIOD = 1.0  # s
 STATUS_TIMEOUT = 5.0  # s
 PROBE_PERIOD = 2.0  # s between the commands whose answers show that it still hears us
-DEAF = 2.5  # s without that answer
+DEAF = 2.5  # s without that answer; longer on a link that loses messages
 BEHIND = 0.3  # s: positions that seem older than this may come from a slow clock
 SHORTEST_PERIOD = 0.1  # s between positions
 NO_HEADING = 65535
@@ -157,8 +157,10 @@ class MavlinkLink(Link):
     def deafness(self, now: float) -> str | None:
         if self._timed_out_at > self._answered_at:
             return f'gets no targets (it says "{ardupilot.NO_TARGET}")'
-        since = self._commands.asked_since
-        return f"has not answered for {now - since:.1f} s" if now - since > DEAF else None
+        waited, tries = now - self._commands.asked_since, self._commands.tries
+        by_chance = (1 - (1 - self._lost_share) ** 2) ** tries  # each try or its answer was lost
+        deaf = waited > DEAF and by_chance < FALSE_ALARM
+        return f"has not answered for {waited:.1f} s" if deaf else None
 
     def unready(self, now: float) -> str | None:
         if needed := [each for each in self._commands.waiting if each.needed]:
@@ -243,9 +245,14 @@ class MavlinkLink(Link):
             self._unread.remove(kind)
             self._commands.waiting.append(_interval(kind, -1e-6, needed=False))
 
+    @property
+    def _lost_share(self) -> float:
+        """Of single messages: an outage counts once."""
+        return sum(map(bool, self._gaps)) / (len(self._gaps) + 1)
+
     def _position_period(self) -> float:
         """Shorter on a link that loses messages, unless it is full, so that few go stale."""
-        usual, lost = self._periods[_POSITION], sum(map(bool, self._gaps)) / (len(self._gaps) + 1)
+        usual, lost = self._periods[_POSITION], self._lost_share
         if not lost or self._stamps.age > BEHIND:
             return usual
         in_a_row = math.ceil(math.log(FALSE_ALARM) / math.log(lost))

@@ -31,26 +31,26 @@ class Commands:
         self._tell = tell
         self.waiting: deque[Command] = deque()
         self.asked_since = math.inf  # of the one that is out
-        self._asked_at, self._tries = -math.inf, 0
+        self._asked_at, self.tries = -math.inf, 0
 
     def poll(self, now: float) -> None:
         if self.waiting and now >= self._asked_at + RETRY - 1e-6:
             number, first, second, _ = self.waiting[0]
-            fields = number, min(self._tries, 255), first, second, 0, 0, 0, 0, 0
+            fields = number, min(self.tries, 255), first, second, 0, 0, 0, 0, 0
             self._tell(mavlink.MAVLink_command_long_message, *fields)
             self.asked_since = min(self.asked_since, now)
-            self._asked_at, self._tries = now, self._tries + 1
+            self._asked_at, self.tries = now, self.tries + 1
 
     def answered(self, ack: Any) -> tuple[Command, float] | None:
         """The command that this ends, and when it was first sent."""
-        if not self._tries or ack.command != self.waiting[0].number:
+        if not self.tries or ack.command != self.waiting[0].number:
             return None
         if ack.target_component not in (0, mavlink.MAV_COMP_ID_USER1):
             return None  # another ground station's
         if ack.result in (mavlink.MAV_RESULT_IN_PROGRESS, mavlink.MAV_RESULT_TEMPORARILY_REJECTED):
             return None
         since, self.asked_since = self.asked_since, math.inf
-        self._asked_at, self._tries = -math.inf, 0
+        self._asked_at, self.tries = -math.inf, 0
         return self.waiting.popleft(), since
 
 

@@ -79,7 +79,9 @@ class Exchange:
 
     def _answer(self, station: int, call: Call, now: float) -> None:
         self._stations[station] = now, call.news
-        self._owed[station] = max(self._owed[station], not call.mustered)
+        # One in trouble may send no reports, and must not be taken for dead.
+        asked = not call.mustered or bool(self.own.trouble)
+        self._owed[station] = max(self._owed[station], asked)
         if call.orders.serial > self.own.orders.serial:
             self.stand(orders=call.orders)
         for news in self._news[call.news : call.news + MOST_NEWS]:

@@ -148,6 +148,10 @@ def test_a_column_whose_autopilots_are_each_cut_off_in_turn(rig, boats, onboard)
     bench = column(rig, boats, onboard, 300)
     run, _ = finish(bench, cuts := Cuts(bench, EVERY_CUT))
     assert not cuts.left
+    cut_off = None
+    for event in run.events:  # a leader that comes back gives nobody else up
+        cut_off = event["robot"] if event["kind"] == "fault" else cut_off
+        assert event["kind"] != "lost" or event["robot"] == cut_off
     assert sum(event["kind"] == "fault" for event in run.events) >= len(EVERY_CUT)
     assert sum("was not seen" in each for each in run.summary["unchecked"]) == 6
 

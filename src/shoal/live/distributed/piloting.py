@@ -1,6 +1,7 @@
 """`shoal onboard`: one pilot, between its own autopilot and its teammates."""
 
 import math
+from collections import deque
 from contextlib import ExitStack, closing
 
 import numpy as np
@@ -88,7 +89,8 @@ class Voyage:
         preflight.allow_for_limits(sentry, self._pilots)
         self._sightings = Sightings(book)
         self._faulty, self._counts = False, 0
-        self._reported_at, self._free_at = -math.inf, 0.0
+        self._reported_at = -math.inf
+        self._mail: deque[tuple[float, bytes]] = deque()  # not yet read, and when it came
         self.reasons: list[str] | None = None  # once it has ended
 
     def run(self) -> None:
@@ -132,7 +134,10 @@ class Voyage:
 
     def _step(self) -> None:
         sentry, pilots, row, exchange = self._sentry, self._pilots, self._row, self._exchange
-        mail = exchange.listen()
+        # A pilot that comes back from a fault must not take its teammates to have been silent.
+        self._mail.extend((self._steps.time, each) for each in exchange.listen())
+        while self._mail and self._steps.time - self._mail[0][0] > pilots.beliefs.timing.timeout:
+            self._mail.popleft()
         with sentry.lock:
             self._take_orders()
             was_faulty, fault, fix = self._faulty, sentry.faults.get(row), sentry.fixes[row]
@@ -144,6 +149,8 @@ class Voyage:
             percepts = self._percepts(fix)
         idle = fault or was_faulty or sentry.alarm or row in sentry.taken
         pilots.unsteered = pilots.rows[: bool(idle)]
+        mail = [each for _, each in self._mail]
+        self._mail.clear()
         velocities = pilots.step(percepts, pilots.inbox.sort(mail, percepts.time))
         guided = pilots.beliefs.own.hulls["guided"][row]
         sentry.command(velocities, {row: Helm(*pilots.helm(row))} if guided else {})
@@ -154,11 +161,11 @@ class Voyage:
     def _is_over(self, time: float) -> bool:
         """A robot that is stuck may yet come free, as when a silent hull in its way is heard."""
         pilots, row = self._pilots, self._row
+        following = pilots.beliefs.following[row]
         waits = pilots.beliefs.status["flags"][row] & STUCK and not pilots.halted
-        if not waits or pilots.beliefs.following["leaders_flags"][row] & (ARRIVED | STOPPED):
-            self._free_at = time
+        if not waits or following["leaders_flags"] & (ARRIVED | STOPPED):
             return pilots.finished or pilots.timed_out
-        return time - self._free_at > self._scenario.mission.live.resume_within
+        return bool(time - following["leader_at"] > self._scenario.mission.live.resume_within)
 
     def _take_orders(self) -> None:
         orders, sentry, pilots = self._exchange.own.orders, self._sentry, self._pilots

@@ -58,6 +58,7 @@ class Watcher:
         self._steps, self._gaps = Steps(sentry.clock, scenario.settings.step), Gaps(scenario.names)
         self._stale = max(scenario.mission.live.stale, 4 * REPORT_PERIOD)
         self._route, self._unseen = scenario.waypoints, set[int]()
+        self._lost, self._taken = set[int](), set[int]()
         self._logbook: Logbook | None = None
         self._left: str | None = None  # why we stopped watching a team that goes on
         self._held = self._stop_logged = self.finished = False
@@ -162,7 +163,9 @@ class Watcher:
         working, patience = self._sample.working, self._station.patience
         if self._sentry.alarm or any(link.end for link in links.values()):
             patience = min(patience, self._scenario.mission.live.resume_within)
-        awaited = [link for row, link in links.items() if working[row] and not link.end]
+        awaited = [link for row, link in links.items() if row not in self._taken and not link.end]
+        if any(link.end for link in links.values()):  # the team has ended without those it lost
+            awaited = [link for row, link in links.items() if working[row] and not link.end]
         return bool(self._left) or all(now - link.heard_at > patience for link in awaited)
 
     def _note_orders(self, logbook: Logbook) -> None:
@@ -184,8 +187,10 @@ class Watcher:
             row = self._scenario.names.index(details["robot"])
             if news.event == "warning":
                 self._links[row].last_warning = details["text"]
+            elif news.event == "takeover":
+                self._taken.add(row)
             else:
-                self._sample.working[row] = news.event == "rejoin"
+                (self._lost.add if news.event == "lost" else self._lost.discard)(row)
 
     def _place_robots(self, logbook: Logbook) -> None:
         """One that is not heard has no place in the log, as in a gap in a vehicle's own."""
@@ -194,6 +199,9 @@ class Watcher:
             assert link.fix and link.report
             age = steps.moment - link.fix.time
             sample.counts[row], sample.energy[row] = link.take_counts(), link.energy
+            # Two parts of a team may each give the other up, and both sail on.
+            gone = row in self._lost and age > self._stale
+            sample.working[row] = not gone and row not in self._taken
             if age <= self._stale:
                 sample.position[row] = link.fix.position + age * link.fix.velocity
                 sample.slot[row] = link.report.slot + age * link.fix.velocity

@@ -55,7 +55,7 @@ def first(run, kind):
 
 
 def cut_the_last_of_a_column(rig):
-    formation = {"shape": "column", "spacing": 6}
+    formation = {"shape": "column", "spacing": 5.4}
     bench = rig(3, HULL, world=ORIGIN, route=EAST, formation=formation, live=BRIEF)
     position, gaps = bench.team.fleet.motion.position, []
     last = position[:, 0].argmin()

@@ -8,6 +8,10 @@ from shoal.compiled import tight_kernel
 from shoal.mission.rudder import ASTERN
 from shoal.world.own_state import OwnState
 
+# Of its rated lag, by which Rover trails its own ramp. It holds its speed over the ground, so an
+# error of the model along the bow would be taken for a drift that nothing then corrects.
+ON_THE_RAMP = 0.15
+
 
 @tight_kernel
 def follow_by_rudder(
@@ -24,7 +28,8 @@ def follow_by_rudder(
     if not hull.coast and x * cos + y * sin < ASTERN * speed:
         speed = -speed
     gap, most = speed - observer.braked, hull.acceleration * elapsed
-    observer.braked += min(max(gap * elapsed / (hull.rated_lag + elapsed / 2), -most), most)
+    lag = hull.rated_lag * (ON_THE_RAMP if hull.guided else 1.0)
+    observer.braked += min(max(gap * elapsed / (lag + elapsed / 2), -most), most)
     surge = observer.braked
     if hull.coast:
         observer.coasted = max(

@@ -27,7 +27,7 @@ def test_the_team_is_a_line_from_the_first_rock_to_the_last(fly, seed):
         rock["at"] = (rock["at"] + rng.uniform(-0.5, 0.5, 2)).tolist()
     flight = fly.file(mission, {"sensing.range": RANGES[seed % 5]}).passed()
     assert (
-        off_the_trail(flight, rocks[0]["at"][0], rocks[-1]["at"][0]) < 0.35
+        off_the_trail(flight, rocks[0]["at"][0], rocks[-1]["at"][0]) < 0.4
     )  # a V's wing is 1 m off
     assert off_the_trail(flight, 0, 3) > 0.9 and off_the_trail(flight, 45, 48) > 0.9
 

@@ -9,12 +9,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyproj
-import shapely
 
 import shoal
 
 DATA = Path(__file__).resolve().parents[2] / "shared/data"
-BAY = (-74.075, 40.645, -74.015, 40.695)  # west, south, east and north
+BAY = (-74.062, 40.645, -74.026, 40.688)  # west, south, east and north: open water
 SPEED, HALF, UNDER_WAY = 1.5, 450.0, 0.25  # m/s; m on each side of the meeting; m/s
 TO_UTM = pyproj.Transformer.from_crs(4326, 32618, always_xy=True).transform
 
@@ -25,34 +24,31 @@ class Bay:
         self.began = ais.BaseDateTime.min()
         ais["t"] = (ais.BaseDateTime - self.began).dt.total_seconds()
         ais["x"], ais["y"] = TO_UTM(ais.LON, ais.LAT)
-        self.ais = ais.drop_duplicates(["MMSI", "t"]).sort_values("t")
+        self.ships = [
+            (ship.VesselName.iloc[0], ship.t.to_numpy(), (ship.x + 1j * ship.y).to_numpy())
+            for _, ship in ais.drop_duplicates(["MMSI", "t"]).sort_values("t").groupby("MMSI")
+        ]
         inside = ais.LON.between(BAY[0], BAY[2]) & ais.LAT.between(BAY[1], BAY[3])
         self.meetings = ais[inside & (ais.SOG > 4) & ais.t.between(HALF / SPEED, 2700)]
-        land = shapely.from_geojson((DATA / "coast/new-york.geojson").read_text())
-        self.land = shapely.transform(land, TO_UTM, interleaved=False)
 
     def nearest(self, t, places):
         """The least distance from any of the places [time, robot] to a ship under way."""
         least = np.inf, None
-        for _, ship in self.ais.groupby("MMSI"):
-            track, times = (ship.x + 1j * ship.y).to_numpy(), ship.t.to_numpy()
+        for name, times, track in self.ships:
             leg = np.searchsorted(times, t, "right") - 1
             speeds = np.append(np.abs(np.diff(track)) / np.diff(times), 0)
             away = np.abs(places - np.interp(t, times, track)[:, None])[speeds[leg] >= UNDER_WAY]
-            least = min(
-                least, (away.min(initial=np.inf), ship.VesselName.iloc[0]), key=lambda p: p[0]
-            )
+            least = min(least, (away.min(initial=np.inf), name), key=lambda p: p[0])
         return least
 
     def crossing(self, seed):
-        """A straight way in open water, which begins clear of the traffic."""
+        """A straight way, which begins clear of the traffic."""
         rng = np.random.default_rng(seed)
         while True:
             report = self.meetings.iloc[rng.integers(len(self.meetings))]
             way = HALF * np.exp(2j * np.pi * rng.random()) * np.array([-1, 1])
             ends, start = report.x + 1j * report.y + way, report.t - HALF / SPEED
-            open_water = self.land.distance(shapely.linestrings(ends.real, ends.imag)) > 60
-            if open_water and self.nearest(np.array([start]), ends[:1, None])[0] > 200:
+            if self.nearest(np.array([start]), ends[:1, None])[0] > 200:
                 break
         lon, lat = TO_UTM(ends.real, ends.imag, direction="INVERSE")
         since = (self.began + pd.Timedelta(seconds=start)).isoformat()
@@ -60,7 +56,7 @@ class Bay:
         route = {key: {"lat": lat[k], "lon": lon[k]} for k, key in enumerate(("start", "goal"))}
         return start, {
             "shoal": 1,
-            "world": {"map": str(DATA / "coast/new-york.geojson"), "ships": ships},
+            "world": {"ships": ships},
             "team": {"vehicle": "wamv", "count": int(rng.choice([1, 3, 5]))},
             "route": route | {"speed": SPEED},
             "safety": {"passing": 100},
@@ -90,6 +86,4 @@ if __name__ == "__main__":
         seed += 1
     arrived, passed = (sum(bool(s[k]) for s in summaries) for k in ("arrived", "reasons"))
     print(f"{arrived} of {len(least)} arrived, and {len(least) - passed} passed.")
-    print(
-        f"The nearest ship under way was {min(least):.0f} m off; the median {np.median(least):.0f} m."
-    )
+    print(f"The nearest ship was {min(least):.0f} m off; the median {np.median(least):.0f} m.")

@@ -75,5 +75,5 @@ def test_ships_among_rocks_and_spheres_that_cross_their_bows(shared, seed):
 )
 def test_only_a_launch_that_no_command_could_save_is_set_aside(mission_with, current, reason):
     world, actual = {"bounds": [[-9, -0.6], [20, 9]]}, {"current": current, "latency": 1}
-    found = beyond_any_pilot(mission_with(world=world, actual=actual), np.zeros((1, 3)))
+    found = beyond_any_pilot(mission_with(world=world, actual=actual), *np.zeros((2, 1, 3)))
     assert found.startswith(reason) if reason else found is None

@@ -19,6 +19,7 @@ MOST_TRACKS = 32  # for each robot; the furthest gives way to a nearer one
 # A robot with sensors uses the radio to see round a corner. Older news than this would only put
 # ghosts in its way.
 FRESH_LAGS = 8.0
+UNDER_POWER = 0.2  # of the top speed: less way may be only the error of the drift that is met
 
 
 class Senses(NamedTuple):
@@ -157,7 +158,9 @@ def track_traffic(
                 # One that still makes way long after it fell silent has a pilot, and a filter.
                 hull, water = own.hulls[contact.robot], own.current[i]
                 way = math.hypot(contact.vx - water[0], contact.vy - water[1])
-                if silence > hull.glide and way > senses.rest_speed:
+                if silence > hull.glide and way > max(
+                    senses.rest_speed, UNDER_POWER * hull.max_speed
+                ):
                     around.stranger[i] = min(around.stranger[i], contact.robot)
                     continue
             keep_track(around, i, contact, 0j, own)

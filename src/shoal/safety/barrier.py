@@ -129,6 +129,7 @@ def _team_planes(
         rate = RATE / (2 * (lag + mate.age))
         left = gap - 2 * _committed(own, i, (x, y, z))  # the other may have as much on its way
         bound = TRUST * max(its, 0.0) + rate * _left_at_rest(left, mine - its, lag, braking)
+        bound += min(its, 0.0) * (not mate.member)  # one that is adrift will not take its half
         if bound <= 1.2 * hull.max_speed:
             toward = x, y, 0.0 if hull.planar else z
             loose = bound + rate * SPENDABLE * rules.pair_margin

@@ -146,7 +146,11 @@ def _skirting(scene: Scene, trial: Trial, radius: float) -> float:
 def run_on(scene: Scene, trial: Trial, speed: float, pace: float, dearest: float) -> Trial:
     """On at `speed`, for as long as a clear run takes at `pace`."""
     radius, dt = _scales(scene, pace)
-    until = trial.time + RUN * radius / pace
+    hull, drift = scene.own.hulls[scene.robot], scene.own.current[scene.robot]
+    seconds = RUN * radius / pace
+    if hull.coast:  # it must not be late for that turn, nor be set into the corner as it turns
+        seconds += 2 * hull.lag + seconds * min(math.hypot(drift[0], drift[1]) / pace, 0.5)
+    until = trial.time + seconds
     while trial.time < until and trial.cost < dearest:
         trial = sail(scene, trial, _skirting(scene, trial, radius), speed, dt)
     return trial

@@ -48,7 +48,7 @@ class Lookout:
         if self._range:
             places = position[rows, :2] @ (1, 1j)
             bow = np.exp(1j * fixes["yaw"])
-            offsets = (places[:, None] - fixes["x"] - 1j * fixes["y"]) / bow
+            offsets = (places[:, None] - fixes["x"] - 1j * fixes["y"]) * bow.conj()
             half = (fixes["length"] - fixes["beam"]) / 2
             from_keel = (offsets - offsets.real.clip(-half, half)) * bow
             for k, ship in np.argwhere(

@@ -14,6 +14,7 @@ from shoal.arrays import Floats
 from shoal.campaign.gauntlet.feasibility import can_be_dodged, eroded, is_feasible, open_water
 from shoal.campaign.gauntlet.grounds import GROUNDS, Ground, Sizes, rounded
 from shoal.campaign.gauntlet.maps import on_map
+from shoal.campaign.gauntlet.ships import draw_ship
 from shoal.campaign.gauntlet.weather import Forecast, draw_rudder, draw_weather
 from shoal.formation.shapes import NAMED, shape_offsets
 from shoal.mission.defaults import ROUTINE_SHARE, STATUS_BITS, Settings, derive_settings
@@ -27,6 +28,7 @@ VEHICLES = ("point", "wamv", "wamv-linear", "ssr", "sur", "xk1")
 TEAMS = (*([name] for name in VEHICLES), ["wamv", "wamv-linear"], ["ssr", "sur"], ["xk1", "point"])
 WEATHER_TEAMS = (*TEAMS, ["blueboat"], ["otter"])
 TURNING_ROOM = 1.3  # turning radii to each side, for a boat that cannot pivot
+PASSING = 8.0  # hull radii, from a ship
 ATTEMPTS = 300
 Entry = dict[str, Any]
 
@@ -100,6 +102,7 @@ class _Draw:
         current = {
             "current": rounded([self.current * math.cos(bearing), self.current * math.sin(bearing)])
         }
+        ships = self._ships(ground, starts, seed) if self.weather.actual else []
         return {
             "shoal": 1,
             "name": f"Gauntlet {seed}: {kind if isinstance(kind, str) else kind.name}",
@@ -109,7 +112,9 @@ class _Draw:
                 **(current if self.current else {}),
                 **self.weather.world,
                 "obstacles": ground.obstacles,
+                **({"ships": ships} if ships else {}),
             },
+            **({"safety": {"passing": rounded(PASSING * self.radius)}} if ships else {}),
             **({"actual": self._actual(current["current"])} if self.weather.actual else {}),
             "team": self._team(starts),
             "formation": {"shape": self.shapes[0], "law": self.law},
@@ -210,6 +215,21 @@ class _Draw:
                     }
                 )
         return ships
+
+    def _ships(self, ground: Ground, starts: Floats | None, seed: int) -> list[Entry]:
+        """For a team of boats. No lane runs over the launch or the goal, where it lies at rest."""
+        rng, sizes, ships = np.random.default_rng([seed, *b"ships"]), self.sizes, []
+        if any(spec.steering != "hull" for spec in self.specs):
+            return []
+        ends = np.vstack([ground.start, ground.goal, *([] if starts is None else starts)])
+        for _ in range(rng.integers(1, 5)):
+            ship, lane = draw_ship(
+                rng, ground, sizes, self.radius, (self.settings.speed, self.top_speed)
+            )
+            clear = lane.distance(shapely.multipoints(ends)) > sizes.reach + PASSING * self.radius
+            if clear and (self.kind == "clutter" or can_be_dodged(lane, ground, sizes)):
+                ships.append(ship)
+        return ships[:2]
 
     def _lossy_link(self) -> Entry:
         lag, step = max(spec.lag for spec in self.specs), self._settings({}).step

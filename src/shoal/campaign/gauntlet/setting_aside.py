@@ -1,4 +1,4 @@
-"""Draws that no pilot could pass, told from the launch alone, before a step is taken."""
+"""Draws that no pilot could pass, told from their first and last places, before a step is taken."""
 
 import math
 
@@ -10,8 +10,8 @@ from shoal.mission.weather import leeway
 from shoal.world.scenario import Scenario
 
 
-def beyond_any_pilot(scenario: Scenario, launch: Points) -> str | None:
-    """Why the mission is set aside; None if it is not."""
+def beyond_any_pilot(scenario: Scenario, launch: Points, last: Points) -> str | None:
+    """Why the mission is set aside; None if it is not. `last` are the slots at the goal."""
     actual, chart, settings = scenario.mission.actual, scenario.chart, scenario.settings
     if actual.current is None:
         return None
@@ -31,6 +31,9 @@ def beyond_any_pilot(scenario: Scenario, launch: Points) -> str | None:
         set_at = math.hypot(*actual.current) + leeway(spec, wind.speed if wind else 0.0)
         if set_at >= spec.max_speed * math.sqrt(actual.thrust):
             return f"beyond the hull: {name} is set at {set_at:.2g} m/s, over its top speed."
+        circle = 0.0 if spec.reverse else spec.turn_radius or 0.0
+        if circle and solid.distance(shapely.multipoints([place, *last])) < circle + spec.radius:
+            return f"too tight: {name} cannot go astern, nor turn where the team starts or ends."
         # A lag to feel the drift, the latency, and a lag to answer.
         carried = shapely.LineString(
             [place[:2], place[:2] + untold * (actual.latency + 2 * spec.lag)]

@@ -17,7 +17,6 @@ from shoal.campaign.gauntlet.drawing import Entry, draw_mission
 from shoal.campaign.gauntlet.setting_aside import beyond_any_pilot
 from shoal.campaign.gauntlet.shape_error import open_water_errors
 from shoal.campaign.intervals import rate_interval
-from shoal.checks import prepare
 from shoal.mission.loading import parse_mission
 from shoal.sim.simulation import Simulation
 
@@ -62,8 +61,10 @@ def run_trial(
     try:
         mission = parse_mission(trial.mission)
         simulation = Simulation(mission)
-        if weather and not simulation.done:
-            trial.set_aside = beyond_any_pilot(prepare(mission), simulation.position)
+        if weather and simulation.rehearsal:
+            plan = simulation.rehearsal.pilots.book.first.plan
+            last = plan.slots(plan.end)[0] if plan.final else plan.leg.later[-1:]
+            trial.set_aside = beyond_any_pilot(simulation.scenario, simulation.position, last)
         if trial.set_aside:
             return trial
         while not simulation.done:

@@ -149,7 +149,7 @@ class Pilots:
             slot=book.first.plan.slots(book.first.plan.start)[0],
             slot_velocity=np.zeros((count, 3)),
             around=surroundings.nothing_around(count),
-            ships=ShipPlot(count),
+            ships=ShipPlot(count, float(settings.passing)),
             limits=self.filter.limits,
             status=briefed,
             behind=np.zeros(count),

@@ -27,29 +27,51 @@ def _is_current(fix: Any, time: float) -> bool:
 
 
 @tight_kernel
+def _is_near(fix: Any, own: OwnState, i: int, time: float, within: float, place: Any) -> bool:
+    """Whether it is `within` metres, or soon will be. It sets `place` to the ship's motion now."""
+    if not _is_current(fix, time):
+        return False
+    place.x, place.y = fix.x + (time - fix.time) * fix.vx, fix.y + (time - fix.time) * fix.vy
+    place.z, place.vx, place.vy, place.vz = 0.0, fix.vx, fix.vy, 0.0
+    place.half_height = max(fix.length / 15 - fix.beam / 2, 0.0)
+    away = math.hypot(place.x - own.position[i, 0], place.y - own.position[i, 1]) - within
+    near = NEAR_RADII * own.hulls[i].radius + NEAR_SECONDS * math.hypot(fix.vx, fix.vy)
+    return bool(away < near)
+
+
+@tight_kernel
 def _add_tracks(
-    plot: Fixes, own: OwnState, rows: Indices, time: float, spare: NDArray[Any], around: Around
+    plot: Fixes,
+    own: OwnState,
+    rows: Indices,
+    time: float,
+    passing: float,
+    spare: NDArray[Any],
+    around: Around,
 ) -> None:
     contact = spare[0]
     for i in rows:
-        for k in range(plot.shape[1]):
-            fix = plot[i, k]
-            if not _is_current(fix, time):
-                continue
-            contact.x = fix.x + (time - fix.time) * fix.vx
-            contact.y = fix.y + (time - fix.time) * fix.vy
-            away = math.hypot(contact.x - own.position[i, 0], contact.y - own.position[i, 1])
-            near = NEAR_RADII * own.hulls[i].radius + NEAR_SECONDS * math.hypot(fix.vx, fix.vy)
-            if away - fix.length / 2 < near:
-                contact.vx, contact.vy, contact.radius = fix.vx, fix.vy, fix.beam / 2
-                contact.half_height = max(fix.length / 15 - fix.beam / 2, 0.0)
+        for fix in plot[i]:
+            if _is_near(fix, own, i, time, fix.length / 2, contact):
+                contact.radius = fix.beam / 2
                 keep_track(
                     around, i, contact, cmath.rect((fix.length - fix.beam) / 2, fix.yaw), own
                 )
+        # A robot adds its own hull and margins to a track, which the passing distance includes.
+        around.advised[i], room = 0, passing - 2.5 * own.hulls[i].radius
+        for fix in plot[i]:
+            row = around.tracked[i] + around.advised[i]
+            afloat = -own.position[i, 2] < fix.length / 15 + fix.beam
+            if row < around.tracks.shape[1] and afloat and math.hypot(fix.vx, fix.vy) >= UNDER_WAY:
+                track = around.tracks[i, row]
+                if room > 0 and _is_near(fix, own, i, time, passing, track):
+                    track.radius, track.bow_x, track.bow_y = room, 0.0, 0.0
+                    around.advised[i] += 1
 
 
 class ShipPlot:
-    def __init__(self, robots: int) -> None:
+    def __init__(self, robots: int, passing: float) -> None:
+        self._passing = passing
         self._plot = np.zeros((robots, 0), SHIP_FIX)
         self._columns: dict[int, int] = {}
         self._spare = np.zeros(1, CONTACT)
@@ -69,8 +91,8 @@ class ShipPlot:
             self._plot[slice(None) if robot == ALL else robot, column] = fix
 
     def add_tracks(self, own: OwnState, rows: Indices, time: float, around: Around) -> None:
-        """Give the filter the ships that are near."""
-        _add_tracks(self._plot, own, rows, time, self._spare, around)
+        """The ships that are near, for each robot's own last resorts."""
+        _add_tracks(self._plot, own, rows, time, self._passing, self._spare, around)
 
     def ships(self, robot: int, time: float) -> Fixes:
         """Where this robot takes each to be now."""

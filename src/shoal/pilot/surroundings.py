@@ -176,6 +176,6 @@ def track_traffic(
 
 def nothing_around(robots: int, teammates: int = 0) -> Around:
     stranger = np.full(robots, robots)
-    first, last, tracked = np.zeros((3, robots), dtype=np.int64)
+    first, last, tracked, advised = np.zeros((4, robots), dtype=np.int64)
     tracks = np.zeros((robots, MOST_TRACKS), TRACK)
-    return Around(np.zeros(teammates, TEAMMATE), first, last, tracks, tracked, stranger)
+    return Around(np.zeros(teammates, TEAMMATE), first, last, tracks, tracked, advised, stranger)

@@ -33,6 +33,7 @@ class Around(NamedTuple):
     last: Indices
     tracks: NDArray[Any]  # and its traffic is tracks[i, : tracked[i]]
     tracked: Indices
+    advised: Indices  # so many more follow: the room that ships are due, which binds no filter
     stranger: Indices  # the first robot, of a part that it cannot hear, that it sees under power
 
 

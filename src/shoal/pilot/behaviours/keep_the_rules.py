@@ -53,8 +53,9 @@ class KeepTheRules:
         leader, time = self._leader, self._beliefs.time
         if leader.reason:
             return
-        self._take_stock()
-        ships = self._within_reach(self._beliefs.ships.ships(leader.dispatcher.robot, time))
+        if len(ships := self._beliefs.ships.ships(leader.dispatcher.robot, time)):
+            self._take_stock()
+            ships = self._within_reach(ships)
         wait = max(self._wait_until - time, 0.0)
         if not len(ships):
             self._duties, self._wait_until = {}, time
@@ -79,17 +80,23 @@ class KeepTheRules:
         self._berth = max(settings.passing, self._margins.slot_to_slot) + self._ranks.wing
         self._unit = self._berth / self._speed
         self._stride = self._berth / 6
-        last = min(progress + HORIZON * self._berth, plan.end)
-        self._stations = np.append(np.arange(progress, last, self._stride), last + 1e-6)
-        points = plan.leg.route.at(np.append(self._stations, last + 2e-6))
+        self._file = _ranks_of(plan.forms.offsets[-1], plan.choreography.rigid)
+        aft, fore = max(self._ranks.aft, self._file.aft), max(self._ranks.fore, self._file.fore)
+        self._span = aft, aft + min(HORIZON * self._berth, plan.end - progress)
+        self._stations = (
+            progress - aft + np.arange(0, self._span[1] + fore + 2 * self._stride, self._stride)
+        )
+        points = plan.leg.route.at(self._stations)
         self._path, self._highest = flat(points), points[:, 2].max() + shape[:, 2].max()
+        self._here, onward = flat(plan.leg.route.at(np.array([progress, progress + self._stride])))
+        self._course = (onward - self._here) / (abs(onward - self._here) + 1e-12)
         # A team that is still forming up sets out later.
         self._delay = (progress - leader.dispatcher.progress) / self._speed
 
     def _within_reach(self, ships: Fixes) -> Fixes:
         """Those that could come near in the time, and that divers do not pass under."""
         at, velocity = ships["x"] + 1j * ships["y"], ships["vx"] + 1j * ships["vy"]
-        offset, seconds = self._path[0] - at, HORIZON * self._unit
+        offset, seconds = self._here - at, HORIZON * self._unit
         share = ((offset * velocity.conj()).real / (np.abs(velocity) ** 2 + 1e-9)).clip(0, seconds)
         near = np.abs(offset - share * velocity) < (HORIZON + 3) * self._berth + ships["length"]
         keel = np.maximum(ships["length"] / 15, ships["beam"] / 2)
@@ -104,11 +111,10 @@ class KeepTheRules:
         targets["side"] = ships["beam"] / 2 + self._margins.slot_to_wall
         targets["spare"] = np.where(under_way, SPARE * passing, 0.0) + self._margins.slot_to_wall
         targets["doubt"] = DOUBT * np.abs(velocity)
-        way = self._path[1] - self._path[0]
-        own, duties = self._speed * way / abs(way), {}
+        own, duties = complex(self._speed * self._course), {}
         hampered = ships["restricted"] | (ships["length"] >= CANNOT_GIVE_WAY)
         for k, ship in enumerate(ships["ship"].tolist()):
-            offset, its = complex(targets["at"][k] - self._path[0]), complex(velocity[k])
+            offset, its = complex(targets["at"][k] - self._here), complex(velocity[k])
             closing = own - its
             seconds = (offset * closing.conjugate()).real / (abs(closing) ** 2 + 1e-12)
             duty = duty_toward(offset, own, its * under_way[k], hampered[k])
@@ -123,12 +129,14 @@ class KeepTheRules:
         targets["ahead"] = astern * (2 * passing + targets["spare"])
         return targets
 
-    def _cost(self, path: Path, wait: float, ranks: Ranks, turns_back: float = math.inf) -> float:
+    def _cost(self, path: Path, wait: float, ranks: Ranks, sheer: Sheer | None = None) -> float:
         """It fills `_outlooks`."""
         wait += self._delay
-        sailing = (len(path) - 1) * self._stride / self._speed + STAY * self._unit
+        first, last = self._span[0], self._span[1] + (sheer.longer if sheer else 0.0)
+        turns_back = sheer.turns_back if sheer else math.inf
+        sailing = (last - first) / self._speed + STAY * self._unit
         horizon = min(wait + sailing + self._book.briefing.mission.route.hold, HORIZON * self._unit)
-        passage = Passage(path, self._stride, self._speed, wait, turns_back, horizon)
+        passage = Passage(path, self._stride, (first, last), self._speed, wait, turns_back, horizon)
         return cost_of(passage, ranks, self._targets, self._outlooks)
 
     def _must_act(self) -> bool:
@@ -184,25 +192,25 @@ class KeepTheRules:
             plan, self._progress, cut, self._berth, self._book.planner.routing.turn_radius
         ):
             before, after = (
-                self._path[:-1][self._stations < cut],
-                self._path[:-1][self._stations > sheer.joint],
+                self._path[self._stations < cut],
+                self._path[self._stations > sheer.joint],
             )
             path = evenly(np.concatenate([before, sheer.corners, after]), self._stride)
             effort = sheer.longer / self._berth + to_port * (sheer.turn > 0)
             paths.append((sheer, path, effort))
-            choice = Choice(effort + self._cost(path, 0.0, ranks, sheer.turns_back), 0.0, sheer)
+            choice = Choice(effort + self._cost(path, 0.0, ranks, sheer), 0.0, sheer)
             best = min(best, choice.cost)
             yield choice
         # Two changes are less plain than one, and are weighed only if no one change will do.
-        file = _ranks_of(plan.forms.offsets[-1], plan.choreography.rigid)
+        file = self._file
         for sheer, path, effort in paths:
             for each in (each for each in WAITS[1::2] if effort + each + 2 * STOPPING < best):
-                cost = self._cost(path, each * unit, ranks, sheer.turns_back)
+                cost = self._cost(path, each * unit, ranks, sheer)
                 yield Choice(effort + each + 2 * STOPPING + cost, each * unit, sheer)
             if file.wing < 0.5 * ranks.wing and effort + CLOSING_RANKS < best:
                 # It closes as it turns, so count on half of that.
                 closing = Ranks(file.fore, file.aft, (file.wing + ranks.wing) / 2)
-                cost = self._cost(path, 0.0, closing, sheer.turns_back)
+                cost = self._cost(path, 0.0, closing, sheer)
                 yield Choice(effort + CLOSING_RANKS + cost, 0.0, sheer, single_file=True)
 
     def _in_space(self, sheer: Sheer) -> NDArray[np.float64]:

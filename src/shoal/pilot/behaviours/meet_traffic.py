@@ -52,6 +52,11 @@ class Scene(NamedTuple):
 
 
 @tight_kernel
+def _tracks(scene: Scene, i: int) -> int:
+    return int(scene.around.tracked[i] + scene.around.advised[i])
+
+
+@tight_kernel
 def _room(scene: Scene, i: int) -> tuple[float, float]:
     """The metres from a robot's centre to a ship's side that it must keep, and wants to spare."""
     hull, rules = scene.own.hulls[i], scene.rules
@@ -105,7 +110,7 @@ def _risk(scene: Scene, i: int, a: Vector, b: Vector, k: int) -> tuple[float, bo
     course, lag = scene.course, scene.own.hulls[i].lag
     least, spare = _room(scene, i)
     risk, wrong_side = 0.0, False
-    for number in range(scene.around.tracked[i]):
+    for number in range(_tracks(scene, i)):
         ship = scene.around.tracks[i, number]
         x, y, z = from_track(ship, a, course[k - 1, 0])
         dx, dy, dz = from_track(ship, b, course[k, 0])
@@ -130,7 +135,7 @@ def _risk(scene: Scene, i: int, a: Vector, b: Vector, k: int) -> tuple[float, bo
 def _still_in_a_lane(scene: Scene, i: int, at: Vector, velocity: Vector) -> bool:
     """Whether a robot that holds this velocity beyond the horizon would be run down there."""
     least, horizon = _room(scene, i)[0], scene.course[MOMENTS, 0]
-    for number in range(scene.around.tracked[i]):
+    for number in range(_tracks(scene, i)):
         ship = scene.around.tracks[i, number]
         x, y, z = from_track(ship, at, horizon)
         vx, vy = ship.vx - velocity[0], ship.vy - velocity[1]
@@ -266,7 +271,7 @@ def _choose(scene: Scene, i: int, held: Any) -> tuple[tuple[int, float, float], 
     if least:
         room, spare = _room(scene, i)
         here, berth, course = scene.own.position[i], room + spare, scene.course
-        for number in range(scene.around.tracked[i]):
+        for number in range(_tracks(scene, i)):
             berth = max(berth, scene.around.tracks[i, number].radius + room + spare)
         least += 2 * CHANGE_COST * (held.kind != KEEPING)
         ahead = math.atan2(course[2, 2] - course[0, 2], course[2, 1] - course[0, 1])
@@ -287,7 +292,7 @@ def _team_may_wait(
 ) -> bool:
     """Whether every slot, if it stopped now, would be out of the lanes of this robot's tracks."""
     least, spare = _room(scene, i)
-    for number in range(scene.around.tracked[i]):
+    for number in range(_tracks(scene, i)):
         ship = scene.around.tracks[i, number]
         for j in members:
             slot = slot_at(tracks, j, progress)
@@ -314,7 +319,7 @@ def _review(
 ) -> None:
     for i in rows:
         held, own, flags = manoeuvres[i], following[i], 0
-        if scene.around.tracked[i]:
+        if _tracks(scene, i):
             times, waiting = (scene.own.hulls[i].lag, horizon), status[i].flags & WAIT
             _lay_course(
                 scene.course, i, point, plan, own.progress, on_track[i] * own.throttle, times
@@ -356,7 +361,12 @@ class MeetTraffic(Behaviour):
 
     def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
         around = beliefs.around
-        if not (self.active or around.tracked.any() or around.stranger.min() < len(around.first)):
+        if not (
+            self.active
+            or around.tracked.any()
+            or beliefs.ships
+            or around.stranger.min() < len(around.first)
+        ):
             return
         issued = party.issued
         _review(

@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 from shoal.compiled import tight_kernel
 from shoal.pilot.encounters.duties import Duty
 
-HEAD_ON, GIVE_WAY, OVERTAKE = int(Duty.HEAD_ON), int(Duty.GIVE_WAY), int(Duty.OVERTAKE)
-KEEP_CLEAR, STAND_ON = int(Duty.KEEP_CLEAR), int(Duty.STAND_ON)
+HEAD_ON = int(Duty.HEAD_ON)
 # `bow` leads from its centre to the end of its keel. `passing` and `ahead` (m) are kept from its
 # centre and before it; `side` from its keel. `spare` is wanted beyond each, and grows by `doubt`
 # each second, since it may turn.
@@ -22,12 +21,16 @@ TARGET = np.dtype(
 # `used` is the share of the spare room that is taken; over 1 the limit itself is broken.
 OUTLOOK = np.dtype([(name, "f8") for name in ("used", "when", "across_bow", "faults")])
 MOMENTS = 120
-WRONG_SIDE = 8.0  # rule 14: the cost of meeting head-on and not port to port
+MOST_PIECES = 8  # straight ones, in which a long team is taken to bend
+TOLERATED = 0.6  # of the spare room, before the team must act
+CLOSE, TOO_CLOSE = 12.0, 30.0  # the cost of using all of it; of as much beyond that share
+ACROSS_BOW = 12.0  # rule 15: of crossing ahead
+WRONG_SIDE = 8.0  # rule 14: of meeting head-on and not port to port
 WAVERING = 1.5  # rule 8: of turning back before a ship is past
 
 
 class Ranks(NamedTuple):
-    """The team lies within `wing` of a line along its course (m)."""
+    """The team lies within `wing` of its path, from `aft` of the anchor to `fore` of it (m)."""
 
     fore: float
     aft: float
@@ -37,11 +40,12 @@ class Ranks(NamedTuple):
 class Passage(NamedTuple):
     """The team waits, and then its anchor sails a path at an even speed."""
 
-    path: NDArray[np.complex128]  # at even steps
+    path: NDArray[np.complex128]  # at even steps, from the team's tail on
     stride: float  # m
+    span: tuple[float, float]  # m along the path, at which the anchor begins and stops
     speed: float
     wait: float  # s
-    turns_back: float  # m along the path; endless for the route itself
+    turns_back: float  # m from its beginning; endless for the route itself
     horizon: float  # s
 
 
@@ -61,64 +65,61 @@ def _between_lines(a: complex, b: complex, c: complex, d: complex) -> float:
 
 
 @tight_kernel
-def _anchor(passage: Passage, time: float) -> tuple[complex, complex]:
-    """Its place and its direction."""
-    path = passage.path
-    steps = min(max(time - passage.wait, 0.0) * passage.speed / passage.stride, len(path) - 1.0)
-    k = min(int(steps), len(path) - 2)
-    way = path[k + 1] - path[k]
-    return path[k] + (steps - k) * way, way / (abs(way) + 1e-12)
+def _along(passage: Passage, metres: float) -> complex:
+    path, steps = passage.path, metres / passage.stride
+    k = min(max(int(steps), 0), len(path) - 2)
+    return complex(path[k] + (steps - k) * (path[k + 1] - path[k]))
+
+
+@tight_kernel
+def _gaps(tail: complex, head: complex, target: Any, a: complex, b: complex) -> tuple[float, float]:
+    """From a piece of the team to a ship that goes from a to b: beyond its limits; to its lane."""
+    keel = _between_lines(tail, head, a - target.bow, b + target.bow)
+    gap = min(keel, _between_lines(tail, head, a + target.bow, b - target.bow)) - target.side
+    if target.passing:
+        gap = min(gap, _between_lines(tail, head, a, b) - target.passing)
+    if not target.ahead:
+        return gap, np.inf
+    lane = target.ahead * target.velocity / (abs(target.velocity) + 1e-12)
+    return gap, min(
+        _between_lines(tail, head, b, b + lane), _between_lines(tail, head, a + lane, b + lane)
+    )
 
 
 @tight_kernel
 def foresee(passage: Passage, ranks: Ranks, target: Any, outlook: Any) -> None:
     """Between two moments the ship sweeps a line past the team, however fast it is."""
     outlook.used = outlook.across_bow = outlook.faults = 0.0
-    outlook.when, nearest = np.inf, np.inf
-    step, course = passage.horizon / MOMENTS, target.velocity / (abs(target.velocity) + 1e-12)
+    outlook.when, nearest, (first, last) = np.inf, np.inf, passage.span
+    step, length = passage.horizon / MOMENTS, ranks.fore + ranks.aft
     reach = max(target.passing, target.ahead, abs(target.bow) + target.side) + 2 * target.spare
     reach += max(ranks.fore, ranks.aft) + ranks.wing
-    here, forward = _anchor(passage, 0.0)
-    before = target.at - here
+    pieces = min(int(length / (4 * passage.stride)) + 1, MOST_PIECES)
+    before = target.at - _along(passage, first)
     for k in range(1, MOMENTS + 1):
         time = k * step
-        here, forward = _anchor(passage, time)
+        anchor = min(first + max(time - passage.wait, 0.0) * passage.speed, last)
+        here = _along(passage, anchor)
         after = target.at + time * target.velocity - here
         centre = _from_line(0j, before, after)
         # A ship that is already near, and draws off, is no reason to act.
-        closing = k > 1 or abs(after) < abs(before)
-        if centre < reach:
-            head, tail = ranks.fore * forward, -ranks.aft * forward
-            start = before if closing else after
-            spare = target.spare + min(target.doubt * time, target.spare)
-            keel = _between_lines(tail, head, start - target.bow, after + target.bow)
-            keel = min(keel, _between_lines(tail, head, start + target.bow, after - target.bow))
-            gap = keel - target.side
-            if target.passing:
-                gap = min(gap, _between_lines(tail, head, start, after) - target.passing)
-            used = 1 - (gap - ranks.wing) / spare
-            outlook.used = max(outlook.used, used)
-            if used > 0.6:
-                outlook.when = min(outlook.when, time - step)
-            if target.ahead:
-                lane = _between_lines(tail, head, after, after + target.ahead * course)
-                lane = min(
-                    lane,
-                    _between_lines(
-                        tail, head, start + target.ahead * course, after + target.ahead * course
-                    ),
-                )
-                outlook.across_bow = max(
-                    outlook.across_bow, 1 - (lane - ranks.wing) / (0.5 * spare)
-                )
-                if outlook.across_bow > 0.6:
-                    outlook.when = min(outlook.when, time - step)
+        start = before if k > 1 or abs(after) < abs(before) else after
+        spare = target.spare + min(target.doubt * time, target.spare)
+        for piece in range(pieces * (centre < reach)):
+            tail = _along(passage, anchor - ranks.aft + length * piece / pieces) - here
+            head = _along(passage, anchor - ranks.aft + length * (piece + 1) / pieces) - here
+            gap, lane = _gaps(tail, head, target, start, after)
+            outlook.used = max(outlook.used, 1 - (gap - ranks.wing) / spare)
+            outlook.across_bow = max(outlook.across_bow, 1 - 2 * (lane - ranks.wing) / spare)
+        if max(outlook.used, outlook.across_bow) > TOLERATED:
+            outlook.when = min(outlook.when, time - step)
         if centre < nearest:
             nearest, outlook.faults = centre, 0.0
             if k > 1 and centre < 1.5 * reach:
+                forward = _along(passage, anchor + passage.stride) - here
                 to_starboard = (after * forward.conjugate()).imag < 0
                 outlook.faults += WRONG_SIDE * (target.duty == HEAD_ON and to_starboard)
-                sailed = (time - step - passage.wait) * passage.speed
+                sailed = anchor - first - step * passage.speed
                 outlook.faults += WAVERING * (target.duty != 0 and sailed > passage.turns_back)
         before = after
 
@@ -130,8 +131,7 @@ def cost_of(passage: Passage, ranks: Ranks, targets: NDArray[Any], outlooks: NDA
     for k in range(len(targets)):
         outlook = outlooks[k]
         foresee(passage, ranks, targets[k], outlook)
-        cost += 12 * outlook.used**2 + 30 * max(outlook.used - 0.6, 0.0) * math.exp(
-            -outlook.when / passage.horizon
-        )
-        cost += 10 * min(outlook.across_bow, 1.2) + outlook.faults
+        soon = math.exp(-outlook.when / passage.horizon)
+        cost += CLOSE * outlook.used**2 + TOO_CLOSE * max(outlook.used - TOLERATED, 0.0) * soon
+        cost += ACROSS_BOW * min(outlook.across_bow, 1.0) + outlook.faults
     return cost

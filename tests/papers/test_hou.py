@@ -5,15 +5,11 @@ from shoal.papers.hou import line, pool, space
 
 @pytest.mark.parametrize(
     "experiment",
-    [line.PUSHED, line.CROSSING, line.AMONG_OBSTACLES, space.TRANSFORMATION],
+    [line.PUSHED, line.CROSSING, line.AMONG_OBSTACLES, space.TRANSFORMATION, pool.POOL],
     ids=lambda experiment: experiment.title,
 )
 def test_the_papers_contrasts_appear(checks, experiment):
     assert all(check.holds for check in checks(experiment))
-
-
-def test_the_pair_in_the_pool_keeps_its_shape_within_the_trials_error(checks):
-    assert checks(pool.POOL)[0].figures["shape"] < pool.TABLE_3[2].min()
 
 
 def test_the_defaults_keep_their_clearance_where_the_papers_field_fades(checks):

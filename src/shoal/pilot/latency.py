@@ -73,8 +73,12 @@ def find_delay(history: History, own: OwnState, i: int, way: Floats, step: float
             best = delay if misfits[delay] < misfits[best] else best
         # Commands that answer the hull's own weaving seem to be obeyed at once. So it takes more
         # evidence to shorten the delay than to lengthen it.
-        clearly = best > echo.delay and misfits[echo.delay] - misfits[best] > BETTER * echo.asked
-        if clearly or misfits[best] + BETTER**2 * echo.asked < SURELY * misfits[echo.delay]:
+        gain, least = misfits[echo.delay] - misfits[best], BETTER * echo.asked + 2 * wild
+        longer = best > echo.delay and gain > least
+        shorter = best < echo.delay and misfits[best] < SURELY * misfits[echo.delay]
+        # Until the hull answers, each longer delay fits far better than the last.
+        growing = best > echo.delay > 0 and misfits[best] < 0.5 * misfits[echo.delay]
+        if longer or shorter or growing:
             echo.delay = best
     return int(echo.delay)
 

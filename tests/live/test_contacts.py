@@ -1,8 +1,10 @@
 """What vehicles report of the world: ships by AIS, their own detections, and radiation."""
 
 import math
+import socket
 
 import numpy as np
+import pyais
 import pytest
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
@@ -36,6 +38,38 @@ def test_a_ship_that_the_autopilot_hears_on_ais_is_kept_clear_of(rig, onboard, t
 
     run = bench.sail(ship)[0] if onboard else bench.drive(ship)
     assert run.summary["arrived"] and (min(gaps) > 0.38) == transponder
+    if transponder and not onboard:
+        assert [(e["ship"], e["duty"]) for e in run.summary["encounters"]] == [
+            ("FERRY", "give way")
+        ]
+
+
+def test_a_ship_that_comes_in_as_nmea_is_given_way_to_and_our_own_transponder_is_not(rig):
+    with socket.socket(type=socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    route, live = (
+        {"start": [0, 0], "goal": [90, 0], "speed": 1.5},
+        {"ais": f"udpin:127.0.0.1:{port}"},
+    )
+    bench = rig(1, "blueboat", world=ORIGIN, formation={}, route=route, live=live)
+    gaps, told = [], set()
+
+    def receiver(team):
+        own, ship = team.fleet.motion.position[0, :2], np.array([45, 2 * (team.fleet.time - 32)])
+        gaps.append(np.linalg.norm(own - ship))
+        if (report := team.time // 2) not in told:
+            told.add(report)
+            for mmsi, at, knots in ((265_000_001, ship, 3.9), (265_000_002, own, 2.9)):
+                lon, lat = bench.scenario.chart.projection.to_lon_lat(*at)
+                fix = {"type": 1, "mmsi": mmsi, "lat": lat, "lon": lon, "speed": knots, "course": 0}
+                lines = [*pyais.encode_dict(fix, sentence_type="VDM"), "!AIVDM,1,1,,A,junk,0*00"]
+                sender.sendto("\r\n".join(lines).encode(), ("127.0.0.1", port))
+
+    with socket.socket(type=socket.SOCK_DGRAM) as sender:
+        summary = bench.drive(receiver).summary
+    assert summary["verdict"] == "pass" and min(gaps) > 14
+    assert [each["ship"] for each in summary["encounters"]] == ["MMSI 265000001"]
 
 
 def detection(x, y, size, name=""):

@@ -73,6 +73,8 @@ def _route_and_safety(scenario: Scenario) -> Unused:
         yield from _given(route, "route", "rrt", "it is for `planner: rrt-star`")
     elif route.rrt and route.rrt.field_range == 0 and route.rrt.repulsion:
         yield "route.rrt.repulsion", "with a field_range of 0 nothing repels"
+    if not scenario.mission.world.ships and not scenario.mission.live.ais:
+        yield from _given(safety, "safety", "passing", "there is no ship, and no live.ais")
     if not safety.filter.startswith("apf"):
         yield from _given(safety, "safety", "field", "it is for `filter: apf` or `apf-classic`")
     elif safety.filter == "apf-classic":
@@ -116,8 +118,8 @@ def _world(scenario: Scenario) -> Unused:
             unread = sorted({"layer", "resolution", "corner"} - options_read(Path(entry.file)))
             why = f"a map such as {Path(entry.file).name} has no use for it"
             yield from _given(entry, "world.map", " ".join(unread), why)
-    if not isinstance(world.current, str):
-        yield from _given(world, "world", "current_start", "the current is not from a file")
+    if not isinstance(world.current, str) and not isinstance(world.tide, str):
+        yield from _given(world, "world", "current_start", "no current or tide is from a file")
     if not any(spec.floats for spec in set(scenario.specs)):
         why = "no robot floats"
         yield from _given(world, "world", "current wind waves", why)

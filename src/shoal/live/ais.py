@@ -1,31 +1,65 @@
-"""The ships that an autopilot's AIS receiver reports."""
+"""Real ships by AIS: from an autopilot's receiver, or as NMEA over UDP, TCP or a serial line."""
 
 import math
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
-import numpy as np
+from shoal.formats.ais.nmea import Receiver
+from shoal.formats.ais.reports import RESTRICTED, Particulars, Report, angle_or_none
+from shoal.live.addresses import Address
+from shoal.live.channel import MOST_READS, open_port
 
-from shoal.live.ardupilot import mavlink
-from shoal.live.contacts import Contact
-from shoal.live.earth import Earth
-
-UNKNOWN_RADIUS = 15.0  # m, until a ship sends its size, which it does every six minutes
-LIFETIME = 360.0  # s: two of the longest gaps between reports
+VALID_VELOCITY = 4  # of MAVLink's AIS_FLAGS
+LONGEST_LINE = 1000  # bytes
 
 
-def contact_of(vessel: Any, earth: Earth, now: float) -> Contact | None:
-    """From AIS_VESSEL. The disc is about the antenna, and holds the whole hull."""
-    lat, lon = 1e-7 * vessel.lat, 1e-7 * vessel.lon
-    if abs(lat) > 90 or abs(lon) > 180 or not (lat or lon):  # 91 and 181 mean unknown
-        return None
-    if (place := earth.to_metres(lat, lon)) is None:
-        return None
-    moves = vessel.flags & mavlink.AIS_FLAGS_VALID_VELOCITY and vessel.COG < 36000
-    speed, course = 0.01 * vessel.velocity * bool(moves), math.radians(0.01 * vessel.COG)
-    radius = math.hypot(
-        max(vessel.dimension_bow, vessel.dimension_stern),
-        max(vessel.dimension_port, vessel.dimension_starboard),
+class Heard(NamedTuple):
+    report: Report  # its time is on our own clock
+    particulars: Particulars
+
+
+def from_autopilot(vessel: Any, now: float) -> Heard:
+    """From AIS_VESSEL."""
+    speed = 0.01 * vessel.velocity if vessel.flags & VALID_VELOCITY else math.nan
+    heading, course = angle_or_none(0.01 * vessel.heading), angle_or_none(0.01 * vessel.COG)
+    place = 1e-7 * vessel.lon, 1e-7 * vessel.lat
+    particulars = Particulars(
+        name=vessel.name.strip("@ "),
+        length=vessel.dimension_bow + vessel.dimension_stern,
+        beam=vessel.dimension_port + vessel.dimension_starboard,
+        restricted=vessel.navigational_status in RESTRICTED,
     )
-    velocity = speed * np.array([math.sin(course), math.cos(course), 0.0])
-    at, time = np.append(place, 0.0), now - vessel.tslc
-    return Contact(f"MMSI {vessel.MMSI}", time, at, velocity, radius or UNKNOWN_RADIUS, LIFETIME)
+    return Heard(
+        Report(now - vessel.tslc, vessel.MMSI, *place, heading, speed, course), particulars
+    )
+
+
+class NmeaFeed:
+    """Opening it may raise OSError. After that a failed read is a lost report."""
+
+    def __init__(self, address: Address) -> None:
+        self._receiver, self._kind = Receiver(keeps_time=False), address.kind
+        self._port, self._rest = open_port(address), b""
+
+    @property
+    def dropped(self) -> int:
+        return self._receiver.recording.dropped
+
+    def heard(self, now: float) -> list[Heard]:
+        receiver, recording = self._receiver, self._receiver.recording
+        receiver.time, recording.reports = now, []
+        with suppress(OSError):
+            for _ in range(MOST_READS):
+                data = self._port.read(4096) if self._kind == "serial" else self._port.recv(65535)
+                if not data:
+                    break
+                *lines, rest = (self._rest + data + b"\n" * self._kind.startswith("udp")).split(
+                    b"\n"
+                )
+                self._rest = rest[-LONGEST_LINE:]
+                for line in lines:
+                    receiver.hear(line[-LONGEST_LINE:].decode("ascii", "replace"))
+        return [Heard(report, recording.of(report.mmsi)) for report in recording.reports]
+
+    def close(self) -> None:
+        self._port.close()

@@ -52,7 +52,7 @@ class Channel:
         self.signing = signing_with(key)
         self._parser = _Parser(self.signing)
         self._peers: dict[int, Any] = {}  # where each system was last heard from
-        self._port = _open(address)
+        self._port = open_port(address)
         self._server = self._port.getpeername() if self._kind == "tcp" else None
         self._broken = self._heard = False
         self._heard_at, self._opened_at = math.inf, -math.inf
@@ -90,7 +90,7 @@ class Channel:
         self._opened_at = self._heard_at = now
         with suppress(OSError):
             self._port.close()
-            self._port = _call(self._server) if self._server else _open(self._address)
+            self._port = _call(self._server) if self._server else open_port(self._address)
             self._broken, self._parser = False, _Parser(self.signing)
 
     def send(self, data: bytes, system: int | None = None) -> None:
@@ -122,7 +122,7 @@ def _call(server: tuple[Any, ...]) -> socket.socket:
     return port
 
 
-def _open(address: Address) -> Any:
+def open_port(address: Address) -> Any:
     if address.kind == "serial":
         serial = require("serial", "live", "A serial link")
         return serial.Serial(address.place, address.number, timeout=0, write_timeout=0.02)

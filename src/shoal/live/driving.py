@@ -17,6 +17,7 @@ from shoal.live.fleet import LiveFleet
 from shoal.live.logbook import Logbook, logged_often
 from shoal.live.page import serving
 from shoal.live.sentry import Sentry
+from shoal.live.ship_watch import ShipWatch
 from shoal.live.station import Station, interrupted, on_signals
 from shoal.live.supervisor import Supervisor
 from shoal.pilot.pilots import Pilots
@@ -41,6 +42,7 @@ def drive(scenario: Scenario, station: Station) -> Run:
             from shoal.live.camera.feed import Feed
 
             locator = stack.enter_context(closing(Feed(scenario, starts))).locate
+        ships = stack.enter_context(closing(ShipWatch(scenario, earth)))
         links = open_links(scenario, enumerate(addresses), earth, station, stack)
         sentry = Sentry(scenario, links, station.clock, locator)
         supervisor = Supervisor(sentry, journal)
@@ -67,7 +69,7 @@ def drive(scenario: Scenario, station: Station) -> Run:
         preflight.require_divers(sentry, book.first.plan)
         if station.arm:
             preflight.arm_team(sentry, station.say)
-        return _run(book, sentry, supervisor, journal, station, notes)
+        return _run(book, sentry, supervisor, journal, station, notes, ships)
 
 
 def _run(
@@ -77,8 +79,9 @@ def _run(
     journal: Journal,
     station: Station,
     notes: list[str],
+    ships: ShipWatch,
 ) -> Run:
-    supervisor.fleet = fleet = LiveFleet(sentry, book, journal)
+    supervisor.fleet = fleet = LiveFleet(sentry, book, journal, ships)
     # The pilots share this machine, so each hears all the others at every step.
     links = sentry.scenario.settings.links
     links = replace(links, range=np.inf, loss=0.0, delay=0.0, period=links.step, rate=np.inf)
@@ -87,7 +90,7 @@ def _run(
     supervisor.pilots, standing = pilots, Standing(pilots, in_step=True)
     motion = fleet.position, fleet.velocity, fleet.yaw, fleet.energy, fleet.steered
     sample = Sample(*motion, standing.slots, fleet.position, standing.silence, fleet.counts)
-    logbook = Logbook(sentry.scenario, sample, station)
+    logbook = Logbook(sentry.scenario, sample, station, ships.ships)
 
     def record(t: float) -> None:
         standing.update()
@@ -107,7 +110,7 @@ def _run(
             sentry.stop_for_good()
     ending = ending_of(pilots)
     ending.reasons += filter(None, [alarm])
-    ending.notes += [*notes, *fleet.gaps.notes()]
+    ending.notes += [*notes, *fleet.gaps.notes(), *ships.notes()]
     return logbook.finish(ending)
 
 
@@ -123,6 +126,7 @@ def _check(scenario: Scenario, addresses: list[Address], station: Station) -> No
 
 
 def _played(scenario: Scenario) -> list[str]:
-    if all(each.known and not each.moves for each in scenario.chart.obstacles):
+    chart = scenario.chart
+    if not chart.ships and all(each.known and not each.moves for each in chart.obstacles):
         return []
-    return ["The unknown and moving obstacles are played from the mission; no sensor sees them."]
+    return ["Ships, and unknown and moving obstacles, are played from the mission, and not sensed."]

@@ -11,6 +11,7 @@ from shoal.live.contacts import Sightings, as_traffic, strangers, with_traffic
 from shoal.live.gaps import Gaps
 from shoal.live.link import Fix
 from shoal.live.sentry import Sentry
+from shoal.live.ship_watch import ShipWatch
 from shoal.live.standby import Unseen
 from shoal.pilot.plans import PlanBook
 from shoal.planning.team.margins import FIX_SHARE
@@ -19,7 +20,8 @@ from shoal.world.sensors import Sensors
 
 
 class LiveFleet:
-    def __init__(self, sentry: Sentry, book: PlanBook, journal: Journal) -> None:
+    def __init__(self, sentry: Sentry, book: PlanBook, journal: Journal, ships: ShipWatch) -> None:
+        self._ships = ships
         self._sentry, self._journal, scenario = sentry, journal, sentry.scenario
         count = len(scenario.names)
         # The mission's own obstacles are played as in the rehearsal, beside any that are reported.
@@ -47,6 +49,7 @@ class LiveFleet:
             adrift = ~steered
             adrift[list(sentry.faults)] = True
             reported = [each for link in sentry.links.values() for each in link.contacts.values()]
+            heard = [each for link in sentry.links.values() for each in link.take_ships()]
             self.counts[:] = [link.take_counts() for link in sentry.links.values()]
         contacts = self.sensors.contacts(time, position, velocity, self._no_error, adrift)
         if adrift.any():
@@ -61,8 +64,17 @@ class LiveFleet:
         obstacles = self.sensors.obstacles(time, position, rows)
         obstacles += [(row, body) for body in self._sightings.among(others) for row in rows[:1]]
         contacts = with_traffic(contacts, self.traffic)
+        ships = self._ships.fixes(time, now, heard, position, rows)
         return Percepts(
-            time, position, velocity, self.yaw, self._accuracy, self.counts, contacts, obstacles
+            time,
+            position,
+            velocity,
+            self.yaw,
+            self._accuracy,
+            self.counts,
+            contacts,
+            obstacles,
+            ships,
         )
 
     def _take_fixes(self) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from shoal.arrays import Floats
 from shoal.live.addresses import Address
+from shoal.live.ais import Heard
 from shoal.live.contacts import Contact
 from shoal.mission.hulls import VehicleSpec
 from shoal.mission.rudder import ASTERN
@@ -71,6 +72,7 @@ class Link(ABC):
         self.warnings: deque[str] = deque(maxlen=MOST_WARNINGS)  # its own, not yet shown
         self.last_warning = ""
         self.contacts: dict[Hashable, Contact] = {}
+        self.ships: dict[int, Heard] = {}  # by MMSI: the newest report, until it is taken
         self._total: int | None = None  # its radiation counter's
         self._counts = 0
 
@@ -125,6 +127,10 @@ class Link(ABC):
 
     def stop(self) -> None:
         self.send(np.zeros(3))
+
+    def take_ships(self) -> list[Heard]:
+        heard, self.ships = self.ships, {}
+        return list(heard.values())
 
     def take_counts(self) -> int:
         """Of radiation, since the last call."""

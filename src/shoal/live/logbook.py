@@ -14,6 +14,7 @@ from shoal.results.recorder import Recorder
 from shoal.results.run import Run
 from shoal.results.sample import Ending, Sample
 from shoal.world.scenario import Scenario
+from shoal.world.ships import Ship
 
 # s. A kill loses at most their sum, which leaves room in a second for a busy machine.
 SAMPLE_PERIOD, FLUSH_PERIOD = 0.4, 0.2
@@ -26,9 +27,11 @@ def logged_often(scenario: Scenario) -> Scenario:
 
 
 class Logbook:
-    def __init__(self, scenario: Scenario, sample: Sample, station: Station) -> None:
+    def __init__(
+        self, scenario: Scenario, sample: Sample, station: Station, ships: list[Ship] | None = None
+    ) -> None:
         assert station.claim_folder
-        self._recorder = Recorder(scenario, sample, station.claim_folder())
+        self._recorder = Recorder(scenario, sample, station.claim_folder(), ships=ships)
         self._scenario, self._sample, self._station = scenario, sample, station
         self._sources = SourceEstimator() if scenario.mission.route.seek else None
         self._lock = threading.Lock()

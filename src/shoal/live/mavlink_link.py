@@ -9,7 +9,7 @@ import numpy as np
 from shoal.arrays import Floats
 from shoal.live import ardupilot
 from shoal.live.addresses import Address
-from shoal.live.ais import contact_of
+from shoal.live.ais import from_autopilot
 from shoal.live.ardupilot import FIRMWARES, Firmware, mavlink
 from shoal.live.channel import Channel, Voice
 from shoal.live.earth import Earth
@@ -239,8 +239,8 @@ class MavlinkLink(Link):
             self.energy = 100.0 * (message.energy_consumed - self._first_energy)
         elif kind == "STATUSTEXT":
             self._take_warning(message, now)
-        elif kind == "AIS_VESSEL" and (ship := contact_of(message, self._earth, now)):
-            self.contacts[ship.name] = ship
+        elif kind == "AIS_VESSEL":
+            self.ships[message.MMSI] = from_autopilot(message, now)
         elif kind in self._unread and self.thrifty:
             self._unread.remove(kind)
             self._commands.waiting.append(_interval(kind, -1e-6, needed=False))

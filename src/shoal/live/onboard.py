@@ -21,6 +21,7 @@ from shoal.planning.team.plan import NoRoute
 from shoal.world.briefing import Briefing
 from shoal.world.chart import Obstacle
 from shoal.world.percepts import CONTACT, SHIP, Contacts, Percepts
+from shoal.world.ships import ALL, SHIP_FIX, UNDER_WAY, usual_beam
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Pilot:
         except NoRoute as error:
             raise InputError(str(error)) from None
         self._pilots: Pilots | None = None
+        self._ships: dict[Any, int] = {}
         self._sightings = Sightings(self._book)
         self._time, self._done = -math.inf, False
 
@@ -65,6 +67,7 @@ class Pilot:
         *,
         accuracy: float | None = None,
         counts: float = 0.0,
+        ships: Iterable[Sequence[Any]] = (),
     ) -> Step:
         """`accuracy` (m) is the position's standard deviation; `counts` are of radiation."""
         if accuracy is None:
@@ -80,18 +83,35 @@ class Pilot:
         vectors[:, robot] = _vector("position", position), _vector("velocity", velocity)
         numbers[:, robot] = yaw, _number("accuracy", accuracy), _number("counts", counts)
         around, obstacles = self._sorted(contacts)
+        fixes = np.array([self._fix(each, time) for each in ships], SHIP_FIX)
         self._time = time
         self._pilots = pilots = self._pilots or Pilots(
             self._book, np.array([robot]), Journal(), time
         )
         mail = pilots.inbox.sort(list(messages), time)
         (places, motions), (yaws, accuracies, counted) = vectors, numbers
-        percepts = Percepts(time, places, motions, yaws, accuracies, counted, around, obstacles)
+        percepts = Percepts(
+            time, places, motions, yaws, accuracies, counted, around, obstacles, fixes
+        )
         wanted = pilots.step(percepts, mail)[robot].copy()
         heading, speed = pilots.helm(robot)
         self._done |= pilots.finished or pilots.timed_out
         said = pilots.broadcasts()
         return Step(wanted, heading, speed, pilots.beliefs.slot[robot].copy(), said, self._done)
+
+    def _fix(self, ship: Sequence[Any], time: float) -> tuple[float, ...]:
+        try:
+            name, position, velocity, length = ship
+            number = self._ships.setdefault(name, len(self._ships))
+        except (TypeError, ValueError):
+            remedy = "Give (id, position, velocity, length)."
+            raise InputError(f"{ship!r} is no ship.", remedy) from None
+        x, y, _ = _vector(f"the position of ship {name!r}", position)
+        vx, vy, _ = _vector(f"the velocity of ship {name!r}", velocity)
+        if not (length := _number(f"the length of ship {name!r}", length)) > 0:
+            raise InputError(f"the length of ship {name!r} is {length:g} m.", "Give more than 0.")
+        beam = usual_beam(length) if math.hypot(vx, vy) >= UNDER_WAY else length  # it lies any way
+        return time, x, y, vx, vy, math.atan2(vy, vx), length, beam, number, ALL, False
 
     def _sorted(
         self, contacts: Iterable[Sequence[Any]]

@@ -22,6 +22,7 @@ from shoal.live.emulator.warm_up import warm_up
 from shoal.live.link import Fix, Helm
 from shoal.live.onboard import row_of
 from shoal.live.sentry import Sentry
+from shoal.live.ship_watch import ShipWatch
 from shoal.live.station import Station, interrupted, on_signals
 from shoal.pilot.pilots import Pilots
 from shoal.pilot.plans import PlanBook
@@ -45,6 +46,7 @@ def pilot(scenario: Scenario, name: str, station: Station) -> list[str]:
     with ExitStack() as stack:
         mesh = stack.enter_context(closing(open_mesh(scenario, row, station.key)))
         earth = earth_for(scenario, addresses, warm_up(scenario, row))
+        ships = stack.enter_context(closing(ShipWatch(scenario, earth)))
         links = open_links(scenario, [(row, addresses[row])], earth, station, stack)
         sentry = Sentry(scenario, links, station.clock)
         exchange = Exchange(mesh, len(addresses), fingerprint(scenario), station.clock)
@@ -52,7 +54,7 @@ def pilot(scenario: Scenario, name: str, station: Station) -> list[str]:
         stack.enter_context(sentry.watching())
         station.say("Waiting for the vehicle and its teammates.")
         start = Start(sentry, exchange, earth, station)
-        voyage = Voyage(start.agree(), sentry, exchange, station, sight, start.notes)
+        voyage = Voyage(start.agree(), sentry, exchange, station, sight, start.notes, ships)
         station.say("Under way. Ctrl-C stops this vehicle.")
         try:
             sentry.begin()
@@ -76,7 +78,9 @@ class Voyage:
         station: Station,
         sight: float,
         notes: list[str],
+        ships: ShipWatch,
     ) -> None:
+        self._ships = ships
         assert exchange.began is not None
         self._sentry, self._exchange, self._station, self._notes = sentry, exchange, station, notes
         self._row, self._scenario = exchange.mesh.me, sentry.scenario
@@ -109,7 +113,7 @@ class Voyage:
         if row in taken:
             ending.reasons = [f"it was taken over: it is {taken[row]}."]
         self.reasons = [*ending.reasons, *filter(None, [self._sentry.alarm])]
-        notes = [*ending.notes, *self._notes]
+        notes = [*ending.notes, *self._notes, *self._ships.notes()]
         end = End(
             position=own.position[row].tolist(),
             velocity=own.velocity[row].tolist(),
@@ -211,10 +215,12 @@ class Voyage:
         told, age = measures(statuses), np.minimum(time - statuses["time"], LINGERING)
         team = told[:, :3] + age[:, None] * told[:, 3:6]
         others = strangers(self._link.contacts.values(), now, team, scenario.radii)
-        ships = as_traffic((c.position, c.velocity, c.radius) for c in others if not c.fixed)
-        contacts = with_traffic(by_radio(row, len(scenario.names)), ships)
+        traffic = as_traffic((c.position, c.velocity, c.radius) for c in others if not c.fixed)
+        contacts = with_traffic(by_radio(row, len(scenario.names)), traffic)
         found = [(row, body) for body in self._sightings.among(others)]
-        return Percepts(time, position, velocity, yaw, accuracy, counts, contacts, found)
+        team[row] = position[row]
+        ships = self._ships.fixes(time, now, self._link.take_ships(), team, self._pilots.rows)
+        return Percepts(time, position, velocity, yaw, accuracy, counts, contacts, found, ships)
 
     def _report(self, percepts: Percepts) -> None:
         row, step = self._row, self._scenario.settings.step

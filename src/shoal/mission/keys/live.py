@@ -34,4 +34,7 @@ class Live(Section):
         "`sensing.position_noise` by default."
     )
     ros_domain: int = key("The robots' `ROS_DOMAIN_ID`.", 0, ge=0, le=232)
+    ais: str | None = key(
+        "Where an AIS receiver's NMEA comes in: `udpin:0.0.0.0:10110` or `/dev/ttyUSB1,38400`."
+    )
     camera: Camera | None = key("An overhead camera, which then gives every robot's x and y.")

@@ -29,8 +29,7 @@ STAY = 1.0  # and must be safe for this long where it stops
 TO_PORT, AGAINST_THE_RULES = 0.5, 8.0  # the cost of a turn to port: at all; where a rule forbids it
 STOPPING, CLOSING_RANKS = 0.4, 1.0
 WORTH_A_CHANGE, GAIN = 1.0, 0.8  # a new choice must cost this much less, and this share at most
-MOST_TRIED = 40  # sheers that are set against the shore, and
-MOST_ORDERED = 3  # that are planned in full, at one review
+MOST_ORDERED = 4  # sheers that are planned in full, at one review
 _STANDING_ON = Duty.STAND_ON, Duty.OVERTAKEN
 _NOT_TO_PORT = Duty.HEAD_ON, Duty.GIVE_WAY, Duty.STAND_ON
 
@@ -87,7 +86,8 @@ class KeepTheRules:
             progress - aft + np.arange(0, self._span[1] + fore + 2 * self._stride, self._stride)
         )
         points = plan.leg.route.at(self._stations)
-        self._path, self._highest = flat(points), points[:, 2].max() + shape[:, 2].max()
+        self._path, self._heights = flat(points), points[:, 2]
+        self._highest = self._heights.max() + shape[:, 2].max()
         self._here, onward = flat(plan.leg.route.at(np.array([progress, progress + self._stride])))
         self._course = (onward - self._here) / (abs(onward - self._here) + 1e-12)
         # A team that is still forming up sets out later.
@@ -149,17 +149,14 @@ class KeepTheRules:
         pressing = self._targets["duty"][self._outlooks["when"].argmin()]
         self._next_choice = time + 0.1 * self._unit
         choices = sorted(self._choices(), key=lambda choice: choice.cost)
-        tried = ordered = 0
+        ordered = 0
         for choice in choices:
             if choice.cost > min(present_cost - WORTH_A_CHANGE, GAIN * present_cost):
                 return
             if choice.sheer:
-                if tried == MOST_TRIED or ordered == MOST_ORDERED:
+                if ordered == MOST_ORDERED:
                     continue
-                corners, tried = self._in_space(choice.sheer), tried + 1
-                if not self._has_water(corners):
-                    continue
-                ordered += 1
+                corners, ordered = self._in_space(choice.sheer), ordered + 1
                 side = "port" if choice.sheer.turn > 0 else "starboard"
                 reason = f"{math.degrees(abs(choice.sheer.turn)):.0f}° to {side} for a ship"
                 if not leader.sheer(corners, choice.single_file, reason):
@@ -188,9 +185,8 @@ class KeepTheRules:
         cut = self._progress + max(ranks.fore, 0.0)
         cut += self._speed * (self._margins.preview + 2 * self._beliefs.timing.overdue)
         paths, best = [], min(choice.cost for choice in plain)
-        for sheer in sheers(
-            plan, self._progress, cut, self._berth, self._book.planner.routing.turn_radius
-        ):
+        radius = self._book.planner.routing.turn_radius
+        for sheer in self._with_water([*sheers(plan, self._progress, cut, self._berth, radius)]):
             before, after = (
                 self._path[self._stations < cut],
                 self._path[self._stations > sheer.joint],
@@ -214,15 +210,26 @@ class KeepTheRules:
                 yield Choice(effort + CLOSING_RANKS + cost, 0.0, sheer, single_file=True)
 
     def _in_space(self, sheer: Sheer) -> NDArray[np.float64]:
-        ends = self._leader.plan.leg.route.at(np.array([self._progress, sheer.joint]))[:, 2]
-        heights = np.linspace(ends[0], ends[1], len(sheer.corners))
+        along = np.linspace(self._progress, sheer.joint, len(sheer.corners))
+        heights = np.interp(along, self._stations, self._heights)
         return np.column_stack([sheer.corners.real, sheer.corners.imag, heights])
 
-    def _has_water(self, corners: NDArray[np.float64]) -> bool:
+    def _with_water(self, options: list[Sheer]) -> list[Sheer]:
+        """Those that single file could sail, at least."""
+        if not options:
+            return []
         self._leader.dispatcher.chart()
         field, keep = self._book.planner.routing.field, 1.5 * self._margins.slot_to_wall
-        clear = field.in_sight(corners[:-1], corners[1:], keep).all()
-        return bool(clear and not field.aground(corners[1:-1], keep).any())
+        corners = [self._in_space(each) for each in options]
+        tails, tips = (
+            np.vstack([each[:-1] for each in corners]),
+            np.vstack([each[1:] for each in corners]),
+        )
+        last = np.cumsum([len(each) - 1 for each in corners]) - 1
+        aground = field.aground(tips, keep)
+        aground[last] = False  # that is the route's own water
+        blocked = np.append(0, np.cumsum(aground | ~field.in_sight(tails, tips, keep))[last])
+        return [each for each, count in zip(options, np.diff(blocked), strict=True) if not count]
 
 
 def _ranks_of(shape: NDArray[np.float64], rigid: bool) -> Ranks:

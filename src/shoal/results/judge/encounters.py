@@ -22,6 +22,7 @@ CLEAR_SLOWING = 0.5  # of the team's speed
 WATCH = 8.0  # a risk exists from this long before the passing distance would be reached,
 AMPLE = 1.5  # a team that gives way has acted this long before, or this long after the risk began,
 MAY_ACT = 3.0  # and one that stands on may act from this long before
+HABIT = 60.0  # s
 SMOOTHING = 5.0  # s, over which the team's course and speed are taken
 
 
@@ -91,7 +92,12 @@ def _team(scenario: Scenario, table: pa.Table, route: Floats | None) -> Team:
     moves = (places[on] - places[back]) / np.maximum(times[on] - times[back], 1e-9)[:, None]
     velocity = np.nan_to_num(moves).sum(axis=1) / np.maximum(np.isfinite(moves).sum(axis=1), 1)
     intended, speed = velocity, scenario.settings.speed
-    if route is not None and len(route) > 1:
+    if route is None and scenario.chart.land.is_empty:  # it is then the waypoints, joined up
+        route = scenario.waypoints
+    if route is None:  # the course that it had been holding
+        earlier = np.searchsorted(times, times - HABIT).clip(0, len(times) - 1)
+        intended = velocity[np.maximum(earlier, np.argmax(np.abs(velocity) > 0.5 * speed))]
+    elif len(route) > 1:
         corners = route[:, 0] + 1j * route[:, 1]
         legs, starts = np.diff(corners), corners[:-1]
         legs, starts = legs[legs != 0], starts[legs != 0]
@@ -128,6 +134,8 @@ def _meeting(team: Team, ship: Ship, passing: float, unit: float) -> Meeting | N
         return Meeting(ship, at, velocity, closest, closest, "none", warning, False)
     first = int(risk.argmax())
     own, its = team.intended[first], velocity[first]
+    if abs(own) < UNDER_WAY:  # a team at rest has no course to judge by
+        return Meeting(ship, at, velocity, first, closest, "none", warning, False)
     bearing, aspect = np.angle(offset[first] / own), np.angle(-offset[first] / its)
     if abs(aspect) > ABAFT and abs(own) > abs(its):
         duty = "overtake"
@@ -162,7 +170,7 @@ def _rules(
     span = slice(meeting.first, max(meeting.closest, soon) + 1)
     times, speed = team.times[span], np.abs(team.intended[meeting.first])
     way = np.abs(team.velocity[span]) / speed
-    turn = np.angle(team.velocity[span] / team.intended[span]) * (way > 0.3)
+    turn = np.angle(team.velocity[span] * team.intended[span].conj()) * (way > 0.3)
     slowed = (way <= CLEAR_SLOWING) & (~team.setting_out[span] | (times > 2 * SMOOTHING))
     clear = (np.abs(turn) >= CLEAR_TURN) | slowed
     to_port = turn > HELD_COURSE

@@ -104,13 +104,14 @@ def test_no_pilot_is_briefed_on_what_is_actually_so():
 
 @pytest.mark.parametrize("vehicle", ["point", "xk1", "sur"])
 @pytest.mark.parametrize("latency", [0.0, 0.8])
-def test_the_latency_is_known_at_once_and_stays_known(vehicle, latency):
+def test_the_latency_is_soon_known_whichever_way_a_robot_faces_and_stays_known(vehicle, latency):
     route = {"start": [0, 0], "via": [[4, 0], [4, 4], [8, 4]], "goal": [8, 0]}
-    keys = {"team": {"vehicle": vehicle, "count": 3}, "actual": {"latency": latency}}
+    robots = [{"at": [-k, 0], "heading_deg": 45 * k} for k in range(3)]
+    keys = {"team": {"vehicle": vehicle, "robots": robots}, "actual": {"latency": latency}}
     simulation = shoal.Simulation(shoal.load({"shoal": 1, "route": route, **keys}))
     hulls = simulation.rehearsal.pilots.beliefs.own.hulls
     while not simulation.done:
         simulation.step()
-        if simulation.time > 0.5:
+        if simulation.time > 4:
             found = hulls["lag"] - hulls["rated_lag"]
-            assert found == pytest.approx(min(latency, simulation.time), abs=0.25)
+            assert found == pytest.approx(latency, abs=0.25)

@@ -45,7 +45,7 @@ def _follow_model(own: OwnState, i: int, commanded: Points, way: Any, elapsed: f
     share = min(elapsed / (hull.rated_lag + elapsed / 2), hull.acceleration * elapsed / gap)
     for axis, wanted in enumerate((x, y, z)):
         way[axis] += share * (wanted - way[axis])
-    if hull.turns:  # a boat makes way only along its bow
+    if hull.turns and not hull.rolls:  # a boat makes way only along its bow; a sphere also leans
         cos, sin = math.cos(own.yaw[i]), math.sin(own.yaw[i])
         surge = cos * way[0] + sin * way[1]
         way[0], way[1] = surge * cos, surge * sin

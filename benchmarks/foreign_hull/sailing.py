@@ -12,7 +12,7 @@ from boat import STEP, Boat
 import shoal
 
 LENGTH, BEAM = 2.0, 1.08  # m
-RADIUS = math.hypot(LENGTH, BEAM) / 2  # gaps are between these circles; Shoal rounds it to 1.14
+RADIUS = round(math.hypot(LENGTH, BEAM) / 2, 2)  # gaps are between these circles, as in Shoal
 GNSS_ERROR, GNSS_SHARED, GNSS_TIME = 1.5 / 1.177, 0.7, 300.0  # m on each axis; of the variance; s
 GUST_TIME, LOSS, LONGEST = 2.0, 0.05, 600.0  # s; of the messages; s
 

@@ -27,16 +27,15 @@ def _is_current(fix: Any, time: float) -> bool:
 
 
 @tight_kernel
-def _is_near(fix: Any, own: OwnState, i: int, time: float, within: float, place: Any) -> bool:
-    """Whether it is `within` metres, or soon will be. It sets `place` to the ship's motion now."""
-    if not _is_current(fix, time):
-        return False
+def _carry_on(fix: Any, own: OwnState, i: int, time: float, place: Any) -> tuple[float, float]:
+    """Set `place` to the ship's motion now. Returns its range, and the speed at which it closes."""
     place.x, place.y = fix.x + (time - fix.time) * fix.vx, fix.y + (time - fix.time) * fix.vy
     place.z, place.vx, place.vy, place.vz = 0.0, fix.vx, fix.vy, 0.0
     place.half_height = max(fix.length / 15 - fix.beam / 2, 0.0)
-    away = math.hypot(place.x - own.position[i, 0], place.y - own.position[i, 1]) - within
-    near = NEAR_RADII * own.hulls[i].radius + NEAR_SECONDS * math.hypot(fix.vx, fix.vy)
-    return bool(away < near)
+    x, y = place.x - own.position[i, 0], place.y - own.position[i, 1]
+    away = math.hypot(x, y) + 1e-12
+    closing = x * (own.velocity[i, 0] - fix.vx) + y * (own.velocity[i, 1] - fix.vy)
+    return away, max(closing / away, 0.0)
 
 
 @tight_kernel
@@ -51,22 +50,26 @@ def _add_tracks(
 ) -> None:
     contact = spare[0]
     for i in rows:
+        hull = own.hulls[i]
         for fix in plot[i]:
-            if _is_near(fix, own, i, time, fix.length / 2, contact):
-                contact.radius = fix.beam / 2
-                keep_track(
-                    around, i, contact, cmath.rect((fix.length - fix.beam) / 2, fix.yaw), own
-                )
-        # A robot adds its own hull and margins to a track, which the passing distance includes.
-        around.advised[i], room = 0, passing - 2.5 * own.hulls[i].radius
+            if _is_current(fix, time):
+                away, closing = _carry_on(fix, own, i, time, contact)
+                if away - fix.length / 2 < NEAR_RADII * hull.radius + NEAR_SECONDS * closing:
+                    contact.radius, keel = fix.beam / 2, (fix.length - fix.beam) / 2
+                    keep_track(around, i, contact, cmath.rect(keel, fix.yaw), own)
+        # The passing distance is the team's to keep, until a robot has only time to step aside.
+        # It adds its own hull and margins to a track's radius.
+        around.advised[i], room = 0, passing - 2.5 * hull.radius
+        sidestep = passing / hull.max_speed + 3 * hull.lag
         for fix in plot[i]:
             row = around.tracked[i] + around.advised[i]
-            afloat = -own.position[i, 2] < fix.length / 15 + fix.beam
-            if row < around.tracks.shape[1] and afloat and math.hypot(fix.vx, fix.vy) >= UNDER_WAY:
+            counts = _is_current(fix, time) and math.hypot(fix.vx, fix.vy) >= UNDER_WAY
+            counts &= -own.position[i, 2] < fix.length / 15 + fix.beam
+            if counts and room > 0 and row < around.tracks.shape[1]:
                 track = around.tracks[i, row]
-                if room > 0 and _is_near(fix, own, i, time, passing, track):
-                    track.radius, track.bow_x, track.bow_y = room, 0.0, 0.0
-                    around.advised[i] += 1
+                away, closing = _carry_on(fix, own, i, time, track)
+                track.radius, track.bow_x, track.bow_y = room, 0.0, 0.0
+                around.advised[i] += away < passing + 2 * hull.radius + sidestep * closing
 
 
 class ShipPlot:

@@ -62,7 +62,7 @@ class KeepTheRules:
             self._targets = self._as_targets(ships)
             self._outlooks = np.zeros(len(ships), OUTLOOK)
             # It goes on as soon as that is safe.
-            if wait and self._cost(self._path, 0.0, self._ranks) < 0.1:
+            if wait and self._cost(self._path, 0.0, self._ranks) < STOPPING:
                 self._wait_until, wait = time, 0.0
             cost = self._cost(self._path, wait, self._ranks) + wait / self._unit
             if self._must_act() and time >= self._next_choice:

@@ -63,6 +63,15 @@ def test_each_format_gives_the_same_ships(mission_with, tmp_path, monkeypatch, l
     assert any("dropped 2 bad" in note for note in scenario.notes) or (large and lines != nmea)
 
 
+def test_a_spreadsheet_s_numbers_are_read_or_refused_by_line(tmp_path):
+    head = "MMSI,BaseDateTime,LAT,LON\n219000001,2024-02-01T12:00:00,55,"
+    (tmp_path / "a.csv").write_text(head + "\N{MINUS SIGN}11.5")
+    assert read_ais(tmp_path / "a.csv", (0, 0, 0, 0)).reports[0].lon == -11.5
+    (tmp_path / "b.csv").write_text(head + "(11.5)")
+    with pytest.raises(shoal.InputError, match=r"b.csv:2: '\(11.5\)' under lon"):
+        read_ais(tmp_path / "b.csv", (0, 0, 0, 0))
+
+
 def test_the_real_recordings_hold_what_their_sources_say(shared):
     harlingen = read_ais(shared / "data/ais/harlingen.nmea", (0, 0, 0, 0))
     assert len(harlingen.reports) == pytest.approx(1322, abs=harlingen.dropped)

@@ -16,6 +16,7 @@ from shoal.formats.ais.reports import RESTRICTED, Recording, Report, angle_or_no
 from shoal.formats.maps.content import Window
 from shoal.formats.table import Table
 from shoal.formats.table_places import read_places_table
+from shoal.formats.values.characters import plain
 from shoal.formats.values.times import BadTime, read_times
 
 _TIME = ("basedatetime", "base_date_time", "timestamp", "datetime", "date_time", "time")
@@ -41,7 +42,8 @@ def read_ais_table(path: Path, window: Window | None) -> Recording:
         remedy = "Keep the columns of the MMSI, the time, the latitude and the longitude."
         raise InputError("it is no table of AIS.", remedy, place=f"{path}:{table.header_line}")
     times = _times(table, cells(*_TIME), danish=bool(table.matching(["type_of_mobile"])))
-    numbers = (map(_number, cells(*each)) for each in (["mmsi"], _LON, _LAT, ["heading"]))
+    needed = [_numbers(table, cells(*each), each[0]) for each in (["mmsi"], _LON, _LAT)]
+    numbers = (*needed, map(_number, cells("heading")))
     about = zip(
         *(cells(*each) for each in (("vesselname", "vessel_name", "name"), ["length"])),
         *(cells(*each) for each in (("width", "beam"), ("status", "navigational_status"))),
@@ -62,9 +64,19 @@ def read_ais_table(path: Path, window: Window | None) -> Recording:
 
 def _number(cell: str) -> float:
     try:
-        return float(cell.replace(",", "."))
+        return float((cell if cell.isascii() else plain(cell)).replace(",", "."))
     except ValueError:
         return math.nan
+
+
+def _numbers(table: Table, cells: list[str], name: str) -> list[float]:
+    """A few that cannot be read are bad reports. Many are a fault of the file."""
+    numbers = [_number(cell) for cell in cells]
+    unread = [row for row, number in enumerate(numbers) if cells[row] and math.isnan(number)]
+    if len(unread) > len(cells) / 4:
+        cause = f"{cells[unread[0]][:40]!r} under {name} is not a number."
+        raise table.refuse(unread[0], cause, "Write plain digits, with any minus sign in front.")
+    return numbers
 
 
 def _size(cell: str) -> float:

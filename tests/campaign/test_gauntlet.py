@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 from shoal.campaign.gauntlet.drawing import draw_mission
 from shoal.campaign.gauntlet.feasibility import is_feasible
 from shoal.campaign.gauntlet.grounds import Ground, Sizes
+from shoal.campaign.gauntlet.jobs import JOBS, draw_job
 from shoal.campaign.gauntlet.setting_aside import beyond_any_pilot
 from shoal.campaign.gauntlet.shape_error import misfit
 from shoal.campaign.gauntlet.trials import rate, run_trial
@@ -17,6 +18,13 @@ from shoal.campaign.gauntlet.trials import rate, run_trial
 @pytest.mark.parametrize("seed", range(40))
 def test_a_slice_of_the_gauntlet_passes(seed):
     assert run_trial(seed).reasons == []
+
+
+@pytest.mark.parametrize("kind", JOBS)
+def test_the_gauntlet_draws_each_kind_of_job(kind):
+    seed = next(k for k in range(40, 999) if kind in (draw_job(k) or {}).get("name", ""))
+    trial = run_trial(seed)
+    assert trial.mission["name"].endswith(kind) and trial.reasons == []
 
 
 def test_missions_are_drawn_on_a_given_map(shared):

@@ -24,12 +24,13 @@ def test_waypoint_file_equals_pymavlinks_without_home_or_speed_commands(shared):
     items = [loader.wp(i) for i in range(1, loader.load(str(path)))]
     points, notes = read(path)
     assert points == pytest.approx(np.array([(w.y, w.x) for w in items if w.command != 178]))
-    assert "DO_CHANGE_SPEED × 3" in notes
+    assert "NAV_LOITER_TURNS" in notes
+    assert [call.speed for call in read_route(path, []).calls[:10]] == [5] * 3 + [1] * 5 + [5] * 2
 
 
 @pytest.mark.parametrize(
     ("name", "count", "listed"),
-    [("", 3, "NAV_RETURN_TO_LAUNCH"), ("_with_survey", 8, "DO_SET_CAM_TRIGG_DIST × 4")],
+    [("", 3, "NAV_TAKEOFF"), ("_with_survey", 8, "DO_SET_CAM_TRIGG_DIST × 4")],
 )
 def test_plan_gives_its_waypoints_and_lists_the_rest(shared, name, count, listed):
     points, notes = read(shared / "data" / "routes" / f"qgroundcontrol_sample{name}.plan")

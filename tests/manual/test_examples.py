@@ -41,6 +41,15 @@ def test_six_boats_cross_a_coast_from_its_position(follow):
     assert [plan["mission"]["cruiseSpeed"] for plan in plans] == [1.5] * 6
 
 
+def test_a_bay_is_swept_from_its_position_and_then_in_two_runs(follow):
+    follow("docs/how-to/survey.md")
+    whole, first, both = (
+        shoal.open_run(f"runs/{name}").summary["survey_covered"]
+        for name in ("bay", "morning", "afternoon")
+    )
+    assert first < 0.9 and min(whole, both) > 0.99
+
+
 def test_a_policy_is_set_against_the_pilot(follow):
     follow("docs/how-to/policy.md")
 

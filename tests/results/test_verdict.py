@@ -241,13 +241,10 @@ def rehearsed(route, **sections):
     return shoal.simulate(shoal.load(mission | {"route": route} | sections)).summary
 
 
-def test_rehearsal_that_narrows_on_its_lanes_passes_unless_the_cover_is_set():
-    survey = {"area": [[0, 0], [40, 0], [40, 18], [0, 18]]}
+def test_rehearsal_sweeps_between_rocks_that_its_row_does_not_fit():
+    survey = {"area": [[0, 0], [40, 0], [40, 18], [0, 18]], "cover": "99 %"}
     world = {"obstacles": [{"at": [x, y], "radius": 1.5} for x in (12, 28) for y in (1, 5, 13, 17)]}
-    summary = rehearsed({"survey": survey}, world=world)
-    assert summary["verdict"] == "pass" and "was not swept" in told(summary)
-    strict = rehearsed({"survey": survey | {"cover": "99 %"}}, world=world)
-    assert "needs 99%" in strict["reasons"][0]
+    assert rehearsed({"survey": survey}, world=world)["reasons"] == []
 
 
 @pytest.mark.parametrize("planner", ["dstar-lite", "none"])

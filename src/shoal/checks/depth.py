@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from shoal.arrays import Floats
-from shoal.checks.room import nearest_room, placed_starts
+from shoal.checks.room import moorings, nearest_room
 from shoal.checks.route import Stop
 from shoal.errors import InputError
 from shoal.formation.shapes import first_shape
@@ -28,7 +28,7 @@ def with_shoals(scenario: Scenario, length: float | None = None) -> Scenario:
         return scenario
     if length is None:
         length = float(np.linalg.norm(np.diff(waypoints, axis=0), axis=1).sum())
-    seconds = SPARE_TIME * length / settings.speed + len(waypoints) * scenario.mission.route.hold
+    seconds = SPARE_TIME * length / scenario.mean_speed + float(scenario.holds.sum())
     seconds += SETTLING_LAGS * max(spec.lag for spec in set(scenario.specs))
     starts = waypoints[:0] if scenario.starts is None else scenario.starts
     places = np.vstack([waypoints[:1], starts, waypoints[1:]])
@@ -86,7 +86,7 @@ def check_depths(scenario: Scenario, stops: list[Stop]) -> None:
     if (shoals := scenario.shoals) is None:
         return
     need = scenario.radii.max() + scenario.settings.clearance
-    for stop in [*placed_starts(scenario), *(each for each in stops if each.given is not None)]:
+    for stop in [*moorings(scenario), *(each for each in stops if each.given is not None)]:
         deep = shoals.deeper_than(shoals.water_needed(stop.point[2]))
         if not deep.contains(shapely.Point(stop.point[:2]).buffer(0.999 * need)):
             raise _too_shallow(scenario, shoals, stop, deep, need)

@@ -5,6 +5,7 @@ import shapely
 
 from shoal.arrays import Points
 from shoal.checks.affine import check_affine
+from shoal.checks.route import change_at
 from shoal.errors import InputError
 from shoal.formation.laws import BUILT_IN, find_law
 from shoal.formation.shapes import changed, first_formation, listed_slots, shape_name, team_shape
@@ -31,6 +32,11 @@ def check_formation(scenario: Scenario) -> None:
         if event.formation:
             formation = changed(formation, event.formation)
             _check_shape(scenario, formation, event.formation, ("events", index, "formation"))
+    formation = first_formation(scenario.briefing)
+    for index, via in enumerate(mission.route.via):
+        if change := change_at(via):
+            formation = changed(formation, change)
+            _check_shape(scenario, formation, change, ("route", "via", index, "formation"))
     if mission.formation.law == "affine":
         check_affine(scenario, shape)
     if mission.formation.law == "consensus":
@@ -69,7 +75,7 @@ def _check_shape(
             key=(*key, "shape"),
         )
     in_metres = isinstance(formation.shape, Offsets | Spherical | Linkage)
-    if in_metres and key[0] == "events" and written.spacing and not written.shape:
+    if in_metres and key[0] != "formation" and written.spacing and not written.shape:
         raise InputError(
             f"`spacing` would change nothing: the {shape_name(formation)} is given in metres.",
             "Use `scale`, or give the new shape.",

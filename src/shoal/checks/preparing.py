@@ -7,20 +7,27 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
 from shoal.checks.depth import check_depths, depth_notes, in_time_with_the_tide, with_shoals
+from shoal.checks.earlier_run import swept_before
+from shoal.checks.fitting_in import inside_the_fences, without_needless_ends
 from shoal.checks.formation import check_formation, check_law
 from shoal.checks.room import check_room
-from shoal.checks.route import Stop, check_duration, lay_route, read_route_file
+from shoal.checks.route import Stop, check_duration, lay_route, read_route_file, within_the_hulls
 from shoal.checks.slips import question_slips
-from shoal.checks.survey import lay_lanes, survey_corners
+from shoal.checks.survey import KEY as SURVEY_KEY
+from shoal.checks.survey import lay_lanes, places_of, read_area_file, survey_outline
 from shoal.checks.team import check_events, check_team, muster
 from shoal.checks.unused import unused_keys
+from shoal.errors import InputError
 from shoal.formats.maps.raster import measurements_error
 from shoal.mission.defaults import derive_settings
 from shoal.mission.hulls import MODELS, VehicleSpec
 from shoal.mission.loading import parse_mission, revalidate
 from shoal.mission.schema import Mission
+from shoal.mission.source import about
+from shoal.world.briefing import Instruction, SurveyArea
 from shoal.world.charting import build_chart
 from shoal.world.fences import fence_in
 from shoal.world.frames import boxes_round
@@ -66,44 +73,89 @@ def restore(path: Path, vehicles: Mapping[str, VehicleSpec]) -> Scenario:
 
 
 def _place(
-    mission: Mission, models: Mapping[str, VehicleSpec], stored: bool = False
+    mission: Mission,
+    models: Mapping[str, VehicleSpec],
+    stored: bool = False,
+    later: tuple[Path, ...] = (),
 ) -> tuple[Scenario, list[Stop]]:
+    """`later` are the runs that go on from this one."""
     notes, survey = list(mission.source.notes), mission.route.survey
-    listed = read_route_file(mission, notes)
-    projection = choose_projection(mission, listed.points)
+    listed, drawn = read_route_file(mission, notes), read_area_file(mission, notes)
+    corner = places_of(drawn, shapely.get_coordinates(drawn.polygons)[:1]) if drawn else []
+    projection = choose_projection(mission, listed.points or corner)
     team = muster(mission, projection, models)
-    before, after = lay_route(mission, listed, team.starts, projection)
+    listed = within_the_hulls(listed, team.specs, Path(mission.route.file or "").name, notes)
+    before, after = lay_route(mission, listed, team.starts, team.berths, projection)
+    outline, z = survey_outline(survey, drawn, projection) if survey else (shapely.Polygon(), 0.0)
+    corners = shapely.get_coordinates(shapely.force_3d(outline, z), include_z=True)
     waypoints = np.array([stop.point for stop in before + after]).reshape(-1, 3)
-    corners = survey_corners(survey, projection) if survey else np.zeros((0, 3))
-    visited = waypoints if team.starts is None else np.vstack([waypoints, team.starts])
-    everywhere = np.vstack([visited, corners])
+    moorings = [each for each in (team.starts, team.berths) if each is not None]
+    everywhere = np.vstack([waypoints, *moorings, corners])
+    everywhere = everywhere[~np.isnan(everywhere[:, 0])]
     land = read_land(mission, projection, boxes_round(everywhere)[0])
     if land and land.measured and not stored:
         raise measurements_error(land.measured)
     chart = build_chart(mission, projection, land, everywhere, notes)
-    if listed.fences:
-        chart = fence_in(chart, listed.fences, projection, visited)
+    fenced = fence_in(chart, listed.fences, projection) if listed.fences else None
+    settings = derive_settings(mission, team.specs, chart.current.strongest)
     scenario = Scenario(
         mission=mission,
-        settings=derive_settings(mission, team.specs, chart.current.strongest),
-        chart=chart,
+        settings=settings,
+        chart=fenced.chart if fenced else chart,
         names=team.names,
         specs=team.specs,
         starts=team.starts,
         yaws=team.yaws,
         pitches=team.pitches,
         waypoints=np.vstack([waypoints, corners]),
-        notes=tuple(notes),
-        labels=tuple(stop.label for stop in before + after),
+        survey=SurveyArea(outline, survey.swath or settings.spacing, z) if survey else None,
+        berths=team.berths,
     )
-    if chart.seabed is not None:
-        check_formation(scenario)  # the depth that divers need comes from the shape
+    if chart.seabed is not None or survey or fenced:
+        check_formation(scenario)  # the depth that divers need comes from the shape; so do lanes
         scenario = with_shoals(scenario)
-    if survey is None:
-        return scenario, before + after
-    check_formation(scenario)  # the lanes' width comes from the shape
-    area, ends = lay_lanes(scenario, survey, corners, before[-1].point if before else None)
-    lanes = [Stop(end, SURVEY, ("route", "survey"), end.tolist()) for end in ends]
-    stops = before + lanes + after
-    waypoints, labels = np.array([s.point for s in stops]), tuple(s.label for s in stops)
-    return with_shoals(replace(scenario, survey=area, waypoints=waypoints, labels=labels)), stops
+    stops = before + after
+    if fenced and stops:
+        stops = inside_the_fences(scenario, stops, fenced, notes)
+    stops = without_needless_ends(scenario, stops, notes)
+    if scenario.survey:
+        area = replace(scenario.survey, done=_done(scenario, models, later))
+        scenario, stops = _with_lanes(replace(scenario, survey=area), stops, len(before))
+    scenario = replace(
+        scenario,
+        waypoints=np.array([stop.point for stop in stops]),
+        labels=tuple(stop.label for stop in stops),
+        instructions=tuple(stop.asked for stop in stops),
+        notes=tuple(notes),
+    )
+    return with_shoals(scenario), stops
+
+
+def _done(
+    scenario: Scenario, models: Mapping[str, VehicleSpec], later: tuple[Path, ...]
+) -> shapely.Geometry:
+    mission = scenario.mission
+    if not mission.route.survey or mission.route.survey.done is None:
+        return shapely.MultiPolygon()
+    folder = mission.source.path(mission.route.survey.done)
+
+    def restored(path: Path) -> Scenario:
+        if path.resolve() in later:
+            raise InputError(f"the run in {folder} goes on from itself.", "Name the run before.")
+        earlier = parse_mission(path)
+        with earlier.source.locating():
+            return _place(earlier, models, True, (*later, path.resolve()))[0]
+
+    with about(*SURVEY_KEY, "done"):
+        return swept_before(folder, scenario.chart.projection, restored)
+
+
+def _with_lanes(scenario: Scenario, stops: list[Stop], before: int) -> tuple[Scenario, list[Stop]]:
+    """The survey comes after the first `before` of the stops."""
+    first, last = stops[:before], stops[before:]
+    ends = (first[-1].point if first else None), (last[0].point if last else None)
+    area, points = lay_lanes(scenario, *ends)
+    lanes = [Stop(point, SURVEY, SURVEY_KEY, None, Instruction(lane=True)) for point in points]
+    if not last and scenario.mission.route.goal == "start":
+        last = [Stop(points[0], "route.goal", SURVEY_KEY, None)]
+    return replace(scenario, survey=area), first + lanes + last

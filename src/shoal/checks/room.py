@@ -23,6 +23,20 @@ def placed_starts(scenario: Scenario) -> list[Stop]:
     ]
 
 
+def placed_berths(scenario: Scenario) -> dict[int, Stop]:
+    """Those that the mission gives, by robot."""
+    robots, names = scenario.mission.team.robots or [], scenario.names
+    return {
+        i: Stop(point, f"the berth of {names[i]}", ("team", "robots", i, "berth"), robots[i].berth)
+        for i, point in enumerate([] if scenario.berths is None else scenario.berths)
+        if robots[i].berth is not None
+    }
+
+
+def moorings(scenario: Scenario) -> list[Stop]:
+    return [*placed_starts(scenario), *placed_berths(scenario).values()]
+
+
 def check_room(scenario: Scenario, stops: list[Stop]) -> None:
     """The whole shape need not fit: the team narrows where it does not."""
     chart = scenario.chart
@@ -31,6 +45,9 @@ def check_room(scenario: Scenario, stops: list[Stop]) -> None:
     planar = np.array([spec.planar for spec in scenario.specs])
     if placed := placed_starts(scenario):
         _check(scenario, placed, scenario.radii, planar, everything)
+    if berths := placed_berths(scenario):
+        rows = list(berths)
+        _check(scenario, [*berths.values()], scenario.radii[rows], planar[rows], charted)
     for group, solids in (
         (stops[:1], everything if scenario.starts is None else charted),
         (stops[1:], charted),

@@ -8,14 +8,22 @@ from shoal.arrays import Floats, Points
 from shoal.errors import InputError
 from shoal.formats import limits
 from shoal.formats.routes import read_route
-from shoal.formats.routes.content import Fence
+from shoal.formats.routes.content import Call, Fence
 from shoal.formats.yaml_file import Key
+from shoal.mission.hulls import VehicleSpec
+from shoal.mission.keys.formation import FormationChange
+from shoal.mission.keys.route import Waypoint
 from shoal.mission.schema import Mission
 from shoal.mission.section import LatLon, Place
 from shoal.mission.source import about, spell
-from shoal.world.places import locate, wrap_degrees
+from shoal.world.briefing import Instruction
+from shoal.world.places import locate, place_of, wrap_degrees
 from shoal.world.projection import LocalProjection
 from shoal.world.scenario import Scenario
+
+FILE = ("route", "file")
+CAPPED_AT = 0.9  # of the top speed; the rest is for keeping formation
+LAUNCH = "the launch"  # the label of a route file's home, where the route returns to it
 
 
 class Stop(NamedTuple):
@@ -23,41 +31,88 @@ class Stop(NamedTuple):
     label: str  # what a message calls it
     key: Key
     given: Place | None  # None: Shoal worked it out
+    asked: Instruction = Instruction()
 
 
 class ListedRoute(NamedTuple):
     points: list[Place]
     fences: list[Fence]
+    calls: list[Call]  # one for each point
+    returns: Call | None = None
+    home: Place | None = None
 
 
 def read_route_file(mission: Mission, notes: list[str]) -> ListedRoute:
     if mission.route.file is None:
-        return ListedRoute([], [])
+        return ListedRoute([], [], [])
     path = mission.source.path(mission.route.file)
-    with about("route", "file"):
+    with about(*FILE):
         content = read_route(path, notes)
-    # A logger at rest repeats its place.
-    points = content.points[np.diff(content.points, axis=0, prepend=np.nan).any(axis=1)].tolist()
-    if content.geographic:
-        points = [LatLon(lat=y, lon=wrap_degrees(x), z=z or None) for x, y, z in points]
+    points: list[Place] = []
+    calls: list[Call] = []
+    last = None
+    for point, call in zip(
+        content.points.tolist(), content.calls or [Call()] * len(content.points), strict=True
+    ):
+        x, y, z = point
+        if (point, call.depth) == last:  # a logger at rest repeats its place
+            calls[-1] = calls[-1]._replace(hold=calls[-1].hold + call.hold)
+            continue
+        last = point, call.depth
+        calls.append(call)
+        points.append(
+            LatLon(lat=y, lon=wrap_degrees(x), z=z or None) if content.geographic else point
+        )
     if content.fences:
         notes.append(f"{path.name}: its {len(content.fences)} geofence(s) are treated as land.")
-    return ListedRoute(points, content.fences)
+    home = LatLon(lat=content.home[1], lon=content.home[0]) if content.home else None
+    return ListedRoute(points, content.fences, calls, content.returns, home)
+
+
+def within_the_hulls(
+    listed: ListedRoute, specs: tuple[VehicleSpec, ...], name: str, notes: list[str]
+) -> ListedRoute:
+    """With the file's speeds capped, and its depths taken only if some robot can dive."""
+    slowest = min(specs, key=lambda spec: spec.max_speed)
+    calls, cap = [*listed.calls, listed.returns or Call()], CAPPED_AT * slowest.max_speed
+    if (fastest := max(call.speed or 0.0 for call in calls)) > slowest.max_speed:
+        notes.append(
+            f"{name}: its speed of {fastest:g} m/s is beyond the {slowest.model}'s top speed of "
+            f"{slowest.max_speed:.3g} m/s, and is capped at {cap:.3g} m/s."
+        )
+        calls = [
+            call._replace(speed=cap) if (call.speed or 0.0) > slowest.max_speed else call
+            for call in calls
+        ]
+    if any(call.depth for call in calls) and all(spec.planar for spec in specs):
+        notes.append(f"{name}: its depths are not acted on, since no robot can dive.")
+        calls = [call._replace(depth=0.0) for call in calls]
+    return listed._replace(calls=calls[:-1], returns=listed.returns and calls[-1])
+
+
+def change_at(via: Place | Waypoint) -> FormationChange | None:
+    change = via.formation if isinstance(via, Waypoint) else None
+    return FormationChange(shape=change) if isinstance(change, str) else change
 
 
 def lay_route(
     mission: Mission,
     listed: ListedRoute,
     starts: Points | None,
+    berths: Points | None,
     projection: LocalProjection | None,
 ) -> tuple[list[Stop], list[Stop]]:
-    """The stops before any survey (start, via points, the file's points) and after it (goal)."""
+    """The stops before any survey (start, via points, the file's points) and after it (goal).
+
+    A survey with no start that is to end there has no stop after it yet.
+    """
     route = mission.route
 
     def stop(place: Place, key: Key, label: str = "") -> Stop:
         return Stop(locate([place], projection, key)[0], label or spell(key), key, place)
 
-    if route.goal is None and not listed.points and route.survey is None:
+    all_berthed = berths is not None and not np.isnan(berths).any()
+    if route.goal is None and not listed.points and route.survey is None and not all_berthed:
         remedy = "Give route.goal, route.file or route.survey."
         if listed.fences:
             remedy = f"{route.file} holds only fences: give route.start and route.goal too."
@@ -69,23 +124,45 @@ def lay_route(
         before.append(Stop(starts.mean(axis=0), "the team's centroid", ("team", "robots"), None))
     elif not listed.points and route.survey is None:
         before.append(stop([0.0, 0.0], ("route",), "the start, [0, 0] by default,"))
-    before += [stop(place, ("route", "via", i)) for i, place in enumerate(route.via)]
-    before += [
-        stop(place, ("route", "file"), f"waypoint {number} of {route.file}")
-        for number, place in enumerate(listed.points, 1)
-    ]
-    after = [] if route.goal is None else [stop(route.goal, ("route", "goal"))]
+    starts_in_file, lap = not before, []
+    for i, via in enumerate(route.via):
+        lap.append(stop(place_of(via), ("route", "via", i)))
+        if isinstance(via, Waypoint):
+            lap[-1] = lap[-1]._replace(asked=Instruction(via.speed, via.hold, change_at(via)))
+    for number, (place, call) in enumerate(zip(listed.points, listed.calls, strict=True), 1):
+        asked = Instruction(call.speed, call.hold or None, square=call.transect)
+        lap.append(stop(place, FILE, f"waypoint {number} of {route.file}")._replace(asked=asked))
+        lap[-1].point[2] -= call.depth
+    if len(lap) * route.laps > 2 * limits.WAYPOINTS:
+        cause = f"{route.laps:,} laps make {len(lap) * route.laps:,} waypoints."
+        remedy = f"Sail fewer: the limit is {2 * limits.WAYPOINTS:,} waypoints."
+        raise InputError(cause, remedy, key=("route", "laps"))
+    closed = len(lap) > 1 and np.array_equal(lap[0].point, lap[-1].point)
+    before += lap + lap[closed:] * (route.laps - 1)
+    after = []
+    if listed.returns and before:
+        launch = before[0]._replace(label=LAUNCH)
+        if starts_in_file and listed.home:
+            launch = stop(listed.home, FILE, LAUNCH)
+        if not all_berthed:
+            after.append(launch._replace(asked=Instruction(listed.returns.speed)))
+    if not isinstance(route.goal, str | None):
+        after.append(stop(route.goal, ("route", "goal")))
+    elif route.goal and before and not all_berthed:
+        after.append(before[0]._replace(label="route.goal", asked=Instruction()))
+    if berths is not None and all_berthed:
+        middle = berths[np.linalg.norm(berths - berths.mean(axis=0), axis=1).argmin()]
+        after.append(Stop(middle, "the berths", ("team", "robots"), None))
     if len(before + after) < 2 and route.survey is None:
         cause = f"{route.file} holds only one waypoint."
-        raise InputError(cause, "Add route.start or route.goal.", key=("route", "file"))
+        raise InputError(cause, "Add route.start or route.goal.", key=FILE)
     return before, after
 
 
 def check_duration(scenario: Scenario) -> None:
     settings, mission = scenario.settings, scenario.mission
     legs = np.linalg.norm(np.diff(scenario.waypoints, axis=0), axis=1)
-    needed = legs.sum() / settings.speed + len(legs) * mission.route.hold
-    duration = mission.time.limit or needed
+    duration = mission.time.limit or legs.sum() / scenario.mean_speed + scenario.holds.sum()
     if duration > limits.STEPS * settings.step:
         raise InputError(
             f"{duration:.3g} s in steps of {settings.step:g} s passes the limit of "

@@ -20,7 +20,7 @@ def _degrees_as_metres(scenario: Scenario, stops: list[Stop]) -> list[str]:
     route = [(stop.label, stop.given) for stop in stops if stop.key not in _WORKED_OUT]
     route += [(f"team.robots[{i}].at", r.at) for i, r in enumerate(mission.team.robots or [])]
     if mission.route.survey:
-        route += [("route.survey.area", place) for place in mission.route.survey.area]
+        route += [("route.survey.area", place) for place in mission.route.survey.places]
     groups = [route]
     for i, entry in enumerate(mission.world.obstacles if projection else []):
         groups.append([(f"world.obstacles[{i}]", at) for at in [entry.at, *(entry.polygon or [])]])

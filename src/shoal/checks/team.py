@@ -10,7 +10,9 @@ import shapely
 from shoal.arrays import Floats, Points
 from shoal.errors import InputError
 from shoal.formats.text import did_you_mean, shorten
+from shoal.formats.yaml_file import Key
 from shoal.mission.hulls import VehicleSpec, vehicle_spec
+from shoal.mission.keys.route import Waypoint
 from shoal.mission.keys.team import Robot
 from shoal.mission.schema import Mission
 from shoal.mission.source import spell
@@ -23,6 +25,7 @@ class Roster(NamedTuple):
     names: tuple[str, ...]
     specs: tuple[VehicleSpec, ...]
     starts: Points | None
+    berths: Points | None
     yaws: Floats
     pitches: Floats
 
@@ -40,6 +43,8 @@ def muster(
         raise InputError(cause, "Keep one of the two.", key=("team", "count"))
     robots = team.robots or [Robot()] * (team.count or 0)
     usual = vehicle_spec(team.vehicle, ("team", "vehicle"), models)
+    starts = _starts(robots, projection)
+    comes_home = mission.route.goal == "start" and mission.route.start is None
     return Roster(
         names=_names(robots),
         specs=tuple(
@@ -48,7 +53,8 @@ def muster(
             else vehicle_spec(robot.vehicle, ("team", "robots", i, "vehicle"), models)
             for i, robot in enumerate(robots)
         ),
-        starts=_starts(robots, projection),
+        starts=starts,
+        berths=_berths(robots, starts if comes_home else None, projection),
         yaws=np.array([_yaw(robot, i) for i, robot in enumerate(robots)]),
         pitches=np.radians([robot.pitch_deg for robot in robots]),
     )
@@ -79,6 +85,17 @@ def _starts(robots: list[Robot], projection: LocalProjection | None) -> Points |
     return starts
 
 
+def _berths(
+    robots: list[Robot], homes: Points | None, projection: LocalProjection | None
+) -> Points | None:
+    """With `homes`, a robot that has no berth goes back to where it started."""
+    berths = np.full((len(robots), 3), np.nan) if homes is None else homes.copy()
+    for i, robot in enumerate(robots):
+        if robot.berth is not None:
+            berths[i] = locate([robot.berth], projection, ("team", "robots", i, "berth"))[0]
+    return None if np.isnan(berths).all() else berths
+
+
 def _yaw(robot: Robot, index: int) -> float:
     if robot.heading_deg is None:
         return math.nan if robot.yaw_deg is None else math.radians(robot.yaw_deg)
@@ -92,13 +109,19 @@ def _yaw(robot: Robot, index: int) -> float:
 def check_team(scenario: Scenario) -> None:
     kinds = dict.fromkeys(scenario.specs)
     slowest = min(kinds, key=lambda spec: spec.max_speed)
-    if (speed := scenario.settings.speed) > slowest.max_speed:
-        raise InputError(
-            f"route.speed is {speed:g} m/s, beyond the {slowest.model}'s top speed of "
-            f"{slowest.max_speed:g} m/s.",
-            f"Use about {0.6 * slowest.max_speed:.2g} m/s, to leave some for keeping formation.",
-            key=("route", "speed"),
-        )
+    speeds: dict[Key, float] = {("route", "speed"): scenario.settings.speed}
+    for i, via in enumerate(scenario.mission.route.via):
+        if isinstance(via, Waypoint) and via.speed:
+            speeds["route", "via", i, "speed"] = via.speed
+    for key, speed in speeds.items():
+        if speed > slowest.max_speed:
+            raise InputError(
+                f"{spell(key)} is {speed:g} m/s, beyond the {slowest.model}'s top speed of "
+                f"{slowest.max_speed:g} m/s.",
+                f"Use about {0.6 * slowest.max_speed:.2g} m/s, to leave some for keeping "
+                "formation.",
+                key=key,
+            )
     current = scenario.chart.current.strongest
     for spec in kinds:
         if spec.floats and current >= spec.max_speed:
@@ -109,12 +132,14 @@ def check_team(scenario: Scenario) -> None:
                 key=("world", "current"),
             )
     if scenario.starts is not None:
-        _check_apart(scenario, scenario.starts)
+        _check_apart(scenario, scenario.starts, "at the start", "at")
+    if scenario.berths is not None:
+        _check_apart(scenario, scenario.berths, "in their berths", "berth")
 
 
-def _check_apart(scenario: Scenario, starts: Points) -> None:
+def _check_apart(scenario: Scenario, starts: Points, when: str, name: str) -> None:
     radii, separation = scenario.radii, scenario.settings.separation
-    points = shapely.points(starts[:, :2])
+    points = np.where(np.isnan(starts[:, 0]), None, shapely.points(np.nan_to_num(starts[:, :2])))
     tree = shapely.STRtree(points)
     batch = 32  # so that a whole team on one spot is refused before all its pairs are listed
     for first in range(0, len(points), batch):
@@ -125,9 +150,9 @@ def _check_apart(scenario: Scenario, starts: Points) -> None:
             pair = f"{scenario.names[i[k]]} and {scenario.names[j[k]]}"
             how = "overlap" if gaps[k] < 0 else f"are {gaps[k]:.3g} m apart, hull to hull,"
             raise InputError(
-                f"{pair} {how} at the start; the separation is {separation:g} m.",
+                f"{pair} {how} {when}; the separation is {separation:g} m.",
                 f"Put their centres at least {radii[i[k]] + radii[j[k]] + separation:g} m apart.",
-                key=("team", "robots", int(j[k]), "at"),
+                key=("team", "robots", int(j[k]), name),
             )
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from shoal.checks.affine import affine_notes
 from shoal.formation.laws import BUILT_IN
-from shoal.formation.shapes import formations
+from shoal.formation.shapes import every_formation
 from shoal.formats.limits import NARROWING_TEAM
 from shoal.formats.maps import options_read
 from shoal.mission.defaults import usual_range_noise
@@ -41,7 +41,7 @@ def _sized_by_spacing(formation: FormationChange) -> bool:
 
 def _formation(scenario: Scenario) -> Unused:
     formation, law = scenario.mission.formation, scenario.mission.formation.law
-    shapes = [each for _, each in formations(scenario.briefing)]
+    shapes = every_formation(scenario.briefing)
 
     def given(keys: str, why: str) -> Unused:
         return _given(formation, "formation", keys, why)
@@ -69,6 +69,11 @@ def _formation(scenario: Scenario) -> Unused:
 
 def _route_and_safety(scenario: Scenario) -> Unused:
     route, safety = scenario.mission.route, scenario.mission.safety
+    if not scenario.briefing.turns_for_home:
+        why = "it is for a survey or a round trip, by vehicles with a `battery_wh`"
+        yield from _given(route, "route", "reserve", why)
+    if not route.via and not route.file:
+        yield from _given(route, "route", "laps", "there are no via points to sail again")
     if route.planner != "rrt-star":
         yield from _given(route, "route", "rrt", "it is for `planner: rrt-star`")
     elif route.rrt and route.rrt.field_range == 0 and route.rrt.repulsion:

@@ -18,10 +18,14 @@ class Template(StrEnum):
     BOATS = "boats"
     UNDERWATER = "underwater"
     SPHERES = "spheres"
+    SURVEY = "survey"
+
+
+AT_A_PLACE = {Template.BOATS: "place.yaml.in", Template.SURVEY: "bay.yaml.in"}
 
 
 def new(
-    template: Annotated[Template, typer.Argument(help="The kind of team.")] = Template.BOATS,
+    template: Annotated[Template, typer.Argument(help="The kind of team or job.")] = Template.BOATS,
     out: Annotated[Path, typer.Option(metavar="FILE", help="Where to write it.")] = Path(
         "mission.yaml"
     ),
@@ -43,11 +47,11 @@ def new(
     targets.refuse_existing([out], overwrite)
     text = (TEMPLATES / f"{template}.yaml").read_text(encoding="utf-8")
     if at is not None:
-        if template != Template.BOATS:
+        if template not in AT_A_PLACE:
             raise InputError(f"--at starts boats, and not {template}.", "Leave one of them out.")
         place, drawn = read_lat_lon(at), out.with_name(f"{out.stem}-chart.geojson")
         write_chart(place, radius, drawn, offline, server, overwrite)
-        text = _mission_at(*place, drawn)
+        text = _mission_at(*place, drawn, TEMPLATES / AT_A_PLACE[template])
         show(f"Wrote {drawn}.")
     targets.make_folder(out.parent)
     with replacing(out) as draft:
@@ -55,7 +59,7 @@ def new(
     show(f"Wrote {out}. Edit it, then: shoal run {out}")
 
 
-def _mission_at(lat: float, lon: float, drawn: Path) -> str:
+def _mission_at(lat: float, lon: float, drawn: Path, template: Path) -> str:
     import numpy as np
 
     from shoal.mission.loading import parse_mission
@@ -72,6 +76,6 @@ def _mission_at(lat: float, lon: float, drawn: Path) -> str:
     start, goal = (
         write_place(np.array([p.x, p.y, 0]), like, projection) for p in first_route(land)
     )
-    return string.Template((TEMPLATES / "place.yaml.in").read_text(encoding="utf-8")).substitute(
-        name=f"Boats at {lat:g}, {lon:g}", map=json.dumps(drawn.name), start=start, goal=goal
+    return string.Template(template.read_text(encoding="utf-8")).substitute(
+        place=f"{lat:g}, {lon:g}", map=json.dumps(drawn.name), start=start, goal=goal
     )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import accumulate
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from shoal.formation.matrix import matrix_cells
 from shoal.mission.keys.formation import FormationChange, Linkage, Matrix, Offsets, Spherical
 from shoal.world.briefing import Briefing
 
+CLOSEST_ABREAST = 0.9  # of the spacing: a survey's row that is any closer is staggered
 Layout = list[tuple[float, ...]]  # [forward, left] or [forward, left, up], with neighbours 1 apart
 
 
@@ -128,6 +130,10 @@ def changed(formation: FormationChange, change: FormationChange) -> FormationCha
 def first_formation(briefing: Briefing) -> FormationChange:
     """With no shape given, a leader-follower team keeps its starting places (Tendeng et al.)."""
     formation, starts = briefing.mission.formation, briefing.starts
+    keeps_places = formation.law == "leader-follower" and starts is not None
+    # An affine law needs a shape with some depth, which a row lacks.
+    if briefing.survey and not (formation.shape or keeps_places or formation.law == "affine"):
+        return formation.model_copy(update=_abreast(briefing, briefing.survey.swath))
     if formation.assignment is None and names_robots(formation):
         return formation.model_copy(update={"assignment": "listed"})
     if formation.shape is not None or formation.law != "leader-follower" or starts is None:
@@ -137,6 +143,26 @@ def first_formation(briefing: Briefing) -> FormationChange:
     axes = [[math.cos(yaw), -math.sin(yaw), 0], [math.sin(yaw), math.cos(yaw), 0], [0, 0, 1]]
     offsets = (starts - starts.mean(axis=0) * (1, 1, not is_level(briefing))) @ np.array(axes)
     return formation.model_copy(update={"shape": Offsets(offsets=offsets.tolist())})
+
+
+def _abreast(briefing: Briefing, swath: float) -> dict[str, object]:
+    """A row whose swaths meet in spite of the weather; in echelon if that would be too close."""
+    weather, safe = briefing.settings.weather, briefing.settings.spacing
+    pitch = max(swath - 2 * (weather.sway + weather.relative_fix), swath / 2)
+    if pitch >= CLOSEST_ABREAST * safe:
+        return {"shape": "row", "spacing": pitch}
+    astern = math.sqrt(safe**2 - pitch**2)
+    return {
+        "shape": Offsets(offsets=[[-k * astern, -k * pitch] for k in range(len(briefing.names))])
+    }
+
+
+def every_formation(briefing: Briefing) -> list[FormationChange]:
+    """Those of the events, and what the waypoints make of each."""
+    timed = [formation for _, formation in formations(briefing)]
+    asked = [each.formation for each in briefing.instructions if each.formation]
+    asked = asked[: 2 * len(briefing.mission.route.via)]  # later laps repeat the second
+    return [each for first in timed for each in accumulate(asked, changed, initial=first)]
 
 
 def formations(briefing: Briefing) -> Iterator[tuple[float, FormationChange]]:

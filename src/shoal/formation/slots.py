@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shoal.arrays import Floats, Indices, Points, Vector
+from shoal.arrays import Flags, Floats, Indices, Points, Vector
 from shoal.compiled import tight_kernel
 
 # Times the shape's reach. A longer window saves more energy in a bend, and strays further.
@@ -30,6 +30,7 @@ class Choreography(NamedTuple):
     # A form-up: (robots, samples, 3), at even steps of progress.
     paths: Floats
     form_up_length: float
+    afloat: Flags  # robots whose slots stay at the surface, however deep the route goes
 
 
 def _averaged(table: Floats, window: float) -> Floats:
@@ -113,7 +114,7 @@ def slot_at(plan: Choreography, robot: int, progress: float) -> Vector:
         if distance:
             dx, dy, dz = _blend(plan.axes, (a, axis), (b, axis), weight)
             x, y, z = x + distance * dx, y + distance * dy, z + distance * dz
-    return x, y, z
+    return x, y, 0.0 if plan.afloat[robot] else z
 
 
 @tight_kernel

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from shoal.mission.hulls import VehicleSpec
 from shoal.mission.keys.formation import LosGains
+from shoal.mission.keys.route import Waypoint
 from shoal.mission.rudder import STEERAGE_WAY, station_radius
 from shoal.mission.schema import Mission
 from shoal.mission.weather import SIGMAS, Weather
@@ -128,7 +129,8 @@ def derive_settings(mission: Mission, specs: Sequence[VehicleSpec], current: flo
     reaction = lag + (links.overdue if mission.sensing.range == 0 else 0.0)
     spacing = 2 * radius + separation + max(2.5 * radius, 3 * speed * reaction) + 3 * noise
     spacing += SIGMAS * (2 * weather.sway + 2 * weather.relative_fix)
-    station = max(station_radius(spec, speed, mission.route.hold) for spec in kinds)
+    holds = [each.hold or 0.0 for each in mission.route.via if isinstance(each, Waypoint)]
+    station = max(station_radius(spec, speed, max([mission.route.hold, *holds])) for spec in kinds)
     spacing += station
     spacing = _or(mission.formation.spacing, float(f"{spacing:.2g}"))
     stopping = speed * lag + speed**2 / (2 * min(spec.acceleration for spec in kinds))

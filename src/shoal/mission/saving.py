@@ -14,7 +14,10 @@ from shoal.formats.text import beside
 from shoal.mission.defaults import Settings
 from shoal.mission.schema import Mission
 
-_LEAD_TO_FILES = ("world", "route", "map", "depth", "tide", "current", "ships", "file")
+_LEAD_TO_FILES = (
+    *("world", "route", "map", "depth", "tide", "current", "ships", "file"),
+    *("survey", "area", "done"),
+)
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
@@ -26,9 +29,10 @@ def write_mission(mission: Mission, settings: Settings, folder: Path) -> None:
     taken: dict[str, Path] = {}
     for number, (section, key) in enumerate(_file_keys(data)):
         path = mission.source.path(section[key])
+        path = path.resolve() if key == "done" else path  # a folder may be named as `.`
         clash = taken.setdefault(path.name.lower(), path) != path
         inputs = Path("inputs", str(number) if clash else "")
-        _copy(path, folder / inputs)
+        _copy(path, folder / inputs, _files_of(path, key))
         section[key] = (inputs / path.name).as_posix()
     _write_yaml(data, folder / "mission.yaml")
 
@@ -45,13 +49,21 @@ def _file_keys(data: Any) -> Iterator[tuple[Any, Any]]:
             yield from [(data, key)] if isinstance(data[key], str) else _file_keys(data[key])
 
 
+def _files_of(path: Path, key: Any) -> list[Path]:
+    """The file and those that belong with it; of an earlier run, what tells where it swept."""
+    if key != "done":
+        return map_files(path)
+    found = [path / "mission.yaml", *path.glob("trajectory.*"), *path.glob("inputs/**/*")]
+    return [each for each in found if each.is_file()]
+
+
 def input_files(data: Any, folder: Path) -> list[Path]:
     """The files that a mission's data names from `folder`, with those that belong to them."""
     files = []
     for section, key in _file_keys(data):
         if (path := beside(folder, section[key])).exists():
             try:
-                files += map_files(path)
+                files += _files_of(path, key)
             except InputError:
                 files.append(path)
     return files
@@ -76,9 +88,8 @@ def _fill_in(data: dict[str, Any], settings: Settings) -> None:
         data["formation"]["spacing"] = settings.spacing
 
 
-def _copy(path: Path, inputs: Path) -> None:
+def _copy(path: Path, inputs: Path, files: list[Path]) -> None:
     inputs.mkdir(parents=True, exist_ok=True)
-    files = map_files(path)
     for file in files:
         copy = inputs / (file.relative_to(path.parent) if path.is_dir() else file.name)
         if file.resolve() != copy.resolve():

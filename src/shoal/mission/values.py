@@ -29,6 +29,14 @@ def read_place(value: Any) -> Any:
     return read_lat_lon(value) if isinstance(value, str) else value
 
 
+def read_goal(value: Any) -> Any:
+    if isinstance(value, str) and value.strip().isalpha():
+        if value.strip().lower() != "start":
+            raise InputError("it is no place.", "Give a place, or `start` to come home.")
+        return "start"
+    return read_place(value)
+
+
 def read_lat_lon(value: Any) -> Any:
     """The keys lat and lon in plain degrees."""
     if isinstance(value, str):

@@ -24,6 +24,7 @@ from shoal.pilot.radio.inbox import Heard
 from shoal.pilot.radio.status import GIVING_WAY, SETTLED, STUCK
 from shoal.planning.team.pace import PaceTable, leeway_at
 from shoal.planning.team.plan import Plan
+from shoal.planning.team.tracks import TrackPlan
 
 
 @tight_kernel
@@ -131,11 +132,16 @@ class LawRunner:
         wishes: dict[int, tuple[Points, Points]] = {}
         for party in parties:
             issued = party.issued
+            law = self._connected[issued.number][0]
+            if isinstance(issued.plan, TrackPlan) and (law.slotless or type(law) is FollowAhead):
+                rows = party.rows  # a law that reads no slots cannot follow each robot's own track
+                point[rows], velocity[rows] = beliefs.slot[rows], beliefs.slot_velocity[rows]
+                continue
             if issued.number not in wishes:
                 wishes[issued.number] = self._wish(beliefs, party)
             wish, pace = wishes[issued.number], issued.pace.table
             rows = party.rows
-            if self._connected[issued.number][0].slotless:
+            if law.slotless:
                 point[rows], velocity[rows] = wish[0][rows], wish[1][rows]
             else:
                 _leash(rows, wish, beliefs.slot, beliefs.following, pace, (point, velocity))

@@ -9,17 +9,20 @@ from enum import Enum
 import numpy as np
 
 from shoal.arrays import Floats
-from shoal.formation.shapes import shape_name
+from shoal.formation.shapes import changed, shape_name
 from shoal.pilot.beliefs import Beliefs
 from shoal.pilot.membership import PATIENCE, Roll, RollCall
 from shoal.pilot.ordering import Dispatcher
 from shoal.pilot.plans import PlanBook
 from shoal.pilot.radio.findings import Finding, obstacle_of
 from shoal.pilot.radio.messages import Move
-from shoal.pilot.radio.status import GIVING_WAY, OVERPOWERED, WAIT
+from shoal.pilot.radio.status import GIVING_WAY, LOW_BATTERY, OVERPOWERED, WAIT
+from shoal.pilot.strays import Strays
 from shoal.pilot.watchdog import Watchdog
+from shoal.planning.survey.sweeps import Sweep
 from shoal.planning.team.plan import NoRoute, Plan
 from shoal.planning.team.routing import place_text
+from shoal.planning.team.tracks import TrackPlan
 
 Log = Callable[..., None]  # (kind, **details)
 ALONE_SPEED = 0.6  # of the cruising speed
@@ -62,7 +65,8 @@ class Leader:
         self.speed_share, self.may_arrive = 1.0, True  # a behaviour may lower or deny these
         self.lets_a_ship_by = False
         self._watchdog = Watchdog(self.briefing, self.margins, beliefs.timing.timeout)
-        self._watchdog.allow(beliefs.time, dispatcher.issued.pace.duration)
+        self._allow_time()
+        self._strays = self._new_strays(inherited=True)
         self._resting_since: float | None = None
         self._reviewed_at = beliefs.time
         self._changing = self._end_checked = False
@@ -74,7 +78,7 @@ class Leader:
 
     @property
     def rested(self) -> bool:
-        since, hold = self._resting_since, self.briefing.mission.route.hold
+        since, hold = self._resting_since, self.plan.leg.hold
         return since is not None and self._beliefs.time >= since + hold
 
     def set_out(self) -> None:
@@ -98,7 +102,9 @@ class Leader:
             if roll.flags & OVERPOWERED:
                 raise NoRoute(self._beyond_the_hull())
             self._log_milestones()
-            if self._replan(roll) or self._end_leg(roll):
+            if self._strays:
+                self._strays.review()
+            if self._turn_for_home() or self._replan(roll) or self._end_leg(roll):
                 roll = self._call_roll()
             self.state = self._state(roll, held)
             self._watch_progress(roll)
@@ -215,9 +221,7 @@ class Leader:
         dispatcher, formations, due = self.dispatcher, self._book.formations, False
         # Robots with listed slots may have to pass each other, which single file does not allow.
         in_file = self._form in ("staggered", "column") and dispatcher.progress < self.plan.end
-        if self._short_handed or (
-            in_file and formations[dispatcher.shape][1].assignment == "listed"
-        ):
+        if self._short_handed or (in_file and dispatcher.issued.formation.assignment == "listed"):
             return False
         for at, formation in formations[dispatcher.shape + 1 :]:
             if at <= self._beliefs.time + 1e-9:
@@ -225,6 +229,18 @@ class Leader:
                 self._log("shape", shape=shape_name(formation))
                 due = self._changing = True
         return due
+
+    def _turn_for_home(self) -> bool:
+        dispatcher, leg = self.dispatcher, self.plan.leg
+        if not self.briefing.turns_for_home or dispatcher.issued.homeward:
+            return False
+        low = np.flatnonzero((dispatcher.statuses["flags"] & LOW_BATTERY > 0) & dispatcher.members)
+        if not len(low) or len(leg.waypoints_after(dispatcher.progress)) <= len(
+            self._book.planner.home
+        ) * (not isinstance(self.plan, Sweep)):
+            return False
+        self._log("low_battery", robot=self.briefing.names[low[0]])
+        return self._order(Move.DIVERT, "to come home with the batteries' reserve")
 
     def _replan(self, roll: Roll) -> bool:
         dispatcher = self.dispatcher
@@ -236,7 +252,9 @@ class Leader:
         plan, routing = self.plan, self._book.planner.routing
         dispatcher.chart()
         tail = max(dispatcher.progress - plan.reach, 0.0)
-        blocked = recharted and bool(np.isfinite(routing.first_blocked(plan.leg, tail)))
+        blocked = recharted and (
+            isinstance(plan, TrackPlan) or bool(np.isfinite(routing.first_blocked(plan.leg, tail)))
+        )
         reason = f"an obstacle {'blocks' if blocked else 'narrows'} the route" if recharted else ""
         causes = {"reshaped": reshaped, "recharted": recharted, "blocked": blocked}
         return self._order(Move.REVISE, reason, **causes) or self._order(
@@ -245,6 +263,9 @@ class Leader:
 
     def _is_near(self, findings: list[Finding]) -> bool:
         plan, routing = self.plan, self._book.planner.routing
+        if isinstance(plan, TrackPlan):
+            progress, keep = self.dispatcher.progress, self.margins.slot_to_wall
+            return any(plan.meets(obstacle_of(each), progress, keep) for each in findings)
         tail = self.dispatcher.progress - plan.reach
         return any(routing.is_near(plan.leg, tail, plan.reach, obstacle_of(f)) for f in findings)
 
@@ -263,13 +284,29 @@ class Leader:
         )
 
     def _order(self, move: Move, reason: str = "", **details: object) -> bool:
+        if self._strays and move != Move.SHEER:
+            details["missed"] = self._strays.missed()
         if not self.dispatcher.order(move, **details):
             return False
         self._begin_plan()
+        if move != Move.SHEER:
+            self._strays = self._new_strays(inherited=False)
+            if isinstance(plan := self.plan, Sweep):
+                reason = "to sweep the lanes" if plan.in_row else "to go back for the gaps"
+            elif isinstance(plan, TrackPlan):
+                reason = "to go to the berths"
         if reason:
-            self._watchdog.allow(self._beliefs.time, self.dispatcher.issued.pace.duration)
+            self._allow_time()
             self._log("replan", points=self.plan.outline(), reason=reason)
         return True
+
+    def _allow_time(self) -> None:
+        duration = self.dispatcher.issued.pace.duration
+        self._watchdog.allow(self._beliefs.time, duration, self.plan.leg.hold)
+
+    def _new_strays(self, inherited: bool) -> Strays | None:
+        sweeping = isinstance(self.plan, Sweep)
+        return Strays(self.briefing, self.dispatcher, inherited) if sweeping else None
 
     def _begin_plan(self) -> None:
         self._resting_since, self._end_checked = None, False
@@ -298,10 +335,10 @@ class Leader:
             if self._order(Move.PARK):
                 return True
         tolerance = self.margins.slot_to_slot + settings.rudder_room
-        if plan.final or route.hold:
+        if plan.final or plan.leg.hold or any(call.square for call in plan.leg.calls):
             tolerance = settings.slot_tolerance
         astray = roll.most_behind + max(plan.end - roll.least_progress - 0.1 * tolerance, 0.0)
-        if self._resting_since is not None and route.hold:  # a gust does not begin the hold again
+        if self._resting_since is not None and plan.leg.hold:  # a gust does not begin it again
             tolerance += self.margins.slot_to_slot
         if (plan.final or route.wait) and (roll.off_plan or astray > tolerance):
             self._resting_since = None
@@ -309,13 +346,17 @@ class Leader:
             self._resting_since = self._beliefs.time
         if not self.rested or plan.final:
             return False
-        self._log("waypoint", index=self.dispatcher.issued.stops + len(plan.leg.waypoints) - 1)
+        if not isinstance(plan, TrackPlan):
+            self._log("waypoint", index=self.dispatcher.issued.stops + len(plan.leg.waypoints) - 1)
+        if plan.leg.calls and (change := plan.leg.calls[-1].formation):
+            self._log("shape", shape=shape_name(changed(self.dispatcher.issued.formation, change)))
+            self._changing = True
         return self._order(Move.NEXT_LEG, "the next leg")
 
     def _watch_progress(self, roll: Roll) -> None:
         time, watchdog, dispatcher = self._beliefs.time, self._watchdog, self.dispatcher
         if self.state is State.ARRIVED or self._awaits_a_shape():
-            watchdog.allow(time, 0.0)
+            watchdog.allow(time, 0.0, self.plan.leg.hold)
         elif self.state is State.HELD:
             watchdog.limit += time - self._reviewed_at
         if time >= watchdog.limit - 1e-9 and self.state is not State.ARRIVED:

@@ -18,11 +18,13 @@ from shoal.journal import Journal
 from shoal.mission.defaults import LinkSettings
 from shoal.mission.weather import SIGMAS
 from shoal.pilot import surroundings
+from shoal.pilot.battery import BatteryWatch
 from shoal.pilot.behaviours.base import Aim, Behaviour
 from shoal.pilot.behaviours.come_about import ComeAbout
 from shoal.pilot.behaviours.get_unstuck import GetUnstuck
 from shoal.pilot.behaviours.go_round import GoRound
 from shoal.pilot.behaviours.keep_right import KeepRight
+from shoal.pilot.behaviours.keep_to_speed import KeepToSpeed
 from shoal.pilot.behaviours.meet_traffic import MeetTraffic
 from shoal.pilot.beliefs import Beliefs, Party
 from shoal.pilot.drift import OBSERVER, observe_drift
@@ -166,7 +168,11 @@ class Pilots:
         self._traffic = MeetTraffic(sight or settings.sensing_range, go_round.on_detour)
         self._before_guidance: list[Behaviour] = [go_round]
         self._before_guidance += [KeepRight(margins, count), self._traffic] * evasive
-        self._after_guidance: list[Behaviour] = [GetUnstuck(count)] * evasive
+        may_race = max(spec.max_speed for spec in briefing.specs) > 2 * settings.speed
+        may_race |= briefing.chart.current.strongest + settings.weather.leeway > 0
+        limited = evasive and may_race and briefing.mission.route.wait
+        self._after_guidance: list[Behaviour] = [KeepToSpeed()] * limited
+        self._after_guidance += [GetUnstuck(count)] * evasive
         self._after_guidance += [ComeAbout(count)] * (evasive and rudders)
         self._aim = Aim(np.zeros((count, 3)), np.zeros((count, 3)))
         self._helms = np.zeros(count, HELM) if own.hulls["guided"].any() else None
@@ -192,6 +198,7 @@ class Pilots:
         # A wall that shuts out the whole team is the leader's to deal with, given time to hear.
         patience = 2 * timing.timeout
         self._tolerances = Tolerances(settings.slot_tolerance, settings.rest_speed, patience)
+        self._batteries = BatteryWatch(book) if briefing.turns_for_home else None
         self.finished = False  # whether all have arrived, or given up and come to rest
         self.halted = False  # by the operator
         self._stopping_since = np.full(count, np.inf)
@@ -351,8 +358,8 @@ class Pilots:
             self._forecast[~own.hulls["floats"]] = 0.0
         # Commands that flip from step to step ask for no way. A boat shows that by its swing.
         asked = np.where(self._turns, self.filter.safe, self._observers["way"] + own.current)
-        try_drives(own, rows, asked, self._trials, time - self._reviewed_at)
-        self._reviewed_at = time
+        elapsed, self._reviewed_at = time - self._reviewed_at, time
+        try_drives(own, rows, asked, self._trials, elapsed)
         for party in self.parties:
             issued = party.issued
             judge_self(
@@ -360,6 +367,8 @@ class Pilots:
                 *(beliefs.walled_in, time, self._tolerances, beliefs.status),
             )
             self._maps.tell_of_obstacles(beliefs, party)
+            if self._batteries and percepts.energy is not None:
+                self._batteries.review(beliefs, party, percepts.energy, elapsed)
             if strange:
                 self._maps.tell_of_hulls(beliefs, party, percepts.contacts)
         if len(self.retired):

@@ -2,14 +2,16 @@
 
 from collections import OrderedDict
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 
 import numpy as np
 
 from shoal.arrays import Flags
-from shoal.formation.shapes import formations
+from shoal.formation.shapes import changed, formations
 from shoal.formation.slots import Choreography
+from shoal.mission.keys.formation import FormationChange
 from shoal.mission.rudder import widest_turn
+from shoal.pilot.jobs import Jobs
 from shoal.pilot.radio.codec import PlanIds
 from shoal.pilot.radio.findings import Finding, obstacle_of
 from shoal.pilot.radio.messages import Move, Order, Wreck
@@ -20,6 +22,7 @@ from shoal.planning.team.launch import launch_poses, starting_poses
 from shoal.planning.team.pace import Pace
 from shoal.planning.team.plan import Plan
 from shoal.planning.team.planner import Planner
+from shoal.planning.team.tracks import TrackPlan
 from shoal.safety.base import Rules
 from shoal.world.briefing import Briefing
 from shoal.world.field import DistanceField
@@ -38,6 +41,8 @@ class IssuedPlan:
     stops: int  # how many waypoints lie before this leg
     obstacles: frozenset[Finding]  # that it allows for, beyond the chart's
     wrecks: tuple[Wreck, ...]
+    formation: FormationChange
+    homeward: bool = False  # the team has given up its job
 
     @cached_property
     def belongs(self) -> Flags:
@@ -59,10 +64,14 @@ class PlanBook:
         self.briefing, self.planner = briefing, Planner(briefing)
         self.margins, self.ids = self.planner.margins, PlanIds(len(briefing.names))
         self.formations = list(formations(briefing))
+        events = sorted(briefing.mission.events, key=lambda event: event.at)
+        self._changes = [event.formation for event in events if event.formation]
+        self._jobs = Jobs(self.planner)
         self.field = lru_cache(KEPT_FIELDS)(self._field)
         self._charted: frozenset[Finding] = frozenset()
         plan = self.planner.first(poses or starting_poses(briefing))
-        self.first = self._issued(self.ids.first, plan, 0, 0, frozenset(), ())
+        formation = self.formations[0][1]
+        self.first = self._issued(self.ids.first, plan, 0, 0, frozenset(), (), formation)
         self.launch = poses.position if poses else launch_poses(briefing, plan)[0]
         self.orders: dict[int, Order] = {}
         self._plans: OrderedDict[int, IssuedPlan] = OrderedDict()
@@ -92,11 +101,16 @@ class PlanBook:
         """None if the order cannot be carried out safely. Raises `NoRoute`."""
         obstacles = parent.obstacles.union(order.obstacles)
         self.chart(obstacles, order.wrecks)
+        formation = self._formation(order, parent)
         if order.move == Move.KEEP:
             issued = replace(parent, number=order.plan)
-        elif plan := self._moved(order, parent.plan):
+        elif plan := self._moved(order, parent.plan, formation):
             stops = parent.stops + len(parent.plan.leg.waypoints) * (order.move == Move.NEXT_LEG)
-            issued = self._issued(order.plan, plan, order.shape, stops, obstacles, order.wrecks)
+            issued = self._issued(
+                order.plan, plan, order.shape, stops, obstacles, order.wrecks, formation
+            )
+            if parent.homeward or (order.move == Move.DIVERT and not order.goal):
+                issued = replace(issued, homeward=True)
         else:
             return None
         self.orders[order.plan], self._plans[order.plan] = order, issued
@@ -116,11 +130,20 @@ class PlanBook:
         found = [*map(obstacle_of, sorted(findings))]
         return DistanceField(chart, [*chart.obstacles, *found]) if found else self.planner.field
 
-    def _moved(self, order: Order, plan: Plan) -> Plan | None:
+    def _formation(self, order: Order, parent: IssuedPlan) -> FormationChange:
+        """After the events that the order takes up, and the waypoint that it leaves."""
+        changes, calls = self._changes[parent.shape : order.shape], parent.plan.leg.calls
+        if order.move == Move.NEXT_LEG and calls and calls[-1].formation:
+            changes = [*changes, calls[-1].formation]
+        return reduce(changed, changes, parent.formation)
+
+    def _moved(self, order: Order, plan: Plan, formation: FormationChange) -> Plan | None:
         planner = self.planner
         members = plan.members if order.members is None else np.array(order.members)
-        roster = Roster(self.formations[order.shape][1], members)
-        if order.blocked:
+        roster = Roster(formation, members)
+        if isinstance(plan, TrackPlan) and order.move in (Move.REVISE, Move.PARK):
+            return None
+        if order.blocked and not isinstance(plan, TrackPlan):
             wrecks = [obstacle_of(wreck.finding) for wreck in order.wrecks]
             plan = replace(plan, leg=planner.routing.clear_of(plan.leg, wrecks))
         if order.move == Move.REVISE:
@@ -133,6 +156,8 @@ class PlanBook:
         poses = Poses(np.array(order.places), np.tile([1.0, 0.0, 0.0], (len(members), 1)))
         if widest_turn(self.briefing.specs):  # no order holds a heading: take each slot's own
             poses = poses._replace(direction=plan.courses(order.progress, members))
+        if self._jobs.takes(order, plan):
+            return self._jobs.moved(order, plan, roster, poses)
         if order.move == Move.REGROUP:
             return planner.regroup(plan, roster, poses, order.progress)
         if order.move == Move.PARK:
@@ -140,10 +165,10 @@ class PlanBook:
         leg, start = plan.leg, None
         if order.move == Move.NEXT_LEG:
             start, waypoints = leg.waypoints[-1], leg.later
+        elif order.move == Move.DIVERT:
+            waypoints = np.array([order.goal]) if order.goal else planner.home
         else:
-            waypoints = (
-                np.array([order.goal]) if order.goal else leg.waypoints_after(order.progress)
-            )
+            waypoints = leg.waypoints_after(order.progress)
         east, north, _ = leg.route.axes[-1, 0]
         return planner.afresh(roster, poses, start, waypoints, float(np.arctan2(north, east)))
 
@@ -155,7 +180,8 @@ class PlanBook:
         stops: int,
         obstacles: frozenset[Finding],
         wrecks: tuple[Wreck, ...],
+        formation: FormationChange,
     ) -> IssuedPlan:
         pace = Pace(plan, self.briefing, self.margins, self.planner.routing.whole_field)
         rules = rules_for(self.planner, plan, [obstacle_of(wreck.finding) for wreck in wrecks])
-        return IssuedPlan(number, plan, pace, rules, shape, stops, obstacles, wrecks)
+        return IssuedPlan(number, plan, pace, rules, shape, stops, obstacles, wrecks, formation)

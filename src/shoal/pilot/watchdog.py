@@ -14,15 +14,15 @@ class Watchdog:
         settings = briefing.settings
         self._slot_to_slot, self._given_limit = margins.slot_to_slot, briefing.mission.time.limit
         self.patience = 12 * margins.lag + 4 * margins.slot_to_slot / settings.speed + timeout
-        self._allowance = 30 * self.patience + briefing.mission.route.hold
+        self._allowance = 30 * self.patience
         self.limit = self._given_limit or 0.0
         self._stalls, self._stalled_at = 0, np.full(3, np.inf)
         self.restart(0.0)
 
-    def allow(self, time: float, duration: float) -> None:
+    def allow(self, time: float, duration: float, hold: float = 0.0) -> None:
         """With no limit in the mission, a new leg has four times its planned duration, and more."""
         if not self._given_limit:
-            self.limit = max(self.limit, time + 4 * duration + self._allowance)
+            self.limit = max(self.limit, time + 4 * duration + self._allowance + hold)
 
     def restart(self, time: float) -> None:
         self._ahead, self._remaining, self._gained_at = np.inf, np.inf, time

@@ -89,6 +89,12 @@ def _notes(pilots: Pilots) -> list[str]:
         )
     if chief := pilots.leadership.chief:
         notes += [note for note in chief.plan.notes if note not in notes]
+        if chief.dispatcher.issued.homeward:
+            reserve = pilots.briefing.mission.route.reserve
+            notes.append(
+                f"The team turned for home early, to keep {reserve:.0%} of each battery "
+                "(route.reserve)."
+            )
         missed = pilots.book.formations[chief.dispatcher.shape + 1 :]
         if times := [f"{at:g}" for at, _ in missed if at <= pilots.beliefs.time]:
             never = f"The team never made the change of shape of t = {', '.join(times)} s."

@@ -54,6 +54,7 @@ class TrueWorld:
             *(time, fleet.position, fleet.velocity, fleet.yaw, fleet.accuracy, self.counts),
             sensors.contacts(time, motion.position, motion.velocity, self._error, faults.dead),
             sensors.obstacles(time, motion.position, faults.living),
+            energy=motion.energy,
         )
         if self._lookout:
             living = faults.living

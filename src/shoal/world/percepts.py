@@ -40,3 +40,4 @@ class Percepts:
     contacts: Contacts
     obstacles: list[tuple[int, Obstacle]] = field(default_factory=list)  # newly sighted, by robot
     ships: Fixes = field(default_factory=lambda: NO_FIXES)  # new in this step
+    energy: Floats | None = None  # J drawn since the start, where the vehicles tell it

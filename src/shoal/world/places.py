@@ -9,6 +9,7 @@ from shoal.arrays import Points
 from shoal.errors import InputError
 from shoal.formats import limits
 from shoal.formats.yaml_file import Key
+from shoal.mission.keys.route import Waypoint
 from shoal.mission.schema import Mission
 from shoal.mission.section import LatLon, Place
 from shoal.mission.source import spell
@@ -16,22 +17,28 @@ from shoal.world.chart import Projection
 from shoal.world.projection import LocalProjection
 
 
+def place_of(via: Place | Waypoint) -> Place:
+    return via.at if isinstance(via, Waypoint) else via
+
+
 def route_places(mission: Mission) -> Iterator[tuple[Key, Place]]:
     """Each place where the team is to be, with its key."""
     route = mission.route
     named: list[tuple[Key, Place | None]] = [(("route", "start"), route.start)]
     named += [(("team", "robots", i, "at"), r.at) for i, r in enumerate(mission.team.robots or [])]
-    named += [(("route", "via", i), place) for i, place in enumerate(route.via)]
-    area = route.survey.area if route.survey else []
+    named += [(("route", "via", i), place_of(each)) for i, each in enumerate(route.via)]
+    area = route.survey.places if route.survey else []
     named += [(("route", "survey", "area", i), place) for i, place in enumerate(area)]
-    named += [(("route", "goal"), route.goal)]
+    named += [(("route", "goal"), None if isinstance(route.goal, str) else route.goal)]
+    robots = enumerate(mission.team.robots or [])
+    named += [(("team", "robots", i, "berth"), robot.berth) for i, robot in robots]
     return ((key, place) for key, place in named if place is not None)
 
 
 def choose_projection(mission: Mission, listed: Sequence[Place]) -> LocalProjection | None:
-    """About `world.origin`, or else the start. `listed` holds the route file's points."""
+    """About `world.origin`, or else the start. `listed` holds the points of the route's files."""
     robots = [robot.at for robot in mission.team.robots or [] if robot.at is not None]
-    area = mission.route.survey.area if mission.route.survey else []
+    area = mission.route.survey.places if mission.route.survey else []
     for places in ([mission.world.origin], [mission.route.start], robots, listed[:1], area[:1]):
         if not places or places[0] is None:
             continue

@@ -11,7 +11,7 @@ from shoal.mission.hulls import VehicleSpec
 from shoal.mission.keys.events import Event
 from shoal.mission.keys.world import Actual, World
 from shoal.mission.schema import Mission
-from shoal.world.briefing import Briefing, SurveyArea
+from shoal.world.briefing import Briefing, Instruction, SurveyArea
 from shoal.world.chart import Chart
 from shoal.world.shoals import Shoals
 
@@ -33,6 +33,8 @@ class Scenario:
     survey: SurveyArea | None = None
     labels: tuple[str, ...] = ()  # what a message calls each waypoint
     shoals: Shoals | None = None  # where the depth is known
+    instructions: tuple[Instruction, ...] = ()  # one for each waypoint, or none at all
+    berths: Points | None = None  # NaN for a robot that ends in its slot
 
     @cached_property
     def briefing(self) -> Briefing:
@@ -56,11 +58,31 @@ class Scenario:
             pitches=self.pitches,
             waypoints=self.waypoints,
             survey=self.survey,
+            instructions=self.instructions,
+            berths=self.berths,
         )
 
     @property
     def radii(self) -> Floats:
         return self.briefing.radii
+
+    @property
+    def holds(self) -> Floats:
+        """Seconds of rest at each waypoint."""
+        asked = self.instructions or [Instruction()] * len(self.waypoints)
+        usual = [self.mission.route.hold * bool(k and not a.lane) for k, a in enumerate(asked)]
+        return np.array(
+            [hold if a.hold is None else a.hold for a, hold in zip(asked, usual, strict=True)]
+        )
+
+    @property
+    def mean_speed(self) -> float:
+        """Metres a second over all the legs, each at its own speed."""
+        legs = np.linalg.norm(np.diff(self.waypoints, axis=0), axis=1) + 1e-9
+        speeds = [each.speed or self.settings.speed for each in self.instructions[1:]]
+        if set(speeds) <= {self.settings.speed}:
+            return self.settings.speed
+        return float(legs.sum() / (legs / speeds).sum())
 
     @property
     def top_speed(self) -> float:

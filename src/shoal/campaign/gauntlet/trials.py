@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from shoal.campaign.gauntlet.drawing import Entry, draw_mission
+from shoal.campaign.gauntlet.jobs import draw_job
 from shoal.campaign.gauntlet.setting_aside import beyond_any_pilot
 from shoal.campaign.gauntlet.shape_error import open_water_errors
 from shoal.campaign.intervals import rate_interval
@@ -53,7 +54,8 @@ def run_trial(
     seed: int, maps: Sequence[Path] = (), papers: bool = False, weather: bool = False
 ) -> Trial:
     """A refusal or a crash is a failed trial, like any other."""
-    trial = Trial(seed, draw_mission(seed, maps, weather))
+    job = None if papers or weather else draw_job(seed)  # no paper does one
+    trial = Trial(seed, job or draw_mission(seed, maps, weather))
     for key, value in PAPERS[trial.mission["formation"]["law"]].items() if papers else ():
         section, name = key.split(".")
         trial.mission.setdefault(section, {})[name] = value
@@ -77,6 +79,8 @@ def run_trial(
     summary = run.summary
     trial.passed, trial.contact = summary["verdict"] == "pass", summary["contact"]
     trial.reasons = summary["reasons"]
+    if job:  # its pace and its shape are not those of a passage
+        return trial
     if trial.passed and summary["route_length"]:
         trial.slowness = summary["duration"] * run.scenario.settings.speed / summary["route_length"]
     errors = open_water_errors(run)

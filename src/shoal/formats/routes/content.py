@@ -15,6 +15,19 @@ class MissionItem(NamedTuple):
     lat: float
     lon: float
     line: int = 0
+    second: float = 0.0  # its second parameter: a speed, or how often to jump
+    altitude: float = 0.0  # m
+    number: int = 0  # by which a jump names it
+    transect: bool = False  # it is one of a survey's
+
+
+class Call(NamedTuple):
+    """What a ground station's mission asks at one of its waypoints."""
+
+    speed: float | None = None  # m/s, of the leg that leads to it
+    hold: float = 0.0  # s
+    depth: float = 0.0  # m, for a vehicle that can dive
+    transect: bool = False
 
 
 @dataclass(frozen=True)
@@ -31,3 +44,6 @@ class RouteContent:
     points: Points  # longitude, latitude and z if geographic; otherwise x, y and z
     geographic: bool = True
     fences: list[Fence] = field(default_factory=list)
+    calls: list[Call] = field(default_factory=list)  # one for each point, or none at all
+    returns: Call | None = None  # the leg back to the launch, if it ends with one
+    home: tuple[float, float] | None = None  # longitude and latitude of the launch, if it says

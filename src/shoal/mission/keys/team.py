@@ -63,6 +63,7 @@ class Robot(Section):
     at: PlaceValue | None = key(
         f"Where it starts. Give it for all robots or for none. {PLACE_FORMS}"
     )
+    berth: PlaceValue | None = key(f"Where it ends, in place of a slot at the goal. {PLACE_FORMS}")
     heading_deg: Degrees | None = key("Where it points at the start, clockwise from north.")
     yaw_deg: Degrees | None = key("Where it points at the start, anticlockwise from east.")
     pitch_deg: Degrees = key("Nose up from level, as the form-up path leaves.", 0.0, ge=-90, le=90)

@@ -13,7 +13,7 @@ import numpy as np
 
 from shoal.pilot.radio.findings import Finding, obstacle_of
 from shoal.pilot.radio.messages import Move, Order, Packet, Sighting, Wreck
-from shoal.pilot.radio.status import FLAG_BITS, MEASURES, STATUS, Statuses, scales_for
+from shoal.pilot.radio.status import MEASURES, STATUS, Statuses, flag_bits, scales_for
 from shoal.world.briefing import Briefing
 
 _STATUS, _ORDER, _SIGHTING = range(3)
@@ -54,14 +54,15 @@ class PlanIds:
 class Codec:
     def __init__(self, briefing: Briefing) -> None:
         self._robots, self._step = len(briefing.names), briefing.settings.step
-        self._shapes = len(briefing.mission.events)
+        self._shapes, self._surveys = len(briefing.mission.events), briefing.survey is not None
         self.ids, self.scales = PlanIds(self._robots), scales_for(briefing)
         self._scales: list[tuple[float, float, float, int]] = self.scales.tolist()
         names = "\0".join(briefing.names).encode()
         self._salt = crc_hqx(names + (briefing.waypoints.round(1) + 0.0).astype("<f8").tobytes(), 0)
         self.progress_quantum = self._scales[MEASURES.index("progress")][1]
         self._header = [KIND_BITS, self.ids.robot_bits, STAMP_BITS]
-        self._status = [*self._header, FLAG_BITS, self.ids.bits, *self.scales["bits"].tolist()]
+        flags = flag_bits(briefing)
+        self._status = [*self._header, flags, self.ids.bits, *self.scales["bits"].tolist()]
         self._order = [*self._header, self.ids.bits, self.ids.bits, 3, *[1] * 6]
         self._sighting = [*self._header, self.ids.robot_bits]
         self.status_bytes = _size(self._status) + 2
@@ -133,7 +134,8 @@ class Codec:
             body += np.packbits(np.isin(np.arange(self._robots), order.members)).tobytes()
         body += _listed(order.obstacles) + _listed([wreck.finding for wreck in order.wrecks])
         body += b"".join(_count(wreck.robot) for wreck in order.wrecks)
-        points = [*filter(None, [order.goal]), *order.places]
+        body += _count(len(order.missed)) * self._surveys
+        points = [*order.missed, *filter(None, [order.goal]), *order.places]
         return body + np.array(points, "<f4").tobytes()
 
     def _order_in(self, data: bytes) -> Order:
@@ -147,8 +149,10 @@ class Codec:
             members = tuple(np.flatnonzero(bits[: self._robots]).tolist())
         obstacles, hulls = body.findings(), body.findings()
         wrecks = tuple(Wreck(body.count(), finding) for finding in hulls)
+        strays = body.count() if self._surveys else 0
         points = np.frombuffer(body.rest, "<f4").reshape(-1, 3)
         listed = [(x, y, z) for x, y, z in points.tolist()]
+        missed, listed = tuple(listed[:strays]), listed[strays:]
         sound = np.isfinite([progress, *points.ravel()]).all() and shape <= self._shapes
         if not sound or members == () or len(listed) < has_goal + has_places:
             raise Malformed
@@ -159,6 +163,7 @@ class Codec:
             reshaped=bool(flags[0]),
             recharted=bool(flags[1]),
             blocked=bool(flags[2]),
+            missed=missed,
         )
 
 

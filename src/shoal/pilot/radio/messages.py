@@ -18,7 +18,7 @@ class Move(IntEnum):
     REROUTE = 3  # stop, and form up on a new route from among the robots
     NEXT_LEG = 4
     PARK = 5  # move off last slots that cannot be held
-    DIVERT = 6  # give up the waypoints that are left, for `goal`
+    DIVERT = 6  # give up the waypoints that are left, for `goal`; with none, for home
     SHEER = 7  # leave the route for a ship, by way of `places`, and take it up again at the last
 
 
@@ -46,6 +46,7 @@ class Order:
     reshaped: bool = False  # in a sheer: it is sailed in single file
     recharted: bool = False
     blocked: bool = False
+    missed: tuple[Vector, ...] = ()  # of a sweep: a robot, and from and to what progress
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ WAIT = 32  # it asks the team to let a ship go by
 ARRIVED = 64  # from a leader: the mission is over
 STOPPED = 128  # from a leader: it has given up
 OVERPOWERED = 256  # the drift that it meets is faster than it is
-FLAG_BITS = 9
+LOW_BATTERY = 512  # it must turn for home now, to come there with its reserve
 
 MEASURES = (
     *("x", "y", "z", "vx", "vy", "vz"),
@@ -45,6 +45,10 @@ def measures(statuses: Statuses) -> Floats:
     return statuses.view(np.float64).reshape(len(statuses), -1)[:, : len(MEASURES)]
 
 
+def flag_bits(briefing: Briefing) -> int:
+    return (LOW_BATTERY if briefing.turns_for_home else OVERPOWERED).bit_length()
+
+
 def scales_for(briefing: Briefing) -> Scales:
     """Fine enough for the smallest hull, and wide enough for any way round the waypoints."""
     settings, route = briefing.settings, briefing.mission.route
@@ -52,6 +56,8 @@ def scales_for(briefing: Briefing) -> Scales:
     places = briefing.waypoints
     if briefing.starts is not None:
         places = np.vstack([places, briefing.starts])
+    if briefing.berths is not None:
+        places = np.vstack([places, briefing.berths[~np.isnan(briefing.berths[:, 0])]])
     extent = np.ptp(places, axis=0) + settings.spacing * len(briefing.names) ** 0.5
     length = float(np.linalg.norm(np.diff(briefing.waypoints, axis=0), axis=1).sum())
 
@@ -67,7 +73,7 @@ def scales_for(briefing: Briefing) -> Scales:
         about(places[0, 2], 4 * extent[2], radius / 128, 18),
         *[about(0.0, 2.5 * top, 0.0, 11)] * 3,
         about(0.0, 16 * length + level, radius / 128, 26),
-        (0.0, settings.speed / 255, 8),
+        (0.0, briefing.fastest / 255, 8),
         (0.0, 1 / 63, 6),
         (0.0, settings.pivot_tolerance / 4, 15),
         (0.0, max(radius, noise) / 31, 5),

@@ -163,6 +163,7 @@ class Arranger:
             change_turn=0.0,
             paths=np.zeros((count, 1, 3)),
             form_up_length=0.0,
+            afloat=np.array([spec.planar for spec in self._briefing.specs]),
         )
         in_order = np.arange(len(roster.members))
         plan = Plan(leg, roster.members, forms, in_order, choreography, narrowing.fits)

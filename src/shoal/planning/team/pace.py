@@ -18,6 +18,7 @@ MAX_ROBOTS = 40  # of a larger team, only so many are looked at, the outermost a
 SPEED_SHARE = 0.9  # of the top speed; the rest is for closing errors
 ACCELERATION_SHARE = 0.35
 TURN_SHARE = 0.6
+FASTEST = 1.7  # times the route's speed, for a slot on the outside of a bend
 SLOWEST = 0.3  # of the cruising speed: no bend slows the leader more
 
 
@@ -58,13 +59,13 @@ def leeway_at(pace: PaceTable, progress: float) -> float:
     return float(pace.leeway[min(int(share * len(pace.leeway)), len(pace.leeway) - 1)])
 
 
-def _cruise(plan: Plan, briefing: Briefing, margins: Margins) -> float:
+def _blind_limit(plan: Plan, briefing: Briefing, margins: Margins) -> float:
     """A team with no sensors covers no more than its spare spacing while it waits for news."""
     settings = briefing.settings
     if not settings.blind_time or len(plan.members) < 2:
-        return settings.speed
+        return math.inf
     spare = max(closest_pair(plan.forms.offsets[0]) - margins.stop_to_robot, margins.margin)
-    return min(settings.speed, spare / (2 * settings.blind_time))
+    return spare / (2 * settings.blind_time)
 
 
 class Pace:
@@ -73,7 +74,12 @@ class Pace:
     def __init__(
         self, plan: Plan, briefing: Briefing, margins: Margins, field: DistanceField
     ) -> None:
-        self.plan, self.cruise = plan, _cruise(plan, briefing, margins)
+        usual, limit = briefing.settings.speed, _blind_limit(plan, briefing, margins)
+        asked = [usual] * len(plan.leg.marks) + [call.speed or usual for call in plan.leg.calls]
+        self._speeds = np.minimum(asked[-len(plan.leg.marks) :], limit)  # to each waypoint
+        self.plan, self.cruise = plan, float(self._speeds.max())
+        self.nominal = max(usual, self.cruise)  # the route's speed, however slow a leg or a link
+        self._unhurried = min(self.nominal, limit)
         self.acceleration = ACCELERATION_SHARE * min(
             spec.acceleration for spec in set(briefing.specs)
         )
@@ -83,7 +89,7 @@ class Pace:
         self._stride = max(span / count, 1e-9)
         robots = sampled_members(plan)
         slots = plan.slots(progress, robots)
-        speed = np.full(len(progress), self.cruise)
+        speed = self.cruise_at(progress)
         if briefing.mission.route.wait and span > 1e-6:
             speed = np.minimum(speed, self._attainable(briefing, robots, slots, progress))
         # Brake in time for every limit ahead, and for the end.
@@ -107,11 +113,15 @@ class Pace:
             acceleration=float(self.acceleration),
         )
 
+    def cruise_at(self, progress: Floats) -> Floats:
+        """The speed (m/s) that is asked there."""
+        return np.asarray(self._speeds[np.searchsorted(self.plan.leg.marks[:-1], progress)])
+
     def work_left(self, progress: float) -> float:
         """The time still to go, as metres at cruising speed."""
         position = min((progress - self._start) / self._stride, len(self._seconds_left) - 1.000001)
         now, later = self._seconds_left[int(position) : int(position) + 2].tolist()
-        return self.cruise * float(now + position % 1 * (later - now))
+        return self._unhurried * float(now + position % 1 * (later - now))
 
     def _attainable(
         self, briefing: Briefing, robots: Indices, slots: Floats, progress: Floats
@@ -127,6 +137,8 @@ class Pace:
         helped = (rate * water).sum(axis=2)
         spare = np.maximum(top**2 - (water**2).sum(axis=2), 0.01 * top**2)
         speed = (helped + np.sqrt(helped**2 + squared * spare)) / squared
+        if briefing.mission.safety.filter == "barrier":  # the papers' own are run as published
+            speed = np.minimum(speed, FASTEST * self.nominal / np.sqrt(squared))
         bend = np.gradient(rate, self._stride, axis=0)
         grip = np.array([1.5 * ACCELERATION_SHARE * spec.acceleration for spec in specs])
         cornering = np.sqrt(grip / (np.linalg.norm(bend, axis=2) + 1e-9))

@@ -1,13 +1,16 @@
 """What the leader tells the team: where every slot will be, all the way to the next stop."""
 
 from dataclasses import dataclass, replace
+from enum import Enum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from shoal.arrays import Floats, Indices, Points
 from shoal.formation.forms import Forms
 from shoal.formation.slots import Choreography, eased, place_slots
+from shoal.mission.keys.formation import FormationChange
 from shoal.world.route import Route, arc_lengths
 
 OUTLINE_POINTS = 400
@@ -15,6 +18,27 @@ OUTLINE_POINTS = 400
 
 class NoRoute(Exception):
     """There is no way on. The message says where and why."""
+
+
+class Job(Enum):
+    SWEEP = "sweep the survey's area"
+    BERTH = "go to the berths"
+
+
+class Call(NamedTuple):
+    """A waypoint, and what the team does on the way there and on arriving."""
+
+    point: Floats
+    speed: float | None = None  # m/s; None for the route's
+    hold: float = 0.0  # s
+    formation: FormationChange | None = None  # that it takes there
+    square: bool = False  # it stops to turn
+    job: Job | None = None  # that begins there
+    lanes: Points | None = None  # a sketch of the way there, which a survey's sweeps stand for
+
+    @property
+    def stops(self) -> bool:
+        return bool(self.hold or self.formation or self.square or self.job)
 
 
 @dataclass(frozen=True)
@@ -28,6 +52,12 @@ class Leg:
     later: Points  # the waypoints after it
     onward: Points  # a rough path through them
     single_file: float = 0.0  # m along the route, up to which the team closes ranks
+    calls: tuple[Call, ...] = ()  # the last of them go with `waypoints`
+
+    @property
+    def hold(self) -> float:
+        """Seconds of rest at its end."""
+        return self.calls[-1].hold if self.calls else 0.0
 
     def waypoints_after(self, progress: float) -> Points:
         ahead = self.marks > progress
@@ -44,6 +74,7 @@ class Plan:
     choreography: Choreography
     fits: bool  # whether the narrows left every slot in free water
     notes: tuple[str, ...] = ()
+    casts_off: bool = False  # its form-up leads out of berths
 
     @property
     def start(self) -> float:

@@ -13,7 +13,7 @@ from shoal.planning.smoothing import filleted, joined, keeps_clear, route_step, 
 from shoal.planning.team.bends import tighter_than, widened
 from shoal.planning.team.margins import Margins
 from shoal.planning.team.needs import Needs
-from shoal.planning.team.plan import Leg, NoRoute
+from shoal.planning.team.plan import Call, Leg, NoRoute
 from shoal.planning.team.ways import Ways
 from shoal.planning.turns import has_no_course, is_steep, with_even_pitch, with_turns
 from shoal.world.briefing import Briefing
@@ -41,6 +41,7 @@ class Routing:
         self._rudder = widest_turn(briefing.specs)  # m of turning radius; 0 if all can pivot
         self.level = self._planar or all(np.isinf(each.top) for each in briefing.chart.obstacles)
         self.notes: set[str] = set()  # on every route so far; no plan depends on them
+        self.calls: list[Call] = []  # the waypoints that it is given are the last of these
         self.suit([np.zeros((1, 3))], margins.slot_to_slot)
         self.update(field, [])
 
@@ -67,7 +68,21 @@ class Routing:
                 f"tightly than the boats' turn_radius of {self._rudder:.3g} m. "
                 "Add a via point that leads through wider water."
             )
-        return leg
+        return replace(leg, single_file=self._across_the_survey(leg.route))
+
+    def calls_at(self, waypoints: Points) -> list[Call]:
+        """What is asked at each of the waypoints that are left."""
+        plain = Call(waypoints[0], hold=self.briefing.mission.route.hold)
+        asked = ([plain] * len(waypoints) + self.calls)[-len(waypoints) :]
+        return [call._replace(point=point) for call, point in zip(asked, waypoints, strict=True)]
+
+    def _across_the_survey(self, route: Route) -> float:
+        """How far the team goes in single file, so as not to sweep what another run does."""
+        area = self.briefing.survey
+        if area is None or not (self.briefing.turns_for_home or area.done):
+            return 0.0
+        inside = np.flatnonzero(shapely.contains_xy(area.outline, *route.points[:, :2].T))
+        return float(inside[-1] * route.step) if len(inside) else 0.0
 
     def mend(self, leg: Leg, tail: float, anchor: float, front: float) -> Leg | None:
         """The leg from the team's tail on; None if the team must stop to take it up.
@@ -146,7 +161,14 @@ class Routing:
     def _ways(self, start: Floats, waypoints: Points) -> list[tuple[Points, float]]:
         """A path to each waypoint from the one before, with the clearance that it keeps."""
         places = np.vstack([start, waypoints])
-        return [self._way(a, b, np.array_equal(b, places[-1])) for a, b in pairwise(places)]
+        return [
+            self._way(a, b, np.array_equal(b, places[-1]))
+            if call.lanes is None or not k
+            else (call.lanes, self.margins.slot_to_wall)
+            for k, ((a, b), call) in enumerate(
+                zip(pairwise(places), self.calls_at(waypoints), strict=True)
+            )
+        ]
 
     def _way(self, start: Floats, goal: Floats, is_goal: bool) -> tuple[Points, float]:
         if way := self._finder.find(start, goal):
@@ -166,19 +188,22 @@ class Routing:
         behind: list[Points],
         most_paths: int | None = None,
     ) -> Leg:
-        paths = [path for path, _ in ways]
-        count = self._paths_to_first_stop(paths[:most_paths])
+        paths, calls = [path for path, _ in ways], self.calls_at(waypoints)
+        count = self._paths_to_first_stop(paths[:most_paths], calls)
         clearance = min(clearance for _, clearance in ways[:count])
         pieces = behind + paths[:count]
         upright = all(_dives(path) for path in paths[:count])
         if upright and not behind:
             heading = _course_beyond(paths, heading)
         route = Route(self._through(pieces, clearance, bool(behind)), heading, upright)
-        onward = np.vstack(
-            [np.zeros((0, 3)), *(_outline(path, clearance) for path in paths[count:])]
-        )
+        outlines = [
+            _outline(path, clearance) if call.lanes is None else path
+            for path, call in zip(paths[count:], calls[count:], strict=True)
+        ]
+        onward = np.vstack([np.zeros((0, 3)), *outlines])
         marks = _marks(route, pieces)[-count:]
         leg = Leg(route, waypoints[:count], marks, clearance, waypoints[count:], onward)
+        leg = replace(leg, calls=tuple(calls[:count]))
         if not self._rudder:
             return leg
         # Where the innermost slot could not take the turn at a waypoint, each boat makes its own.
@@ -229,12 +254,13 @@ class Routing:
         arriving = before[-1] - points_at(before[::-1], look)[0]
         return turn_between(arriving, points_at(after, look)[0] - after[0])
 
-    def _paths_to_first_stop(self, paths: list[Points]) -> int:
+    def _paths_to_first_stop(self, paths: list[Points], calls: list[Call]) -> int:
         mission = self.briefing.mission
-        if mission.route.hold:
-            return 1
         sharp = SHARP_TURN if mission.formation.frame == "route" else SHARP_RIGID_TURN
-        stops = (_dives(a) != _dives(b) or self._turn(a, b) > sharp for a, b in pairwise(paths))
+        stops = (
+            call.stops or _dives(a) != _dives(b) or self._turn(a, b) > sharp
+            for (a, b), call in zip(pairwise(paths), calls, strict=False)
+        )
         return next((k + 1 for k, stop in enumerate(stops) if stop), len(paths))
 
     def _with_length(self, pieces: list[Points]) -> list[Points]:

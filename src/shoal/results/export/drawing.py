@@ -70,6 +70,10 @@ def _depth_key(axes: "Axes", bands: list[Band]) -> None:
     axes.add_artist(key).set_clip_on(False)
 
 
+def draw_missed(axes: "Axes", missed: shapely.Geometry) -> None:
+    _fill(axes, missed, facecolor="#d12f3f", edgecolor="none", zorder=3)
+
+
 def draw_chart(axes: "Axes", scenario: Scenario, frame: Floats) -> None:
     chart, window = scenario.chart, shapely.box(*frame)
     afloat = any(spec.floats for spec in scenario.specs)

@@ -11,10 +11,12 @@ from shoal.results.export.drawing import (
     draw_chart,
     draw_discs,
     draw_lines,
+    draw_missed,
     draw_ships,
     frame_round,
     new_figure,
 )
+from shoal.results.judge.coverage import water_missed
 from shoal.results.palette import INK, ROBOT_COLOURS, colours
 from shoal.results.report.packing import spread
 from shoal.results.report.plots import run_plots
@@ -59,6 +61,8 @@ def draw_map(run: Run, path: Path) -> None:
     with new_figure(_WIDTH, _height(frame) + 0.2) as figure:
         axes = figure.subplots()
         draw_chart(axes, scenario, frame)
+        if scenario.survey:
+            draw_missed(axes, water_missed(scenario, run.trajectory))
         draw_lines(axes, places[spread(len(places), 3000), :_MOST_TRAILS].swapaxes(0, 1), faces)
         (begin, _), (end, radii) = _traffic(scenario, 0), _traffic(scenario, times[-1])
         draw_lines(axes, np.stack([begin, end], axis=1), [_TRAFFIC])

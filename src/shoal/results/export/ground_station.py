@@ -9,8 +9,8 @@ import numpy as np
 from shoal.arrays import Floats, Points
 from shoal.formats.routes import fences as fence_commands
 from shoal.formats.routes import read_route
+from shoal.formats.routes.commands import DO_CHANGE_SPEED, NAV_WAYPOINT
 from shoal.formats.routes.content import Fence
-from shoal.formats.routes.ground_station import DO_CHANGE_SPEED, NAV_WAYPOINT
 from shoal.mission.saving import inputs_of
 from shoal.results import columns
 from shoal.results.export.thinning import thinned

@@ -9,26 +9,19 @@ from shoal.results.judge.stretch import Stretch
 from shoal.results.judge.wording import listed, metres, where
 from shoal.world.scenario import SURVEY, Scenario
 
-# Unless route.survey.cover says otherwise, a survey is done with nearly all of it swept, however
-# that was sailed; or with most of it, if the lanes were sailed and the team had to narrow on them.
-NEARLY_ALL, MOST = 0.95, 0.5
 
-
-def between_ends(scenario: Scenario, on_lanes: bool) -> list[int]:
-    """The waypoints between the start and the goal: those of the survey, or all the others."""
-    between = list(enumerate(scenario.labels))[1:-1]
-    return [k for k, label in between if (label == SURVEY) == on_lanes]
+def between_ends(scenario: Scenario) -> list[int]:
+    """The waypoints between the start and the goal, but for those that sketch a survey."""
+    return [k for k, label in list(enumerate(scenario.labels))[1:-1] if label != SURVEY]
 
 
 class Course:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._via = Passage(scenario, between_ends(scenario, on_lanes=False))
-        self._lanes = Passage(scenario, between_ends(scenario, on_lanes=True))
+        self._via = Passage(scenario, between_ends(scenario))
 
     def watch(self, stretch: Stretch, count: int) -> None:
         self._via.watch(stretch, count)
-        self._lanes.watch(stretch, count)
 
     def review(self, bound: Flags, covered: float | None, notes: list[str]) -> list[str]:
         """Why the course is not done. Each `bound` robot must itself pass every via point."""
@@ -38,7 +31,7 @@ class Course:
         if unseen := [scenario.labels[k] for k in self._via.unseen]:
             notes.append(Unchecked(f"The log is silent where it would pass {listed(unseen)}."))
         if covered is not None:
-            reasons += self._unswept(covered, np.zeros_like(bound), notes)
+            reasons += self._unswept(covered)
         if reasons and scenario.mission.route.seek:
             notes += [Unchecked(f"route.seek lets the team leave its route. {r}") for r in reasons]
             return []
@@ -57,27 +50,13 @@ class Course:
             f"{metres(miss.allowed)} counts, for the shape, the bend and route.arrival."
         )
 
-    def _unswept(self, covered: float, bound: Flags, notes: list[str]) -> list[str]:
+    def _unswept(self, covered: float) -> list[str]:
         survey = self._scenario.mission.route.survey
         assert survey is not None
-        sailed = self._lanes.first_miss(bound) is None
-        needed = survey.cover if survey.cover is not None else MOST if sailed else NEARLY_ALL
-        if covered < needed - 1e-9:
-            why = "The team did not sail all of its lanes."
-            if sailed:
-                why = (
-                    "The team leaves strips where it narrows or loses a robot, and where its "
-                    "robots are over one route.survey.swath apart."
-                )
-            return [
-                f"The survey swept {covered:.1%} of its water, and needs {needed:.0%} "
-                f"(route.survey.cover). {why}"
-            ]
-        if survey.cover is None and covered < NEARLY_ALL:
-            notes.append(
-                Unchecked(
-                    f"{1 - covered:.0%} of the survey's water was not swept. "
-                    "Set route.survey.cover to the share that must be."
-                )
-            )
-        return []
+        if covered >= survey.needed - 1e-9:
+            return []
+        return [
+            f"The survey swept {covered:.1%} of its water, and needs {100 * survey.needed:g}% "
+            "(route.survey.cover). The report shows what was missed. To go on from this run, "
+            "give its folder as route.survey.done."
+        ]

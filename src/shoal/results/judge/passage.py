@@ -12,7 +12,7 @@ import numpy as np
 
 from shoal.arrays import Flags, Floats, Indices, Points, Vector
 from shoal.compiled import tight_kernel
-from shoal.formation.shapes import formations, team_shape
+from shoal.formation.shapes import every_formation, team_shape
 from shoal.results.judge.stretch import Stretch, closest_approach, minus, place
 from shoal.world.scenario import Scenario
 
@@ -35,13 +35,14 @@ class _Progress(NamedTuple):
     nearest: Floats  # m: the least distance to that point so far
     last_fix: Floats  # (robots, 4): x, y, z and the time
     top_speed: float  # m/s over the ground
+    afloat: Flags  # for each row: it passes above a point, at the surface
 
 
 def allowances(scenario: Scenario) -> Floats:
     """(waypoints, 2), m: how near every robot must come, and how near the nearest must."""
     mission, settings, chart = scenario.mission, scenario.settings, scenario.chart
     briefing, count = scenario.briefing, len(scenario.names)
-    changes = [formation for _, formation in formations(briefing)]
+    changes = every_formation(briefing)
     slots = np.vstack([team_shape(briefing, formation, count) for formation in changes])
     spacing = max(formation.spacing or settings.spacing for formation in changes)
     reach = float(np.linalg.norm(slots, axis=1).max())
@@ -100,6 +101,7 @@ class Passage:
             nearest=np.full(robots + 1, np.inf),
             last_fix=np.full((robots, 4), np.nan),
             top_speed=scenario.top_speed,
+            afloat=np.array([*(spec.planar for spec in scenario.specs), False]),
         )
 
     def watch(self, stretch: Stretch, count: int) -> None:
@@ -132,7 +134,8 @@ class Passage:
 def _pass_points(progress: _Progress, row: int, a: Vector, b: Vector, silence: float) -> None:
     """Tick off each point that the way from a to b passes, or could have in `silence` (s)."""
     for k in range(progress.due[row], len(progress.points)):
-        point = progress.points[k, 0], progress.points[k, 1], progress.points[k, 2]
+        z = 0.0 if progress.afloat[row] else progress.points[k, 2]
+        point = progress.points[k, 0], progress.points[k, 1], z
         allowed = progress.allowed[k, int(row == len(progress.last_fix))]
         before, after = minus(a, point), minus(b, point)
         gap = closest_approach(after if silence else before, after)

@@ -9,12 +9,13 @@ from scipy.ndimage import maximum_filter1d
 
 from shoal.arrays import Flags, Floats, Indices, Points
 from shoal.formation.shapes import team_shape
-from shoal.results.judge.course import NEARLY_ALL, between_ends
-from shoal.results.judge.coverage import share_swept
+from shoal.mission.keys.route import USUAL_COVER
+from shoal.results.judge.course import between_ends
+from shoal.results.judge.coverage import Coverage
 from shoal.results.judge.passage import Passage, allowances
 from shoal.results.judge.stretch import Stretch
 from shoal.results.logs.aligning import AlignedLog
-from shoal.results.logs.fitting import GoalSlots, formation_at
+from shoal.results.logs.fitting import GoalSlots, homes, last_formation
 from shoal.world.scenario import Scenario
 
 _SURVEY_STEPS = 256  # among which the end of a survey is looked for
@@ -72,7 +73,7 @@ class Arrivals:
         extent = np.linalg.norm(scenario.waypoints - scenario.waypoints[-1], axis=1).max()
         if scenario.mission.route.seek or extent <= scenario.settings.arrival:
             return self._at(last, planned=True)  # no goal to come to, so all of the log counts
-        away = np.linalg.norm(self._motion.position - scenario.waypoints[-1], axis=-1)
+        away = np.linalg.norm(self._motion.position - homes(scenario), axis=-1)
         near = self._worst(away) <= 2 * self._reach
         visits = [
             np.arange(*ends) for ends in np.flatnonzero(np.diff(np.pad(near, 1))).reshape(-1, 2)
@@ -100,16 +101,17 @@ class Arrivals:
         """The first step by which the team has set out, passed each via point and surveyed."""
         scenario, motion, working = self._scenario, self._motion, self._working
         begin, never = int((from_start(scenario, motion) <= self._reach).argmax()), len(working)
-        passage = Passage(scenario, between_ends(scenario, on_lanes=False))
+        passage = Passage(scenario, between_ends(scenario))
         passage.watch(*self._stretch_from(begin))
         done = max(begin, int(np.searchsorted(motion.times, passage.done_at(working[-1]))))
         if survey := scenario.mission.route.survey:
+            coverage = Coverage(scenario)
 
             def swept(step: int) -> float:
-                return share_swept(scenario, motion.position[: step + 1], working[: step + 1])
+                return coverage.share(motion.position[: step + 1], working[: step + 1])
 
             steps = np.linspace(0, never - 1, _SURVEY_STEPS).astype(int).tolist()
-            enough = min(max(survey.cover or 0.0, NEARLY_ALL), 0.99 * swept(never - 1))
+            enough = min(max(survey.needed, USUAL_COVER), 0.99 * swept(never - 1))
             done = max(done, steps[bisect_left(steps, enough, key=swept)])
         # If all that was done without moving, a team that starts at its goal has not come back.
         away = np.linalg.norm(scenario.waypoints[0] - scenario.waypoints[-1])
@@ -153,7 +155,9 @@ class Arrivals:
         scenario = self._scenario
         if not len(slots) or scenario.mission.route.seek is not None:
             return True
-        shape = team_shape(scenario.briefing, formation_at(scenario, t), len(slots))
+        if scenario.berths is not None:
+            return False
+        shape = team_shape(scenario.briefing, last_formation(scenario, t), len(slots))
         slack = np.linalg.norm(shape.mean(axis=0)) + scenario.settings.slot_tolerance
         low, goal, high = (
             slots.min(axis=0) - slack,

@@ -35,7 +35,7 @@ def blind_spots(
             f"The fixes never show the team at rest in its slots. It was taken to arrive at t = "
             f"{motion.times[arrival.step]:.1f} s, moving at {arrival.speed:.2g} m/s."
         )
-    if scenario.mission.route.hold:
+    if scenario.holds.any():
         sentences.append("Whether the team rested for route.hold is not judged in a log.")
     return [Unchecked(sentence) for sentence in sentences]
 

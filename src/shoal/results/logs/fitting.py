@@ -1,6 +1,7 @@
 """Slots for a team whose log has none: the mission's shape, laid where it fits best."""
 
 from dataclasses import replace
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
@@ -21,6 +22,20 @@ def formation_at(scenario: Scenario, t: float) -> FormationChange:
         if event.formation and event.at <= t:
             formation = changed(formation, event.formation)
     return formation
+
+
+def last_formation(scenario: Scenario, t: float) -> FormationChange:
+    """At that time, once every waypoint has been passed."""
+    asked = [each.formation for each in scenario.instructions if each.formation]
+    return reduce(changed, asked, formation_at(scenario, t))
+
+
+def homes(scenario: Scenario) -> Points:
+    """For each robot: its berth, or else the goal, which a boat lies above."""
+    goal = np.tile(scenario.waypoints[-1], (len(scenario.names), 1))
+    goal[[spec.planar for spec in scenario.specs], 2] = 0.0
+    berths = scenario.berths
+    return goal if berths is None else np.where(np.isnan(berths), goal, berths)
 
 
 def _flat(points: Floats) -> np.ndarray:
@@ -93,8 +108,16 @@ class GoalSlots:
         self._planned: dict[str, list[Points]] = {}  # by formation
 
     def nearest(self, t: float, position: Points, working: Flags, planned: bool) -> Points:
+        scenario, berths = self._scenario, self._scenario.berths
+        if berths is not None and not np.isnan(berths).any():
+            return berths
+        slots = self._in_shape(t, position, working, planned)
+        slots[[spec.planar for spec in scenario.specs], 2] = 0.0
+        return slots if berths is None else np.where(np.isnan(berths), slots, berths)
+
+    def _in_shape(self, t: float, position: Points, working: Flags, planned: bool) -> Points:
         scenario = self._scenario
-        goal, formation = scenario.waypoints[-1], formation_at(scenario, t)
+        goal, formation = scenario.waypoints[-1], last_formation(scenario, t)
         slots, places = np.tile(goal, (len(position), 1)), position[working]
         if not working.any() or not np.isfinite(places).all():
             return slots
@@ -120,7 +143,7 @@ class GoalSlots:
         if key not in self._planned:
             whole = scenario.mission.formation.model_copy(update=dict(formation))
             mission = scenario.mission.model_copy(update={"formation": whole, "events": []})
-            part = replace(scenario, mission=mission)
+            part = replace(scenario, mission=mission, instructions=(), berths=None)
             try:
                 # A plan ends at the team's next stop. Only the last few legs shape the last one.
                 while not (plan := plan_mission(part.briefing)).final:

@@ -39,7 +39,7 @@ def judge_logs(scenario: Scenario, paths: Sequence[Path]) -> Run:
     arrivals = Arrivals(scenario, motion, working, slots if logged else None)
     arrival, judged = arrivals.find(), len(motion.times)
     if arrival.arrived:
-        held = motion.times[arrival.step] + scenario.mission.route.hold
+        held = motion.times[arrival.step] + scenario.holds[-1]
         judged = int(np.searchsorted(motion.times, held, "right"))
     # No counts were logged, so the run has nothing to say about radiation.
     silent = replace(scenario, chart=replace(scenario.chart, sources=()))

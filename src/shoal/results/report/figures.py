@@ -89,7 +89,7 @@ def key_figures(run: Run) -> list[Figure]:
         left, whose = lowest["reserve"], f"the least, in {lowest['name']}"
         figures.append(Figure("Battery reserve", share(left), whose, not left))
     if (covered := summary.get("survey_covered")) is not None:
-        figures.append(Figure("Survey covered", f"{covered:.1%}", "of the area's water"))
+        figures.append(Figure("Survey covered", f"{covered:.1%}", "of the water within reach"))
     if (estimate := summary.get("source_estimate")) is not None:
         if estimate.get("at") is None:
             figures.append(Figure("Source", "none found"))

@@ -8,6 +8,7 @@ import shapely
 from shoal.arrays import Floats, Indices
 from shoal.results import columns
 from shoal.results.depth_bands import LANE_COLOUR, MARKED_COLOURS, depth_bands
+from shoal.results.judge.coverage import water_missed
 from shoal.results.report.packing import pack, pack_area, spread
 from shoal.results.report.timeline import breach_robots
 from shoal.results.run import Run, ships_of
@@ -142,6 +143,9 @@ def _chart(run: Run, seen: Floats, detail: float, omissions: list[str]) -> dict[
         "afloat": any(spec.floats for spec in scenario.specs),
         "current": water[0, :2].tolist(),
         "survey": pack_area(scenario.survey.outline, 1000) if scenario.survey else None,
+        "missed": pack_area(water_missed(scenario, run.trajectory), vertices // 4)
+        if scenario.survey
+        else None,
         "swath": scenario.survey.swath if scenario.survey else None,
     }
 

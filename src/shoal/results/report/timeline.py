@@ -29,6 +29,7 @@ _KINDS = {
     "blackout": ("Links down for {duration} s", "fault"),
     "gap": ("No log of {robot} for {duration} s", "fault"),
     "arrival": ("Arrived: the verdict ends here", "route"),
+    "low_battery": ("Turning for home, for the battery of {robot}", "route"),
     "regroup": ("Regrouping for {robot}", "route"),
     "give_way": ("Giving way to traffic", "route"),
     "encounter": ("A ship, {duty}: the team chooses to {action}", "route"),

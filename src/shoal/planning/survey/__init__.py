@@ -1,0 +1,1 @@
+"""Sweep an area: its water, the lanes across it, and each robot's runs along them."""

@@ -8,6 +8,8 @@ from scipy.spatial import KDTree
 import shoal
 from shoal.campaign.gauntlet.jobs import draw_bay
 from shoal.checks import prepare
+from shoal.pilot.radio.codec import Codec
+from shoal.pilot.radio.messages import Move, Order, Packet
 from shoal.results.report.scene import build_scene
 
 FIELD = [[0, 0], [150, 0], [150, 90], [0, 90]]
@@ -97,6 +99,13 @@ def test_a_survey_goes_on_over_a_lossy_link_and_round_an_uncharted_rock():
     world = {"obstacles": [{"at": [75, 45], "radius": 6, "known": False}]}
     run = rehearsed(mission(world=world, comms={"loss": 0.3, "delay": 0.4, "period": 1}))
     assert swept(run).mean() > 0.99
+
+
+def test_what_was_missed_travels_in_the_order():
+    codec = Codec(prepare(shoal.load(mission())).briefing)
+    places, missed = ((1.0, 2.0, 0.0),) * 3, ((1.0, 20.5, 60.0), (2.0, 7.0, 9.0))
+    order = Order(9, codec.ids.first, Move.NEXT_LEG, 0, places=places, missed=missed)
+    assert codec.decode(codec.encode(Packet(0, 0.0, order)), 0.0).content == order
 
 
 def test_water_that_no_hull_can_reach_is_not_asked_for():

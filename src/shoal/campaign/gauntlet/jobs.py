@@ -9,12 +9,14 @@ import shapely
 from numpy.random import Generator
 
 from shoal.campaign.gauntlet.grounds import rounded
+from shoal.campaign.gauntlet.weather import draw_weather
 from shoal.mission.defaults import Settings, derive_settings
 from shoal.mission.hulls import MODELS
 from shoal.mission.schema import Mission
 
 Entry = dict[str, Any]
 BOATS = ("wamv", "blueboat", "otter")
+IN_WEATHER = ("bay", "patrol")  # a marina's slips are narrower than a plain fix's error
 SHARE = 0.08  # of the gauntlet's seeds
 
 
@@ -166,7 +168,7 @@ JOBS: dict[str, Callable[[Generator], Entry]] = {
 }
 
 
-def draw_job(seed: int) -> Entry | None:
+def draw_job(seed: int, weather: bool = False) -> Entry | None:
     """For a share of the seeds. It has a stream of its own, so the others' draws do not move."""
     rng = np.random.default_rng([seed, *b"gauntlet's jobs"])
     if rng.random() >= SHARE:
@@ -174,4 +176,10 @@ def draw_job(seed: int) -> Entry | None:
     kind = [*JOBS][rng.integers(len(JOBS))]
     job = {"formation": {}, **JOBS[kind](rng)}
     job["formation"]["law"] = ("structure", "consensus")[rng.integers(2)]
+    if weather and kind in IN_WEATHER:
+        day = draw_weather(rng, [MODELS[job["team"]["vehicle"]]])
+        job |= {"world": job.get("world", {}) | day.world, "sensing": day.sensing}
+        if kind == "bay":  # a plain fix shifts every lane alike, and no pilot can tell
+            job["sensing"] = day.sensing | {"gnss": "rtk"}
+        job["actual"] = day.actual | {"current": rounded(day.actual["current"])}
     return {"shoal": 1, "name": f"Gauntlet {seed}: {kind}", "seed": seed, **job}

@@ -54,7 +54,7 @@ def run_trial(
     seed: int, maps: Sequence[Path] = (), papers: bool = False, weather: bool = False
 ) -> Trial:
     """A refusal or a crash is a failed trial, like any other."""
-    job = None if papers or weather else draw_job(seed)  # no paper does one
+    job = None if papers else draw_job(seed, weather)  # no paper does one
     trial = Trial(seed, job or draw_mission(seed, maps, weather))
     for key, value in PAPERS[trial.mission["formation"]["law"]].items() if papers else ():
         section, name = key.split(".")

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from shoal.arrays import Flags, Floats, Indices, Points
+from shoal.mission.rudder import widest_turn
 from shoal.planning.smoothing import smooth
 from shoal.planning.team.arranging import Roster
 from shoal.planning.team.form_up import Poses
@@ -33,6 +34,8 @@ class Berths:
         field, margins = self._routing.field, self._margins
         direct = self._briefing.mission.formation.form_up == "direct"
         if direct or not self._routing.level or not 1 < len(places) <= MOST_ROBOTS:
+            return False
+        if widest_turn(self._briefing.specs):  # such boats form up along paths that they can sail
             return False
         near = ALONGSIDE * margins.slot_to_wall
         if (field.distances(places, 2 * near) < near).mean() <= 0.5:

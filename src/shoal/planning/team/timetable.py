@@ -28,7 +28,10 @@ CRAWL = 0.25  # of the route's speed, round the sharpest corner
 SUBSTEPS = 4  # in a tick: a robot's lag is a whole number of them
 MOST_TICKS = 100_000
 MOST_LAGS = 600
+RETRIES, MOST_RETRIED = 4, 12  # orders drawn at random, for a team of up to so many
 CROWDED, TOUCHING = 1e5, 1e8  # the cost of a tick at no distance, against 1 for a substep's lag
+
+Limits = tuple[float, float, int, bool]  # m apart at least, m under way, lags, and whether it moors
 
 
 class Run(NamedTuple):
@@ -94,25 +97,14 @@ class Timetable:
         effort = [_at(t[:, None], k)[:, 0] / tick for t, k in zip(quickest, along, strict=True)]
         patience = (2 * len(paths) + 6) * headway + longest * moors
         lags = min(math.ceil(patience / step), MOST_LAGS * (1 + 3 * moors))
-        ticks = (max(map(len, alone)) + lags) // SUBSTEPS + 2
         ends = [[path.points[k] for path in paths] for k in ((0, -1) if moors else (0,))]
         least = min(self._margins.stop_to_robot, *(0.95 * _closest(np.array(e)) for e in ends))
         limits = float(least), float(max(headway, least)), lags, moors
-        best: tuple[tuple[float, int], list[Indices]] | None = None
-        for order in orders:
-            tracks, steps = np.zeros((ticks, len(paths), 3)), {}
-            for done, robot in enumerate(order.tolist()):
-                steps[robot] = _kept_clear(alone[robot], effort[robot], tracks, done, limits)
-                tracks[:, done] = alone[robot][steps[robot]]
-            ended = max(int((each < each[-1]).sum()) for each in steps.values()) + 1
-            score = round(crowding(tracks[:ended], least) * ended, 1), ended
-            if best is None or score < best[0]:
-                best = score, [steps[robot][:ended] for robot in range(len(paths))]
-        assert best is not None
+        steps = _best_order(alone, effort, list(orders), limits)
         # Easing the distance along each line, and not the place, leaves the line as it is.
         ease = 2 * math.ceil(self._speed**2 / self._grip / step / 2) + 1
         eased = []
-        for line, index, taken in zip(lines, along, best[1], strict=True):
+        for line, index, taken in zip(lines, along, steps, strict=True):
             fine = np.interp(
                 np.arange(-ease, SUBSTEPS * len(taken) + ease) / SUBSTEPS,
                 np.arange(len(taken)),
@@ -168,6 +160,32 @@ class Timetable:
         return np.asarray(
             self._speed * EFFORT * swing / self._turn_rate * (along / room).clip(0, 1)
         )
+
+
+def _best_order(
+    alone: list[Points], effort: list[Floats], orders: list[Indices], limits: Limits
+) -> list[Indices]:
+    """Each robot's substep at each tick. While two still meet, it tries longer waits and orders."""
+    least, headway, lags, moors = limits
+    rng = np.random.default_rng(0)  # the same for every pilot
+    retries = [*orders, *(rng.permutation(len(alone)) for _ in range(RETRIES))]
+    best: tuple[tuple[float, int], list[Indices]] | None = None
+    for attempt, order in enumerate(orders + retries * (len(alone) <= MOST_RETRIED)):
+        if attempt >= len(orders):
+            if best and best[0][0] < 1:
+                break
+            limits = least, headway, 3 * lags, moors
+        ticks = (max(map(len, alone)) + limits[2]) // SUBSTEPS + 2
+        tracks, steps = np.zeros((ticks, len(alone), 3)), {}
+        for done, robot in enumerate(order.tolist()):
+            steps[robot] = _kept_clear(alone[robot], effort[robot], tracks, done, limits)
+            tracks[:, done] = alone[robot][steps[robot]]
+        ended = max(int((each < each[-1]).sum()) for each in steps.values()) + 1
+        score = round(crowding(tracks[:ended], least) * ended, 1), ended
+        if best is None or score < best[0]:
+            best = score, [steps[robot][:ended] for robot in range(len(alone))]
+    assert best is not None
+    return best[1]
 
 
 def load_kernels() -> None:
@@ -250,7 +268,7 @@ def _kept_clear(
     effort: Floats,
     others: Floats,
     count: int,
-    limits: tuple[float, float, int, bool],
+    limits: Limits,
 ) -> Indices:
     """For each tick, the substep of its own time that a robot has reached.
 

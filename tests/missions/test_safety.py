@@ -154,3 +154,14 @@ def test_a_column_clears_the_crossroads_for_a_ship_that_the_land_hid(fly, box, s
     flight = cross_a_canal(fly, box, ship_north)
     assert np.abs(flight.position[flight.t < 12, :, 1]).max() < 0.01
     assert all(event["t"] > 12 for event in flight.events("give_way"))
+
+
+@pytest.mark.parametrize("current", [[0.5, 0], [0.47, -0.17]])
+@pytest.mark.parametrize("spacing", [12, 25])
+def test_a_boat_with_no_reverse_is_not_set_down_on_a_jammed_one(fly, current, spacing):
+    fly(
+        {"model": "otter", "turn_radius": 3.3, "reverse": False}, 3, (150, 0), seed=30,
+        formation={"shape": "column", "spacing": spacing}, sensing={"gnss": "standalone"},
+        actual={"current": current, "latency": 0.7}, events=[{"at": 30, "jam": "r1"}],
+        route={"speed": 1.5}, time={"limit": 400},
+    ).passed()  # fmt: skip

@@ -88,6 +88,26 @@ def _giving_way(scene: Scene) -> float:
 
 
 @tight_kernel
+def _set_down(scene: Scene, escape: float) -> bool:
+    """Whether the drift would soon carry it, if it lay still, on to a teammate that does not drift.
+
+    To stop is then no refuge, and it needs way in order to steer clear.
+    """
+    own, i, around, _, rules, noise = scene
+    hull, drift = own.hulls[i], complex(own.current[i, 0], own.current[i, 1])
+    soon = 4 * hull.lag + RUN * SPARE_HELM * hull.turn_radius / escape
+    for k in range(around.first[i], around.last[i]):
+        mate = around.teammates[k]
+        if math.hypot(mate.vx, mate.vy) < 0.5 * abs(drift):
+            toward = complex(mate.x - own.position[i, 0], mate.y - own.position[i, 1])
+            seconds = (toward / drift).real
+            gap = abs(toward - min(seconds, soon) * drift) - own.hulls[mate.robot].radius
+            if seconds > 0 and gap < hull.radius + rules.separation + rules.pair_margin + noise:
+                return True
+    return False
+
+
+@tight_kernel
 def _nearest_command(
     scene: Scene, wanted: float, speed: float, most: float
 ) -> tuple[float, float, bool, bool]:
@@ -157,11 +177,12 @@ def _project(
         crawl, creep = STEERAGE * hull.max_speed, CREEP * rules.cruise
         course = cmath.phase(wish) if abs(wish) > 0.5 * crawl else 0.0
         helm, most = min(max(course, -HELM), HELM), _allowed(planes, count, bow, drift, False)
-        most = max(most, creep)
-        scene = scene_of(own, i, around, solids, rules)
+        scene, escape = scene_of(own, i, around, solids, rules), escape_speed(own, i, rules.cruise)
+        set_down = hull.coast > 0 and _set_down(scene, escape)
+        most = max(most, escape if set_down else creep)
         speed = min(abs(wish), most, _giving_way(scene))
         turn, speed, free, stop = _nearest_command(scene, helm, speed, most)
-        if not free:
+        if not free and (stop or not set_down):
             speed = min(speed, _allowed(planes, count, bow, drift, stop))
             if stop and hull.coast:  # the planes count on a brake
                 speed = min(speed, creep)

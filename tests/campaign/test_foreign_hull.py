@@ -22,4 +22,4 @@ def test_a_contact_is_one_of_the_hulls_themselves(monkeypatch, other, bow, islet
     poses = np.array([[(0, 1), (-20, 1)], [(0, 1), (other, bow)]], complex)
     found = import_module("sailing").judge(poses, [{"at": islet, "radius": 3}])
     assert found["contact"] == contact
-    assert found["min_separation"] == pytest.approx(abs(other) - 2.273, abs=1e-3)
+    assert found["min_separation"] == pytest.approx(abs(other) - 2 * 1.14)

@@ -106,9 +106,9 @@ def draw_chart(axes: "Axes", scenario: Scenario, frame: Floats) -> None:
         _fill(axes, scenario.survey.outline, facecolor="#14936b18", edgecolor="#14936b")
     for source in chart.sources:
         axes.plot(*source.at[:2], "*", color="#ffd21f", markeredgecolor=INK, markersize=10, mew=0.5)
-    for (x, y, _), name, face in zip(
-        scenario.waypoints[[0, -1]], ("Start", "Goal"), ("w", INK), strict=True
-    ):
+    start, goal = scenario.waypoints[[0, -1]]
+    ends = [(start, "Start", "w"), (goal, "Goal", INK)]
+    for (x, y, _), name, face in [(goal, "Home", INK)] if np.allclose(start, goal) else ends:
         axes.plot(x, y, "o", color=INK, markerfacecolor=face, markersize=4, zorder=4)
         axes.annotate(
             name, (x, y), (0, 11), textcoords="offset points", ha="center", color=INK, zorder=6

@@ -122,14 +122,19 @@ class GoalSlots:
         if not working.any() or not np.isfinite(places).all():
             return slots
         listed = formation.assignment == "listed"
-        shape = team_shape(scenario.briefing, formation, len(places))
-        shape = _in_order(shape, places - goal, listed)
-        options = [goal + _turned(shape, _best_turn(shape, places - goal))]
+        shapes = [formation]
+        if scenario.survey and formation == first_formation(scenario.briefing):
+            shapes.append(scenario.mission.formation)  # a row is the default only for its lanes
+        options = []
+        for each in shapes:
+            shape = team_shape(scenario.briefing, each, len(places))
+            shape = _in_order(shape, places - goal, listed)
+            options.append(goal + _turned(shape, _best_turn(shape, places - goal)))
 
         def miss(option: Points) -> float:
             return float(np.linalg.norm(option - places, axis=1).max())
 
-        if planned and miss(options[0]) > scenario.settings.arrival and working.all():
+        if planned and min(map(miss, options)) > scenario.settings.arrival and working.all():
             for end in self._planned_end(formation):
                 options.append(end if listed else end[_paired(end, places)])
         slots[working] = min(options, key=miss)

@@ -75,6 +75,7 @@ class LiveFleet:
             contacts,
             obstacles,
             ships,
+            energy=self.energy,
         )
 
     def _take_fixes(self) -> None:

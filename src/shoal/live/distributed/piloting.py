@@ -220,7 +220,9 @@ class Voyage:
         found = [(row, body) for body in self._sightings.among(others)]
         team[row] = position[row]
         ships = self._ships.fixes(time, now, self._link.take_ships(), team, self._pilots.rows)
-        return Percepts(time, position, velocity, yaw, accuracy, counts, contacts, found, ships)
+        percepts = Percepts(time, position, velocity, yaw, accuracy, counts, contacts, found, ships)
+        percepts.energy = np.full(len(counts), self._link.energy)
+        return percepts
 
     def _report(self, percepts: Percepts) -> None:
         row, step = self._row, self._scenario.settings.step

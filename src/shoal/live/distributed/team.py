@@ -6,6 +6,8 @@ import math
 import socket
 from dataclasses import asdict, replace
 
+import numpy as np
+
 from shoal.errors import InputError
 from shoal.live.addresses import LOOPBACK, as_linked, pilot_addresses, refusal, team_addresses
 from shoal.live.distributed.mesh import OVERHEAD, Mesh
@@ -49,7 +51,9 @@ def fingerprint(scenario: Scenario) -> str:
     facts = [
         *(told, briefing.names, briefing.waypoints.tolist(), solids, origin and dict(origin)),
         *(asdict(briefing.settings) | {"log_period": 0}, [*map(asdict, briefing.specs)]),
-        *(briefing.mission.route.hold, briefing.mission.seed),
+        *(briefing.mission.route.hold, briefing.mission.seed, briefing.instructions),
+        None if briefing.berths is None else np.nan_to_num(briefing.berths).tolist(),
+        briefing.survey and (briefing.survey.swath, briefing.survey.done.area),
     ]
     # Two kinds of processor may differ in the last bits.
     written = json.dumps(facts, default=lambda section: section.model_dump(mode="json"))

@@ -61,6 +61,7 @@ function drawGround(view) {
   }
   for (const { area, colour } of world.marked) view.paint(view.area(area, floor), { stroke: colour, dash: [5, 3], alpha: 0.7 });
   if (world.survey) view.paint(view.area(world.survey, floor), { fill: "#14936b14", stroke: "#14936b", width: 1.5, dash: [7, 4], rule: "evenodd" });
+  if (world.missed) view.paint(view.area(world.missed, floor), { fill: "#d12f3f99", rule: "evenodd" });
 }
 
 function drawDepthKey(view) {

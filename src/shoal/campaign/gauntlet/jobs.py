@@ -179,7 +179,5 @@ def draw_job(seed: int, weather: bool = False) -> Entry | None:
     if weather and kind in IN_WEATHER:
         day = draw_weather(rng, [MODELS[job["team"]["vehicle"]]])
         job |= {"world": job.get("world", {}) | day.world, "sensing": day.sensing}
-        if kind == "bay":  # a plain fix shifts every lane alike, and no pilot can tell
-            job["sensing"] = day.sensing | {"gnss": "rtk"}
         job["actual"] = day.actual | {"current": rounded(day.actual["current"])}
     return {"shoal": 1, "name": f"Gauntlet {seed}: {kind}", "seed": seed, **job}

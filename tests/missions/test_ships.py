@@ -137,3 +137,11 @@ def test_a_crossing_of_the_upper_bay_keeps_clear_of_the_recorded_ships(shared):
     run, (metres, _) = runpy.run_path(str(BENCHMARKS / "upper_bay.py"))["Bay"]().outcome(0)
     assert run.summary["arrived"] and metres > 100 and actions(run)
     assert metres == pytest.approx(run.summary["min_passing"], rel=0.01)
+
+
+@pytest.mark.parametrize(("east", "course"), [(-900, 90), (900, 270)])
+def test_a_ship_is_foreseen_at_the_speed_of_a_slow_leg(fly, east, course):
+    ship = {"at": [east, 225], "course_deg": course, "speed": 2}
+    route = {"via": [{"at": [0, 400], "speed": 0.5}], "speed": 2}
+    flight = fly("wamv", 3, (0, 450), route=route, world={"ships": [ship]}, safety={"passing": 50})
+    assert flight.passed().summary["encounters"][0]["broken"] == []

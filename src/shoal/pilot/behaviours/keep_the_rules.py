@@ -72,8 +72,9 @@ class KeepTheRules:
     def _take_stock(self) -> None:
         """The team's size, and the way ahead of it."""
         leader, settings = self._leader, self._settings
-        plan, self._speed = leader.plan, leader.dispatcher.issued.pace.cruise * leader.speed_share
+        plan, pace = leader.plan, leader.dispatcher.issued.pace
         self._progress = progress = max(leader.dispatcher.progress, plan.choreography.begin)
+        self._speed = float(pace.cruise_at(np.array(progress))) * leader.speed_share
         shape = plan.forms.offsets[int(plan.form_at(progress))]
         self._ranks = _ranks_of(shape, plan.choreography.rigid)
         self._berth = max(settings.passing, self._margins.slot_to_slot) + self._ranks.wing
@@ -135,7 +136,7 @@ class KeepTheRules:
         first, last = self._span[0], self._span[1] + (sheer.longer if sheer else 0.0)
         turns_back = sheer.turns_back if sheer else math.inf
         sailing = (last - first) / self._speed + STAY * self._unit
-        horizon = min(wait + sailing + self._book.briefing.mission.route.hold, HORIZON * self._unit)
+        horizon = min(wait + sailing + self._leader.plan.leg.hold, HORIZON * self._unit)
         passage = Passage(path, self._stride, (first, last), self._speed, wait, turns_back, horizon)
         return cost_of(passage, ranks, self._targets, self._outlooks)
 

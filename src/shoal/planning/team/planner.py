@@ -172,7 +172,9 @@ class Planner:
         among = field.in_sight(places, centre, 0.5 * self.margins.least_to_wall).mean() >= 0.3
         if among and not field.aground(centre, self.margins.slot_to_wall)[0]:
             return centre
-        return np.asarray(places[np.linalg.norm(places - centre, axis=1).argmin()] * flatten)
+        # A robot may lie where a silent one is charted, and no route starts from there.
+        ranks = np.linalg.norm(places - centre, axis=1), field.aground(places, 0.0)
+        return np.asarray(places[np.lexsort(ranks)[0]] * flatten)
 
 
 def _offsets_of(plan: Plan, places: Points, window: tuple[float, float]) -> Points:

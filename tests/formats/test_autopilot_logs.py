@@ -1,5 +1,6 @@
 """Logs are built byte by byte from the formats' own descriptions, not by the libraries."""
 
+import gc
 import struct
 
 import numpy as np
@@ -87,6 +88,7 @@ def test_log_gives_its_places_in_utc(tmp_path, name, content):
 @pytest.mark.parametrize(
     ("name", "content"), [("a.bin", dataflash()), ("a.ulg", ulog())], ids=["bin", "ulg"]
 )
+@pytest.mark.filterwarnings("error")  # a file that is left open warns when it is collected
 def test_damaged_log_is_read_in_part_or_refused_and_prints_nothing(tmp_path, capfd, name, content):
     rng, path, flagged = np.random.default_rng(0), tmp_path / name, 0
     for at in rng.integers(0, len(content), 60):
@@ -96,6 +98,7 @@ def test_damaged_log_is_read_in_part_or_refused_and_prints_nothing(tmp_path, cap
             flagged += bool(unchecked_among(notes))
         except shoal.InputError as error:
             assert error.place == str(path)
+    gc.collect()
     assert flagged > 10
     assert capfd.readouterr() == ("", "")
 

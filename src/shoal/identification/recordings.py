@@ -1,7 +1,6 @@
 """A vehicle's velocity, yaw and throttle, from ArduPilot's .bin, a .tlog or a run folder."""
 
 import math
-import os
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -14,7 +13,7 @@ from shoal.arrays import Floats
 from shoal.errors import InputError
 from shoal.formats import limits
 from shoal.formats.extras import require
-from shoal.formats.logs.autopilots import _reading
+from shoal.formats.logs.autopilots import _reading, opened_dataflash
 from shoal.formats.text import check_file, read_bytes
 from shoal.mission.hulls import VehicleSpec
 from shoal.results import columns
@@ -58,12 +57,11 @@ def read_recordings(path: Path, notes: list[str]) -> list[Recording]:
 
 def _read_dataflash(path: Path, notes: list[str]) -> list[Recording]:
     dataflash = require("pymavlink.DFReader", "live", f"reading {path.name}")
-    os.environ.setdefault("PYMAVLINK_FAST_INDEX", "0")  # it prints where Python cannot catch it
     rows: dict[str, list[tuple[float, ...]]] = {"XKF1": [], "NKF1": []}  # EKF3's, and EKF2's
     throttle, armed = math.nan, None
     with (
         _reading(path, "ArduPilot", b"\xa3\x95", notes),
-        dataflash.DFReader_binary(str(path)) as log,
+        opened_dataflash(dataflash.DFReader_binary, path) as log,
     ):
         while (entry := log.recv_match(type=[*rows, "THR", "ARM"])) is not None:
             kind = entry.get_type()

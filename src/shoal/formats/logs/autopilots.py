@@ -52,15 +52,28 @@ def _track(path: Path, times: Floats, points: Floats, notes: list[str]) -> list[
     return [Track(path.stem, times, points, True)]
 
 
+@contextmanager
+def opened_dataflash(reader: type[Any], path: Path) -> Iterator[Any]:
+    """pymavlink leaves the file open if it fails while it indexes a damaged log."""
+    # Its compiled indexer prints a line for each damaged byte, where Python cannot catch it.
+    os.environ.setdefault("PYMAVLINK_FAST_INDEX", "0")
+    log = object.__new__(reader)
+    try:
+        log.__init__(str(path))
+        yield log
+    finally:
+        for name in ("data_map", "filehandle"):
+            if hasattr(log, name):
+                getattr(log, name).close()
+
+
 def read_dataflash(path: Path, geographic: bool, notes: list[str]) -> list[Track]:
     """The estimator's positions (POS), or else the first receiver's (GPS)."""
     dataflash = require("pymavlink.DFReader", "live", f"reading {path.name}")
-    # Its compiled indexer prints a line for each damaged byte, where Python cannot catch it.
-    os.environ.setdefault("PYMAVLINK_FAST_INDEX", "0")
     rows: dict[str, list[tuple[float, ...]]] = {"POS": [], "GPS": []}
     with (
         _reading(path, "ArduPilot", b"\xa3\x95", notes),
-        dataflash.DFReader_binary(str(path)) as log,
+        opened_dataflash(dataflash.DFReader_binary, path) as log,
     ):
         while (fix := log.recv_match(type=list(rows))) is not None:
             kind = fix.get_type()
@@ -74,8 +87,8 @@ def read_dataflash(path: Path, geographic: bool, notes: list[str]) -> list[Track
 def read_ulog(path: Path, geographic: bool, notes: list[str]) -> list[Track]:
     """The estimator's positions (vehicle_global_position), or else the first receiver's."""
     pyulog = require("pyulog", "live", f"reading {path.name}")
-    with _reading(path, "PX4", b"ULog", notes):
-        log = pyulog.ULog(str(path), ["vehicle_global_position", *_RECEIVERS])
+    with _reading(path, "PX4", b"ULog", notes), path.open("rb") as file:
+        log = pyulog.ULog(file, ["vehicle_global_position", *_RECEIVERS])
         topics = {topic.name: topic.data for topic in log.data_list if topic.multi_id == 0}
         receiver = next((topics[name] for name in _RECEIVERS if name in topics), None)
         if (fixes := topics.get("vehicle_global_position", receiver)) is None:

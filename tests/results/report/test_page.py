@@ -1,5 +1,8 @@
 """The report in a real browser."""
 
+import re
+from itertools import combinations
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -141,7 +144,11 @@ def test_failed_run_opens_at_its_breach(show, mission_with):
     )
     run = shoal.simulate(scenario.mission)
     page = show(render_report(run))
-    assert page.locator("#reasons li").all_inner_texts() == run.summary["reasons"]
+    (reason,) = run.summary["reasons"]
+    seconds = re.findall(r"t = (\d+)\.\d s", reason)
+    assert seconds and all(f"0:{int(each):02d}" in page.inner_text("#reasons") for each in seconds)
+    assert page.inner_text("#reasons").startswith(reason.partition("t = ")[0])
+    assert "t = " not in page.inner_text("body")
     assert page.evaluate("player.t") == next(e["t"] for e in run.events if e["kind"] == "breach")
 
 
@@ -183,6 +190,68 @@ def test_comparison_lists_what_differs(show, mission_with):
     page = show(render_comparison(["<b>slow", "quick"], runs))
     assert page.locator(".setting").all_inner_texts() == ["route.speed\t0.5\t1.0"]
     assert page.locator("#legend span").all_inner_texts() == ["<b>slow", "quick"]
+
+
+def test_comparison_maps_each_run_where_it_sailed_whatever_its_origin(show, mission_with):
+    def run(lat):
+        ends = {"start": {"lat": lat, "lon": 10}, "goal": {"lat": lat, "lon": 10.0003}}
+        return shoal.simulate(mission_with(route=ends).mission)
+
+    page = show(render_comparison(["a", "b", "far"], [run(50), run(50.0001), run(20)]))
+    water, south, north = (page.evaluate(PIXEL, [10.5, y]) for y in (5.5, 0, 11.12))
+    assert south[0] < water[0] - 50 and north[2] < water[2] - 50  # blue, and orange
+    assert "not shown: far" in page.inner_text("main")
+
+
+def test_pointer_gives_the_latitude_and_longitude_that_proj_does(show, boat_run):
+    page, projection = show(render_report(boat_run)), boat_run.scenario.chart.projection
+    page.hover("#map", position={"x": 300, "y": 100})
+    lon, lat = projection.to_lon_lat(*page.evaluate("map.placeAt(300, 100)"))
+    told = [float(each) for each in page.inner_text("#pointer").split(",")]
+    assert told == pytest.approx([lat, lon], abs=1e-5)
+    lon, lat = projection.to_lon_lat(-60e3, 80e3)
+    assert page.evaluate("latLonAt([-60e3, 80e3])") == pytest.approx(
+        {"lat": lat, "lon": lon}, abs=1e-7
+    )
+
+
+def test_labels_keep_apart_and_the_inset_is_off_the_map(show, mission_with):
+    robots = [{"name": f"a long name {k}"} for k in range(9)]
+    team, shape = {"vehicle": "wamv", "robots": robots}, {"shape": "grid"}
+    scenario = mission_with(team=team, formation=shape, route={"goal": [150, 0]})
+    page = show(render_report(shoal.simulate(scenario.mission)))
+    labels = page.evaluate("map.taken.filter((box) => box.text)")
+    assert sum("name" in each["text"] for each in labels) >= 4
+    assert not [pair for pair in combinations(labels, 2) if _overlap(*pair)]
+    for width in (1280, 768):
+        page.set_viewport_size({"width": width, "height": 900})
+        boxes = page.evaluate("[map, inset].map((view) => view.canvas.getBoundingClientRect())")
+        assert boxes[1]["width"] > 100 and not _overlap(*boxes)
+
+
+def _overlap(a, b):
+    sides = (("left", "right"), ("top", "bottom"))
+    return all(a[low] < b[high] and b[low] < a[high] for low, high in sides)
+
+
+def test_plots_zoom_together_space_plays_and_routine_is_folded(show, boat_run):
+    page = show(render_report(boat_run))
+    plot = page.locator(".plot canvas").first
+    plot.drag_to(plot, source_position={"x": 150, "y": 80}, target_position={"x": 250, "y": 80})
+    spans = page.evaluate("plots.map((plot) => plot.span)")
+    assert spans == spans[:1] * 5 and 0 < spans[0][0] < spans[0][1] < page.evaluate("end / 2")
+    plot.click(position={"x": 200, "y": 80})
+    assert spans[0][0] < page.evaluate("player.t") < spans[0][1]
+    plot.dblclick(position={"x": 200, "y": 80})
+    assert page.evaluate("plots[4].span") == pytest.approx([0, boat_run.summary["duration"]])
+    assert "In formation" not in page.inner_text("#events")
+    page.check("#routine")
+    assert re.search(r"\d:\d\d\s+In formation", page.inner_text("#events"))
+    t = page.evaluate("player.t")
+    page.keyboard.press("Space")
+    page.wait_for_function(f"() => player.t > {t}")
+    page.keyboard.press("Space")
+    assert not page.evaluate("player.playing") and page.is_checked("#routine")
 
 
 def test_notebook_frame_runs_the_replay(show, boat_run):

@@ -1,5 +1,7 @@
 """The figures that sum a run up, in words, for the report and the terminal."""
 
+import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from shoal.results.run import Run
@@ -50,7 +52,19 @@ def duration(seconds: float) -> str:
     )
 
 
-def key_figures(run: Run) -> list[Figure]:
+def clock(seconds: float) -> str:
+    """A time as every page gives it: 2:03, or 1:02:03."""
+    minutes, rest = divmod(int(seconds + 1e-6), 60)
+    hours = f"{minutes // 60}:{minutes % 60:02d}" if minutes >= 60 else minutes
+    return f"{hours}:{rest:02d}"
+
+
+def on_the_clock(sentence: str) -> str:
+    """A sentence of the summary, with each `t = 123.4 s` as a page gives it."""
+    return re.sub(r"\bt = (\d+(?:\.\d+)?) s\b", lambda found: clock(float(found[1])), sentence)
+
+
+def key_figures(run: Run, time: Callable[[float], str] = duration) -> list[Figure]:
     summary, settings = run.summary, run.scenario.settings
     robots, steady = summary["robots"], summary.get("formation_rmse_steady")
     travelled = sum(robot["distance"] or 0 for robot in robots) / len(robots)
@@ -62,11 +76,11 @@ def key_figures(run: Run) -> list[Figure]:
         return Figure(label, metres(least), f"limit {limit:g} m", least < limit)
 
     arrived = summary["arrived"]
-    after = [f" after {duration(e['t'])}" for e in run.events if e["kind"] == "arrival"]
+    after = [f" after {time(e['t'])}" for e in run.events if e["kind"] == "arrival"]
     figures = [
         Figure(
             "Time",
-            duration(summary["duration"]),
+            time(summary["duration"]),
             "".join(["arrived", *after]) if arrived else "did not arrive",
             not arrived,
         ),

@@ -3,63 +3,22 @@
 import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
-
-import jinja2
-from markupsafe import Markup
 
 from shoal.errors import InputError
 from shoal.mission.schema import Mission
-from shoal.results.palette import ROBOT_COLOURS
+from shoal.results.palette import ROBOT_COLOURS, colours
 from shoal.results.report import figures
 from shoal.results.report.packing import pack
 from shoal.results.report.plots import Plot, comparison_plots, run_plots
-from shoal.results.report.scene import build_scene
+from shoal.results.report.renderer import templates
+from shoal.results.report.scene import build_scene, comparison_scene
 from shoal.results.report.timeline import timeline
 from shoal.results.run import Run
 
 LARGEST_PAGE = 8_000_000  # bytes
 _MOST_RUNS = 50
 _MOST_ROWS = 100
-_PAGE = Path(__file__).with_name("page")
-
-
-def _script_data(data: Any) -> Markup:
-    """JSON in which no name can close the script or open a comment."""
-    text = json.dumps(data, separators=(",", ":"), allow_nan=False, ensure_ascii=False)
-    return Markup(text.replace("<", "\\u003c"))
-
-
-def _inline(name: str) -> Markup:
-    folder = _PAGE
-    if name.startswith("uPlot"):
-        spec = find_spec("uplot")  # found, not imported: that would load IPython
-        assert spec is not None and spec.origin is not None
-        folder = Path(spec.origin).with_name("static")
-    return Markup((folder / name).read_text(encoding="utf-8"))
-
-
-@cache
-def _templates() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_PAGE),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.globals.update(inline=_inline, colours=ROBOT_COLOURS)
-    environment.filters.update(
-        script_data=_script_data,
-        metres=figures.metres,
-        energy=figures.energy,
-        share=figures.share,
-        duration=figures.duration,
-    )
-    return environment
 
 
 def _packed(plots: list[Plot]) -> list[dict[str, Any]]:
@@ -119,13 +78,13 @@ def render_report(run: Run) -> str:
         omissions: list[str] = []
         scene = build_scene(run, detail, omissions)
         page = (
-            _templates()
+            templates()
             .get_template("report.html")
             .render(
                 summary=run.summary,
                 unchecked=unchecked,
                 notes=[note for note in run.summary.get("notes", []) if note not in unchecked],
-                figures=figures.key_figures(run),
+                figures=figures.key_figures(run, figures.clock),
                 set_up=_set_up(run),
                 moments=moments,
                 unlisted=unlisted,
@@ -149,7 +108,7 @@ def _leaves(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
 
 
 def render_comparison(labels: Sequence[str], runs: Sequence[Run]) -> str:
-    """Several runs side by side: their verdicts, what differs in their missions, and plots."""
+    """Several runs side by side: their verdicts, what differs in their missions, a map, plots."""
     if len(runs) > _MOST_RUNS:
         cause = f"{len(runs)} runs pass the limit of {_MOST_RUNS} in one comparison."
         raise InputError(cause, "Use `shoal sweep` for more.")
@@ -161,15 +120,25 @@ def render_comparison(labels: Sequence[str], runs: Sequence[Run]) -> str:
     values = {
         key: [mission.get(key, figures.NOT_APPLICABLE) for mission in missions] for key in keys
     }
-    each = [{figure.label: figure for figure in figures.key_figures(run)} for run in runs]
+    each = [
+        {figure.label: figure for figure in figures.key_figures(run, figures.clock)} for run in runs
+    ]
+    scene, tracks = comparison_scene(runs)
+    drawn = [
+        {"label": label, "colour": colour, "tracks": lines}
+        for label, colour, lines in zip(labels, colours(len(runs)), tracks, strict=True)
+        if lines
+    ]
+    plots = _packed(comparison_plots(labels, runs))
     return (
-        _templates()
+        templates()
         .get_template("comparison.html")
         .render(
             labels=labels,
             summaries=[run.summary for run in runs],
             figures={label: [one.get(label) for one in each] for run in each for label in run},
             differences={key: row for key, row in values.items() if len(set(row)) > 1},
-            data={"plots": _packed(comparison_plots(labels, runs)), "moments": []},
+            elsewhere=[label for label, lines in zip(labels, tracks, strict=True) if not lines],
+            data={"plots": plots, "moments": [], "scene": scene, "runs": drawn},
         )
     )

@@ -1,5 +1,6 @@
 """What the replay draws: the chart, the robots' frames, and what changed on the way."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,22 +8,21 @@ import shapely
 
 from shoal.arrays import Floats, Indices
 from shoal.results import columns
-from shoal.results.depth_bands import LANE_COLOUR, MARKED_COLOURS, depth_bands
 from shoal.results.judge.coverage import water_missed
+from shoal.results.report import chart_scene
 from shoal.results.report.packing import pack, pack_area, spread
 from shoal.results.report.timeline import breach_robots
 from shoal.results.run import Run, ships_of
+from shoal.world.chart import Projection
 from shoal.world.radiation import dose_rate
 
 # At full detail. The page is drawn again with less if it comes out too large.
 _SAMPLES = 260_000  # frames × robots
 _FRAMES = 6000
 _ROBOTS = 10_000
-_VERTICES = 100_000
-_OBSTACLES = 10_000
-_SHIPS = 500
 _ROUTE_POINTS = 60_000
 _LINKS = 100_000
+_ELSEWHERE = 50_000.0  # m from the first run's origin, in a comparison
 
 
 def build_scene(run: Run, detail: float, omissions: list[str]) -> dict[str, Any]:
@@ -39,6 +39,7 @@ def build_scene(run: Run, detail: float, omissions: list[str]) -> dict[str, Any]
     team, seen = _team(run, frames, robots)
     seen = np.vstack([seen[np.isfinite(seen).all(axis=1)], scenario.waypoints])
     routes = _routes(run, detail)
+    met = {each["ship"] for each in run.summary.get("encounters", [])}
     spatial = columns.is_spatial(run)
     marks = [source.at for source in scenario.chart.sources]
     seen = np.vstack([seen, *(points for _, points in routes), np.reshape(marks, (-1, 3))])
@@ -49,9 +50,10 @@ def build_scene(run: Run, detail: float, omissions: list[str]) -> dict[str, Any]
         "extent": [seen.min(axis=0).tolist(), seen.max(axis=0).tolist()],
         "chart": _chart(run, seen, detail, omissions),
         "routes": [{"t": t, "points": pack(points, 32)} for t, points in routes],
-        "waypoints": scenario.waypoints[spread(len(scenario.waypoints), 500)].round(3).tolist(),
+        "waypoints": chart_scene.waypoints_of(scenario),
+        "origin": chart_scene.origin_of(scenario.chart.projection),
         "passing": scenario.settings.passing,
-        "ships": _ships(run, detail),
+        "ships": chart_scene.ship_tracks(ships_of(run), met, detail),
         "links": _links(run, index, detail),
         "leaders": [[e["t"], index.get(e.get("robot", ""), -1)] for e in _events(run, "promotion")],
         "breaches": [
@@ -70,13 +72,10 @@ def _team(run: Run, frames: Indices, robots: Indices) -> tuple[dict[str, Any], F
     def shown(name: str) -> Floats:
         return columns.column(run, name)[np.ix_(frames, robots)]
 
-    scenario = run.scenario
     place = [shown(axis) for axis in "xyz"]
     moves = [bool(np.nanmax(np.abs(values), initial=0) > 0) for values in place]
     team = {
-        "names": [scenario.names[robot][:40] for robot in robots],
-        "radii": scenario.radii[robots].tolist(),
-        "boats": [int(scenario.specs[robot].steering == "hull") for robot in robots],
+        **chart_scene.hulls_of(run.scenario, robots),
         "failedAt": (shown("working") > 0).sum(axis=0).tolist(),  # a frame's index
         "place": [pack(place[0], 32), pack(place[1], 32), pack(place[2]) if moves[2] else None],
         "toSlot": [
@@ -89,80 +88,50 @@ def _team(run: Run, frames: Indices, robots: Indices) -> tuple[dict[str, Any], F
 
 
 def _chart(run: Run, seen: Floats, detail: float, omissions: list[str]) -> dict[str, Any]:
-    scenario, chart = run.scenario, run.scenario.chart
+    scenario, vertices = run.scenario, int(chart_scene.VERTICES * detail)
     low, high = seen.min(axis=0)[:2], seen.max(axis=0)[:2]
     margin = 2 * (high - low).max() + 100 * scenario.radii.max()
-    window = shapely.box(*(low - margin), *(high + margin))
-    vertices = int(_VERTICES * detail)
-    land = chart.land
-    if shapely.get_num_coordinates(land) > vertices:
-        land = land.intersection(window)
+    if shapely.get_num_coordinates(scenario.chart.land) > vertices:
         omissions.append("only the shore near the route, simplified")
     found = {e.get("obstacle"): e["t"] for e in reversed(_events(run, "discovery"))}
-    solids = list(enumerate(chart.obstacles))
-    if len(solids) > (most := int(_OBSTACLES * detail)):
+    solids = list(enumerate(scenario.chart.obstacles))
+    if len(solids) > (most := int(chart_scene.OBSTACLES * detail)):
         route = shapely.multipoints(seen[spread(len(seen), 200), :2])
         solids = sorted(solids, key=lambda pair: pair[1].footprint.distance(route))[:most]
         omissions.append(f"the {most:,} obstacles nearest the team")
-
-    def finite(*values: float) -> list[float | None]:
-        return [round(float(value), 4) if np.isfinite(value) else None for value in values]
-
-    obstacles = []
-    for i, solid in solids:
-        entry: dict[str, Any] = {"radius": solid.radius, "span": finite(solid.bottom, solid.top)}
-        if isinstance(solid.footprint, shapely.Point):
-            entry["at"] = finite(solid.footprint.x, solid.footprint.y)
-        else:
-            grown = solid.footprint.buffer(solid.radius, 4) if solid.radius else solid.footprint
-            entry["area"] = pack_area(grown, max(vertices // len(solids), 50))
-        if solid.moves:
-            entry["velocity"] = solid.velocity
-        if not solid.known:
-            entry["foundAt"] = found.get(i)
-        obstacles.append(entry)
-    water = np.zeros((1, 3))
-    chart.current.sample(scenario.waypoints[:1], 0.0, water)
+    missed = water_missed(scenario, run.trajectory) if scenario.survey else None
     return {
-        "land": pack_area(land, vertices),
-        "depths": [
-            {"label": label, "colour": colour, "area": pack_area(area, vertices // 4)}
-            for label, colour, area in depth_bands(scenario, window)
-        ],
-        "marked": [
-            {
-                "colour": MARKED_COLOURS.get(each.kind, LANE_COLOUR),
-                "area": pack_area(each.outline, 500),
-            }
-            for each in chart.marked
-            if each.outline.intersects(window)
-        ][: int(_OBSTACLES * detail)],
-        "low": finite(*chart.low),
-        "high": finite(*chart.high),
-        "obstacles": obstacles,
-        "afloat": any(spec.floats for spec in scenario.specs),
-        "current": water[0, :2].tolist(),
-        "survey": pack_area(scenario.survey.outline, 1000) if scenario.survey else None,
-        "missed": pack_area(water_missed(scenario, run.trajectory), vertices // 4)
-        if scenario.survey
-        else None,
-        "swath": scenario.survey.swath if scenario.survey else None,
+        **chart_scene.ground_of(scenario, shapely.box(*(low - margin), *(high + margin)), detail),
+        **chart_scene.features_of(scenario, dict(solids), found, detail),
+        "missed": None if missed is None else pack_area(missed, vertices // 4),
     }
 
 
-def _ships(run: Run, detail: float) -> list[dict[str, Any]]:
-    """Those that the team met come first, and are named."""
-    met = {each["ship"] for each in run.summary.get("encounters", [])}
-    ships = sorted(ships_of(run), key=lambda ship: ship.name not in met)[: int(_SHIPS * detail)]
-    return [
-        {
-            "name": ship.name[:40],
-            "met": ship.name in met,
-            "size": [ship.length, ship.beam],
-            "knots": [pack(each, 32) for each in ship.knots[spread(len(ship.knots), 1000)].T],
-        }
-        for ship in ships
-    ]
+def comparison_scene(runs: Sequence[Run]) -> tuple[dict[str, Any], list[list[Any] | None]]:
+    """The first run's chart, and each run's tracks on it; None for a run that was elsewhere."""
+    first = runs[0].scenario
+    tracks = [_tracks(run, first.chart.projection, _SAMPLES // 4 // len(runs)) for run in runs]
+    seen = np.vstack([first.waypoints[:, :2], *(t.reshape(-1, 2) for t in tracks if t is not None)])
+    seen = np.pad(seen[np.isfinite(seen).all(axis=1)], ((0, 0), (0, 1)))
+    scene = {
+        "extent": [seen.min(axis=0).tolist(), seen.max(axis=0).tolist()],
+        "origin": chart_scene.origin_of(first.chart.projection),
+        "chart": _chart(runs[0], seen, 0.6, []) | {"missed": None},
+        "waypoints": chart_scene.waypoints_of(first),
+    }
+    return scene, [None if each is None else [pack(t, 32) for t in each] for each in tracks]
+
+
+def _tracks(run: Run, frame: Projection | None, samples: int) -> Floats | None:
+    """(robots, frames, 2), in the metres of another run's projection."""
+    robots, own = spread(len(run.scenario.names), 20), run.scenario.chart.projection
+    frames = spread(len(columns.times(run)), min(samples // len(robots), 1000))
+    x, y = (columns.column(run, axis)[np.ix_(frames, robots)].T for axis in "xy")
+    if own and frame:
+        x, y = frame.to_metres(*own.to_lon_lat(x, y))
+        if not (np.hypot(x, y) < _ELSEWHERE).any():
+            return None
+    return np.stack([x, y], axis=-1) if bool(own) == bool(frame) else None
 
 
 def _routes(run: Run, detail: float) -> list[tuple[float, Floats]]:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from typing import Any, NamedTuple
 
+from shoal.results.report.figures import on_the_clock
 from shoal.results.run import Run
 
 _MOST = 300
@@ -43,6 +44,7 @@ _KINDS = {
     "warning": ("{robot} says: {text}", "fault"),
     "source": ("Source placed", "route"),
 }
+_ROUTINE = ("form_up", "formed", "narrows", "waypoint")
 _DRAWN_ONLY = ("route", "links")
 
 
@@ -50,6 +52,7 @@ class Moment(NamedTuple):
     t: float
     words: str
     tone: str
+    routine: bool  # a run that goes to plan has many such, so the report folds them away
 
 
 def _moment(event: dict[str, Any]) -> Moment:
@@ -63,7 +66,9 @@ def _moment(event: dict[str, Any]) -> Moment:
         details = {k: f"{v:g}" if isinstance(v, float) else v for k, v in event.items()}
         words = pattern.format_map(defaultdict(str, details))
     reason = f": {event['reason']}" if event.get("reason") else ""
-    return Moment(float(event["t"]), (words + reason)[:200], tone)
+    routine = kind in _ROUTINE or (kind == "promotion" and not event["t"])
+    routine |= kind == "replan" and event.get("reason") == "the next leg"
+    return Moment(float(event["t"]), on_the_clock(words + reason)[:200], tone, routine)
 
 
 def breach_robots(event: dict[str, Any]) -> list[str]:

@@ -1,7 +1,8 @@
 // A canvas with an orthographic camera. With no tilt it is a map, north up.
 
 const TAU = 2 * Math.PI;
-const scene = data.scene;
+const INK = "#16324a";
+const LABEL_FONT = "600 12px system-ui, sans-serif";
 
 class View {
   constructor(canvas) {
@@ -9,13 +10,14 @@ class View {
     this.ctx = canvas.getContext("2d");
     this.centre = [0, 0, 0];
     this.scale = 1; // pixels a metre
+    this.labels = []; // that wait for `placeLabels`
+    this.taken = []; // boxes that no label may cover, until the next `measure`
     this.turn(0, 0);
     this.measure();
   }
 
-  measure() {
-    this.width = this.canvas.clientWidth || 300;
-    this.height = this.canvas.clientHeight || 200;
+  measure(width = this.canvas.clientWidth || 300, height = this.canvas.clientHeight || 200) {
+    Object.assign(this, { width, height, taken: [] });
     const size = [this.width, this.height].map((length) => Math.round(length * devicePixelRatio));
     if (this.canvas.width !== size[0] || this.canvas.height !== size[1]) [this.canvas.width, this.canvas.height] = size;
     this.ctx.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
@@ -36,6 +38,11 @@ class View {
       this.width / 2 + scale * (dx * right[0] + dy * right[1]),
       this.height / 2 - scale * (dx * up[0] + dy * up[1] + dz * up[2]),
     ];
+  }
+
+  // The place under a pixel, when there is no tilt.
+  placeAt(x, y) {
+    return [this.centre[0] + (x - this.width / 2) / this.scale, this.centre[1] - (y - this.height / 2) / this.scale];
   }
 
   // Larger is further from the eye.
@@ -64,14 +71,27 @@ class View {
   }
 
   // A path through flat coordinates: [x, y, …] at the height z, or [x, y, z, …] without one.
-  trace(points, z, path = new Path2D()) {
+  // A chart has too many points to draw them all, so it skips those that could not be seen.
+  trace(points, z, path = new Path2D(), margin = 20) {
     const stride = z === undefined ? 3 : 2;
-    let last = null;
+    const { centre, right, up, scale, width, height } = this;
+    let [lastX, lastY, heldX, heldY, beyond] = [NaN, NaN, NaN, NaN, 0];
     for (let i = 0; i < points.length; i += stride) {
-      const next = this.project(points[i], points[i + 1], z ?? points[i + 2]);
-      if (isNaN(next[0])) last = null;
-      else if (!last) path.moveTo(...(last = next));
-      else if (Math.abs(next[0] - last[0]) + Math.abs(next[1] - last[1]) > 0.7 || i + stride >= points.length) path.lineTo(...(last = next));
+      const dx = points[i] - centre[0], dy = points[i + 1] - centre[1], dz = (z ?? points[i + 2]) - centre[2];
+      const x = width / 2 + scale * (dx * right[0] + dy * right[1]);
+      const y = height / 2 - scale * (dx * up[0] + dy * up[1] + dz * up[2]);
+      const sides = (x < -margin) | ((x > width + margin) << 1) | ((y < -margin) << 2) | ((y > height + margin) << 3);
+      const final = i + stride >= points.length;
+      if (beyond & sides && !final) {
+        beyond &= sides;
+        heldX = x, heldY = y;
+        continue;
+      }
+      if (!isNaN(heldX)) path.lineTo(heldX, heldY);
+      if (isNaN(x)) lastX = NaN;
+      else if (isNaN(lastX)) path.moveTo((lastX = x), (lastY = y));
+      else if (Math.abs(x - lastX) + Math.abs(y - lastY) > 0.7 || sides || final) path.lineTo((lastX = x), (lastY = y));
+      heldX = NaN, beyond = sides;
     }
     return path;
   }
@@ -112,15 +132,45 @@ class View {
     for (const fill of [colour, shine]) this.paint(this.circle([x, y], radius), { fill, alpha });
   }
 
-  label(text, x, y, colour = "#16324a", align = "left") {
+  // Written at once, and kept clear of labels.
+  write(text, x, y, colour = INK, align = "left") {
     const ctx = this.ctx;
-    Object.assign(ctx, { font: "600 12px system-ui, sans-serif", textAlign: align, textBaseline: "middle" });
+    Object.assign(ctx, { font: LABEL_FONT, textAlign: align, textBaseline: "middle" });
     Object.assign(ctx, { fillStyle: colour, strokeStyle: "#ffffffd0", lineWidth: 3 });
     ctx.setLineDash([]);
     ctx.strokeText(text, x, y);
     ctx.fillText(text, x, y);
+    const width = ctx.measureText(text).width;
+    const left = x - width * { left: 0, center: 0.5, right: 1 }[align];
+    this.taken.push({ left, top: y - 7, right: left + width, bottom: y + 7, text });
+  }
+
+  // A name for the thing of that radius (pixels). Where there is not room for all, the least rank wins.
+  label(text, at, radius, colour = INK, rank = 1) {
+    if (this.sees(at, 0)) this.labels.push({ text, at, radius, colour, rank });
+  }
+
+  // Each label takes the first free place round its thing, or is left out.
+  placeLabels() {
+    const labels = this.labels.splice(0).sort((a, b) => a.rank - b.rank).slice(0, 200);
+    const square = ([x, y], half) => ({ left: x - half, top: y - half, right: x + half, bottom: y + half });
+    this.taken.push(...labels.map(({ at, radius }) => square(at, 0.7 * radius)));
+    this.ctx.font = LABEL_FONT;
+    for (const { text, at, radius, colour } of labels) {
+      const half = this.ctx.measureText(text).width / 2 + 1;
+      const places = [[1, -1], [1, 1], [-1, -1], [-1, 1], [1, 0], [-1, 0], [0, -1], [0, 1]].map(([east, south]) => {
+        const gap = (east && south ? 0.72 : 1) * radius + 2;
+        const [x, y] = [at[0] + east * (gap + half), at[1] + south * (gap + 8)];
+        return { x, y, left: x - half, top: y - 8, right: x + half, bottom: y + 8 };
+      });
+      const inView = (box) => box.left >= 0 && box.top >= 0 && box.right <= this.width && box.bottom <= this.height;
+      const free = places.find((box) => inView(box) && !this.taken.some((other) => overlap(box, other)));
+      if (free) this.write(text, free.x, free.y, colour, "center");
+    }
   }
 }
+
+const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
 
 // 1, 2 or 5 times a power of ten, no larger than `value`.
 function roundDown(value) {

@@ -47,7 +47,7 @@ function drawSources(view, t) {
   view.paint(outline, { fill: "#b42d5f28", stroke: "#b42d5f", width: 1.5 });
   const [x, y] = view.project(estimate[0], estimate[1], z);
   view.paint(new Path2D(`M${x - 7} ${y}h14M${x} ${y - 7}v14`), { stroke: "#501469", width: 2 });
-  view.label("Estimate", x + 13, y, "#501469");
+  view.label("Estimate", [x, y], 10, "#501469", 0);
 }
 
 function drawHeatKey(view) {
@@ -57,25 +57,26 @@ function drawHeatKey(view) {
     view.ctx.fillRect(x + i, y, 1.5, 9);
   }
   const [low, high] = scene.radiation.range.map((rate) => +rate.toPrecision(2));
-  view.label(String(low), x, y - 10);
-  view.label(`${high} µSv/h`, x + width, y - 10, undefined, "right");
+  view.write(String(low), x, y - 10);
+  view.write(`${high} µSv/h`, x + width, y - 10, undefined, "right");
 }
 
 function drawScale(view, full) {
   const length = roundDown((full ? 120 : 60) / view.scale);
   const y = view.height - 14;
   view.paint(new Path2D(`M14 ${y - 4}v4h${length * view.scale}v-4`), { stroke: "#16324a", width: 1.5 });
-  view.label(length >= 1000 ? `${length / 1000} km` : `${+length.toPrecision(1)} m`, 20, y - 10);
+  view.write(length >= 1000 ? `${length / 1000} km` : `${+length.toPrecision(1)} m`, 20, y - 10);
   if (!full) return;
+  view.taken.push({ left: 0, top: y - 90, right: 44, bottom: view.height });
   const pointer = (from, east, north, colour) => {
     const [dx, dy] = [view.right, view.up].map((axis) => (12 * (east * axis[0] + north * axis[1])) / Math.hypot(east, north));
     view.paint(arrow([from[0] - dx, from[1] + dy], [from[0] + dx, from[1] - dy]), { stroke: colour, width: 1.8 });
   };
   pointer([26, y - 42], 0, 1, "#16324a");
-  view.label("N", 40, y - 42);
+  view.write("N", 40, y - 42);
   const drift = Math.hypot(...world.current);
   if (drift > 0) {
     pointer([26, y - 74], ...world.current, "#0b6fb8");
-    view.label(`current ${threeDigits(drift)} m/s`, 44, y - 74, "#0b6fb8");
+    view.write(`current ${threeDigits(drift)} m/s`, 44, y - 74, "#0b6fb8");
   }
 }

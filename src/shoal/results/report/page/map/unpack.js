@@ -1,4 +1,4 @@
-// The page's data, with every array that packing.py packed restored.
+// Reading a page's data, with every array that packing.py packed restored; and writing text.
 
 function unpack({ bits, low, step, packed }) {
   const text = atob(packed);
@@ -9,9 +9,7 @@ function unpack({ bits, low, step, packed }) {
 }
 
 const byId = (id) => document.getElementById(id);
-const data = JSON.parse(byId("data").textContent, (_, value) =>
-  typeof value?.packed === "string" ? unpack(value) : value,
-);
+const readData = (text) => JSON.parse(text, (_, value) => (typeof value?.packed === "string" ? unpack(value) : value));
 
 // Names reach the page through textContent alone, so they stay text.
 function element(tag, parent, properties = {}) {
@@ -20,3 +18,13 @@ function element(tag, parent, properties = {}) {
 
 const threeDigits = (value) => String(Math.abs(value) >= 100 ? Math.round(value) : +value.toPrecision(3));
 const toneColour = (tone) => getComputedStyle(document.body).getPropertyValue(`--${tone}`);
+const lengthText = (metres) => (metres >= 1000 ? `${threeDigits(metres / 1000)} km` : `${threeDigits(metres)} m`);
+
+// As `clock` in figures.py: 2:03, or 1:02:03.
+function clockText(t, decimals = 0) {
+  const units = 10 ** decimals;
+  const rounded = Math.floor(t * units + 1e-6) / units;
+  const [hours, minutes] = [Math.floor(rounded / 3600), Math.floor(rounded / 60) % 60];
+  const seconds = (rounded % 60).toFixed(decimals).padStart(decimals ? 3 + decimals : 2, "0");
+  return hours ? `${hours}:${String(minutes).padStart(2, "0")}:${seconds}` : `${minutes}:${seconds}`;
+}

@@ -1,47 +1,7 @@
 // The robots at a moment: hulls, slots, trails, links, the leader and breaches.
 
-const team = scene.team;
-const count = team.names.length;
-const times = scene.times;
 const CROWD = 150; // beyond this many robots: one colour, and no trails
 const colourOf = (i) => data.colours[count > CROWD ? 0 : i % data.colours.length];
-const latest = (entries, t) => entries.findLast(([since]) => since <= t)?.[1];
-
-function frameBefore(t) {
-  let [low, high] = [0, times.length - 1];
-  while (low < high) {
-    const middle = (low + high + 1) >> 1;
-    if (times[middle] <= t) low = middle;
-    else high = middle - 1;
-  }
-  return low;
-}
-
-// Every robot at time t, between the two nearest frames.
-function robotsAt(t) {
-  const frame = frameBefore(t);
-  const next = Math.min(frame + 1, times.length - 1);
-  const share = next > frame ? (t - times[frame]) / (times[next] - times[frame]) : 0;
-  const robots = team.names.map((_, i) => {
-    const [a, b] = [frame * count + i, next * count + i];
-    const blend = (values) => (values ? values[a] + share * (values[b] - values[a]) : 0);
-    const place = team.place.map(blend);
-    const turn = ((team.yaw[b] - team.yaw[a] + 1.5 * TAU) % TAU) - Math.PI;
-    return {
-      i,
-      place,
-      slot: team.toSlot.map((values, axis) => place[axis] + blend(values)),
-      yaw: team.yaw[a] + share * turn,
-      working: frame < team.failedAt[i],
-      dose: blend(scene.radiation?.rate),
-    };
-  });
-  return { t, frame, robots };
-}
-
-const tracks = Array.from({ length: count > CROWD ? 0 : count }, (_, i) =>
-  Float64Array.from({ length: 3 * times.length }, (_, k) => team.place[k % 3]?.[Math.floor(k / 3) * count + i] ?? 0),
-);
 
 function teamBox({ robots }) {
   const placed = robots.filter((robot) => !isNaN(robot.place[0]));
@@ -51,11 +11,12 @@ function teamBox({ robots }) {
   return [Math.min, Math.max].map((pick) => places.reduce((corner, place) => corner.map((value, i) => pick(value, place[i]))));
 }
 
-function drawTrails(view, { frame, robots }) {
-  tracks.forEach((track, i) => {
-    const path = view.trace(track.subarray(0, 3 * (frame + 1)));
+function drawTrails(view, { trails = [], robots }) {
+  const swath = (world.swath ?? 0) * view.scale;
+  trails.forEach((trail, i) => {
+    const path = view.trace(trail, undefined, undefined, swath + 20);
     path.lineTo(...view.project(...robots[i].place));
-    if (world.swath) view.paint(path, { stroke: "#14936b", width: world.swath * view.scale, alpha: 0.1 });
+    if (swath) view.paint(path, { stroke: SURVEY.stroke, width: swath, alpha: 0.1 });
     view.paint(path, { stroke: colourOf(i), width: 1.5, alpha: count > 20 ? 0.35 : 0.7 });
   });
 }
@@ -63,6 +24,7 @@ function drawTrails(view, { frame, robots }) {
 function drawSlots(view, { robots }) {
   const [rings, tethers] = [new Path2D(), new Path2D()];
   for (const { i, place, slot, working } of robots) {
+    if (!slot) continue;
     const [at, radius] = [view.project(...slot), team.radii[i] * view.scale];
     if (!working || radius < 2 || !view.sees(at, radius)) continue;
     view.circle(at, radius + 1, rings);
@@ -72,9 +34,9 @@ function drawSlots(view, { robots }) {
   view.paint(tethers, { stroke: "#16324a", alpha: 0.3 });
 }
 
-function drawLinks(view, { t, robots }) {
+function drawLinks(view, { links = [], robots }) {
   const path = new Path2D();
-  for (const [listener, speaker] of latest(scene.links, t) ?? []) {
+  for (const [listener, speaker] of links) {
     if (robots[listener].working && robots[speaker].working) view.trace([...robots[speaker].place, ...robots[listener].place], undefined, path);
   }
   view.paint(path, { stroke: "#0f9bb0", width: 1.2, alpha: 0.55 });
@@ -123,26 +85,18 @@ function drawCrowd(view, { robots }) {
 }
 
 function drawRobots(view, moment, named) {
-  const { t, robots } = moment;
+  const { robots, alarms = [] } = moment;
+  if (!robots.length) return;
   const pixels = team.radii[0] * view.scale;
   if (count > CROWD && pixels < 3) drawCrowd(view, moment);
   else for (const robot of [...robots].sort((a, b) => view.depth(...b.place) - view.depth(...a.place))) drawHull(view, robot);
-  const leader = robots[latest(scene.leaders, t)];
+  const leader = robots[moment.leader];
   if (leader?.working && pixels > 2) {
     view.paint(view.circle(view.project(...leader.place), team.radii[leader.i] * view.scale + 3.5), { stroke: "#f0b400", width: 2 });
   }
-  for (const { place, i, since } of breaches) {
-    if (since > t) continue;
+  for (const { place, i } of alarms) {
     view.paint(view.circle(view.project(...place), Math.max(team.radii[i] * view.scale + 5, 9)), { fill: "#d12f3f20", stroke: "#d12f3f", width: 2 });
   }
-  if (!named || pixels < (count > 20 ? 9 : 4)) return;
-  for (const { i, place } of robots) {
-    const [at, radius] = [view.project(...place), team.radii[i] * view.scale];
-    if (view.sees(at, 0)) view.label(team.names[i], at[0] + 0.8 * radius + 4, at[1] - 0.8 * radius - 5, colourOf(i));
-  }
+  if (!named || pixels < (count > 20 ? 9 : 2)) return;
+  for (const { i, place } of robots) view.label(team.names[i], view.project(...place), team.radii[i] * view.scale + 2, colourOf(i));
 }
-
-const breaches = scene.breaches.flatMap(([since, who]) => {
-  const { robots } = robotsAt(since);
-  return who.map((i) => ({ i, since, place: robots[i].place }));
-});

@@ -1,26 +1,13 @@
 // The world under the team: water, land, walls, obstacles and routes, as known at a moment.
 
-const world = scene.chart;
-const ground = world.afloat
-  ? { open: "#dcedf6", grid: "#c9e0ee", shallows: "#cbe3f1", land: "#f1ead5", shore: "#a79b78" }
-  : { open: "#f7f8f6", grid: "#e8ebe7", shallows: null, land: "#56626f", shore: "#56626f" };
+const WATER = { open: "#dcedf6", grid: "#c9e0ee", shallows: "#cbe3f1", land: "#f1ead5", shore: "#a79b78" };
+const FLOOR = { open: "#f7f8f6", grid: "#e8ebe7", shallows: null, land: "#56626f", shore: "#56626f" };
+const SURVEY = { fill: "#14936b14", stroke: "#14936b", width: 1.5, dash: [7, 4], rule: "evenodd" };
 const SOLID = { fill: "#8d99a5", stroke: "#5d6a77" };
 const FOUND = { fill: "#e7a55a", stroke: "#b06a14" };
 const UNKNOWN = { fill: "#ffffff50", stroke: "#8d99a5", dash: [4, 4] };
 const TRAFFIC = { fill: "#4a5563", stroke: "#222b35" };
 
-// The box that the 3-D view draws: the walls, or else a margin round all that happens.
-const box = (() => {
-  const [low, high] = scene.extent.map((corner) => [...corner]);
-  const margin = 0.12 * Math.max(...high.map((value, i) => value - low[i])) + 4 * scene.team.radii[0];
-  for (const i of [0, 1, 2]) {
-    const reach = i === 2 ? margin / 2 : margin;
-    low[i] = world.low[i] !== null && world.low[i] > low[i] - 5 * reach ? world.low[i] : low[i] - reach;
-    high[i] = world.high[i] !== null && world.high[i] < high[i] + 5 * reach ? world.high[i] : high[i] + reach;
-  }
-  return [low, high];
-})();
-const floor = box[0][2];
 const rectangle = ([x0, y0], [x1, y1]) => [x0, y0, x1, y0, x1, y1, x0, y1, x0, y0];
 
 function drawGrid(view) {
@@ -38,13 +25,13 @@ function drawGrid(view) {
     view.paint(edges, { stroke: "#93b7cf" });
     for (const z of [floor, high[2]]) {
       const [x, y] = view.project(low[0], low[1], z);
-      view.label(`z ${threeDigits(z)} m`, x - 6, y, "#5b7083", "right");
+      view.write(`z ${threeDigits(z)} m`, x - 6, y, "#5b7083", "right");
     }
   }
   view.paint(lines, { stroke: view.tilt ? "#b2d0e3" : ground.grid });
 }
 
-function drawGround(view) {
+function paintGround(view) {
   view.ctx.fillStyle = ground.open;
   view.ctx.fillRect(0, 0, view.width, view.height);
   for (const band of view.tilt ? [] : world.depths) view.paint(view.area(band.area, floor), { fill: band.colour, rule: "evenodd" });
@@ -60,18 +47,29 @@ function drawGround(view) {
     view.paint(walls, { stroke: "#8d99a5", width: 1.5 });
   }
   for (const { area, colour } of world.marked) view.paint(view.area(area, floor), { stroke: colour, dash: [5, 3], alpha: 0.7 });
-  if (world.survey) view.paint(view.area(world.survey, floor), { fill: "#14936b14", stroke: "#14936b", width: 1.5, dash: [7, 4], rule: "evenodd" });
-  if (world.missed) view.paint(view.area(world.missed, floor), { fill: "#d12f3f99", rule: "evenodd" });
 }
 
-function drawDepthKey(view) {
-  if (view.tilt) return;
-  world.depths.forEach(({ label, colour }, i) => {
-    const [swatch, y] = [new Path2D(), view.height - 96 - 16 * i];
-    swatch.rect(12, y - 6, 14, 12);
-    view.paint(swatch, { fill: colour, stroke: "#5b7083" });
-    view.label(label, 32, y, "#16324a", "left");
-  });
+// The ground is slow to paint, so a view keeps its picture. During a gesture that is only stretched.
+function drawGround(view) {
+  if (view.tilt) return paintGround(view);
+  const { ctx, canvas, width, height } = view;
+  const kept = (view.ground ??= new View(document.createElement("canvas")));
+  const fits = kept.land === world.land && kept.canvas.width === canvas.width && kept.canvas.height === canvas.height;
+  const moved = kept.scale !== view.scale || kept.centre.some((value, i) => value !== view.centre[i]);
+  if (!fits || (moved && !view.moving)) {
+    kept.measure(width, height);
+    Object.assign(kept, { land: world.land, scale: view.scale, centre: [...view.centre] });
+    paintGround(kept);
+  }
+  const [x, y] = view.project(...kept.placeAt(0, 0), 0);
+  ctx.fillStyle = ground.open;
+  ctx.fillRect(0, 0, width, height);
+  ctx.drawImage(kept.canvas, x, y, (width * view.scale) / kept.scale, (height * view.scale) / kept.scale);
+}
+
+function drawSurvey(view) {
+  if (world.survey) view.paint(view.area(world.survey, floor), SURVEY);
+  if (world.missed) view.paint(view.area(world.missed, floor), { fill: "#d12f3f99", rule: "evenodd" });
 }
 
 function drawPrism(view, area, bottom, top, style) {
@@ -125,13 +123,31 @@ function drawRoutes(view, t) {
     const style = i === planned.length - 1 ? { width: 1.5, dash: [6, 5], alpha: 0.6 } : { dash: [1, 4], alpha: 0.4 };
     view.paint(view.trace(route.points), { stroke: "#16324a", ...style });
   });
+  if (!scene.waypoints.length) return;
   const [start, goal] = [scene.waypoints[0], scene.waypoints.at(-1)];
   for (const place of world.survey ? [start, goal] : scene.waypoints) {
     const end = place === start || place === goal;
-    view.paint(view.circle(view.project(...place), end ? 4.5 : 2.5), { fill: place === goal ? "#16324a" : "#fff", stroke: "#16324a", width: 1.5 });
+    view.paint(view.circle(view.project(...place), end ? 4.5 : 2.5), { fill: place === goal ? INK : "#fff", stroke: INK, width: 1.5 });
   }
-  for (const [name, place] of [["Start", start], ["Goal", goal]]) {
-    const [x, y] = view.project(...place);
-    view.label(name, x, y + (place === goal ? -16 : 17), "#16324a", "center");
+  const ends = start.every((value, i) => value === goal[i]) ? { "Start and goal": start } : { Start: start, Goal: goal };
+  for (const [name, place] of Object.entries(ends)) view.label(name, view.project(...place), 7, INK, 0);
+}
+
+// A plan, as planned_way.py gives it: the water between the team's two wings, and the way itself.
+function drawWay(view, { legs, onward, hull }, colour, alpha = 1) {
+  for (const { centre, wings, tracks, swath } of legs) {
+    const beam = Math.max((swath ?? hull) * view.scale, 1);
+    if (wings) {
+      const band = view.trace(wings, 0, undefined, beam + 20);
+      view.paint(band, { fill: colour, alpha: 0.2 * alpha });
+      view.paint(band, { stroke: colour, width: Math.max(beam, 1.5), alpha: 0.22 * alpha });
+    }
+    tracks.forEach((track, i) => {
+      const path = view.trace(track, 0, undefined, beam + 20);
+      if (swath) view.paint(path, { stroke: SURVEY.stroke, width: beam, alpha: 0.1 * alpha });
+      view.paint(path, { stroke: colourOf(i), width: 1.2, alpha: 0.8 * alpha });
+    });
+    if (wings) view.paint(view.trace(centre, 0), { stroke: colour, width: 2, alpha });
   }
+  view.paint(view.trace(onward, 0), { stroke: colour, width: 1.5, dash: [6, 5], alpha });
 }

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+import urllib.error
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
@@ -244,8 +245,13 @@ class Rig:
         assert not future.done(), future.result().summary["reasons"]
         return future
 
-    def press(self, button: str) -> None:
-        self._ask(button, "POST")
+    def press(self, button: str, **arguments: Any) -> Any:
+        """The answer, or the refusal."""
+        try:
+            return json.loads(self._ask(button, "POST", json.dumps(arguments).encode()))
+        except urllib.error.HTTPError as refusal:
+            with refusal:
+                return json.loads(refusal.read())
 
     @property
     def state(self) -> dict:
@@ -269,8 +275,8 @@ class Rig:
             time.sleep(0.005)
         return time.monotonic() - began
 
-    def _ask(self, name: str, method: str) -> bytes:
-        request = urllib.request.Request(self.page + name, method=method)
+    def _ask(self, name: str, method: str, body: bytes | None = None) -> bytes:
+        request = urllib.request.Request(self.page + name, body, method=method)
         with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as answer:
             return answer.read()
 

@@ -1,24 +1,19 @@
 import http.client
 import json
-import os
-import shutil
 from urllib.parse import urlsplit
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 NAME = "<img src=x onerror=alert(1)>"
 
 
-def test_the_buttons_hold_resume_and_stop_the_team(rig):
-    if (chromium := shutil.which("chromium") or shutil.which("google-chrome")) is None:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("needs Chromium on PATH")
+def test_the_buttons_hold_resume_and_stop_the_team(rig, browser):
     world = {"obstacles": [{"at": [9, 9], "radius": 1, "velocity": [0, 0.01]}]}
     route = {"start": [0, 0], "goal": [300, 0], "speed": 1}
     bench = rig([{"name": NAME}, {}], name=NAME, world=world, route=route, live={"stale": 30})
     expect.set_options(timeout=30_000)
-    with sync_playwright() as playwright:
-        page, errors = playwright.chromium.launch(executable_path=chromium).new_page(), []
+    with browser.new_page() as page:
+        errors = []
         page.on("pageerror", errors.append)
         future = bench.get_under_way()
         page.goto(bench.page)
@@ -26,6 +21,8 @@ def test_the_buttons_hold_resume_and_stop_the_team(rig):
         expect(page.locator("#robots tr").first).to_contain_text(f"{NAME}armed, in GUIDED")
         assert len(bench.state["traffic"]) == 1
         page.set_viewport_size({"width": 360, "height": 740})
+        page.locator("th").last.scroll_into_view_if_needed()
+        expect(page.locator("#stop")).to_be_in_viewport(ratio=1)
         expect(page.locator("th").last).to_be_in_viewport(ratio=1)
         page.click("#hold")
         bench.wait_for(lambda: abs(bench.team.fleet.motion.velocity).max() < 0.05)
@@ -64,6 +61,8 @@ def test_only_the_page_itself_can_press_a_button(rig):
                     ask("GET", "{own}stop"),
                 )
             )
+            assert all(ask("GET", "{own}" + name)[1] for name in ("", "live.css", "live.js"))
+            assert json.loads(ask("GET", "{own}chart")[1])["waypoints"] == [[0, 0], [3, 0]]
             answer, body = ask("GET", "{own}state")
             assert json.loads(body)["phase"] == "under way"
             assert "frame-ancestors 'none'" in answer.getheader("Content-Security-Policy")

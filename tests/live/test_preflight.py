@@ -93,7 +93,7 @@ def test_a_serial_link_is_neither_emulated_nor_driven_in_lockstep(rig, mission_f
 
 def test_a_page_port_that_is_taken_is_named(rig):
     with socket.create_server(("127.0.0.1", 0)) as other:
-        assert_refused(rig(), "The live page cannot have port", page_port=other.getsockname()[1])
+        assert_refused(rig(), "The page cannot have port", page_port=other.getsockname()[1])
 
 
 def test_default_links_are_on_loopback(mission_with):

@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
 
 from shoal.pilot.radio.codec import Codec, Malformed, PlanIds
 from shoal.pilot.radio.findings import finding_of, obstacle_of
-from shoal.pilot.radio.messages import Move, Order, Packet, Sighting, Wreck
+from shoal.pilot.radio.messages import Command, Move, Order, Packet, Sighting, Wreck
 from shoal.pilot.radio.outbox import Outbox
 from shoal.pilot.radio.status import STATUS, measures, rounded
 from shoal.world.chart import Obstacle
@@ -39,8 +41,9 @@ def test_orders_and_sightings_come_through_whole_and_small(codec_for):
         *(codec.ids.first + 2, codec.ids.first, Move.DIVERT, 0, (0, 2, 3, 4)),
         wrecks=(Wreck(1, ROCK),), places=places, goal=(1.0, 2.0, 3.0), blocked=True,
     )  # fmt: skip
+    commanded = replace(regrouping, command=Command(300, "shape", shape="row"))
     sizes = []
-    for content in (revision, regrouping, Sighting(ROCK), Sighting(b"", 3)):
+    for content in (revision, regrouping, Sighting(ROCK), Sighting(b"", 3), commanded):
         data = codec.encode(Packet(2, 1.0, content))
         assert codec.decode(data, 1.5) == Packet(2, 1.0, content)
         sizes.append(len(data))

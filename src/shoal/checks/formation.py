@@ -27,16 +27,16 @@ def check_law(name: str) -> None:
 def check_formation(scenario: Scenario) -> None:
     mission = scenario.mission
     formation = first_formation(scenario.briefing)
-    shape = _check_shape(scenario, formation, mission.formation, ("formation",))
+    shape = check_shape(scenario, formation, mission.formation, ("formation",))
     for index, event in sorted(enumerate(mission.events), key=lambda pair: pair[1].at):
         if event.formation:
             formation = changed(formation, event.formation)
-            _check_shape(scenario, formation, event.formation, ("events", index, "formation"))
+            check_shape(scenario, formation, event.formation, ("events", index, "formation"))
     formation = first_formation(scenario.briefing)
     for index, via in enumerate(mission.route.via):
         if change := change_at(via):
             formation = changed(formation, change)
-            _check_shape(scenario, formation, change, ("route", "via", index, "formation"))
+            check_shape(scenario, formation, change, ("route", "via", index, "formation"))
     if mission.formation.law == "affine":
         check_affine(scenario, shape)
     if mission.formation.law == "consensus":
@@ -62,7 +62,7 @@ def check_formation(scenario: Scenario) -> None:
         )
 
 
-def _check_shape(
+def check_shape(
     scenario: Scenario, formation: FormationChange, written: FormationChange, key: Key
 ) -> Points:
     count = len(scenario.names)

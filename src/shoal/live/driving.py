@@ -15,6 +15,7 @@ from shoal.live.earth import earth_for
 from shoal.live.emulator.warm_up import warm_up
 from shoal.live.fleet import LiveFleet
 from shoal.live.logbook import Logbook, logged_often
+from shoal.live.orders import OrderDesk
 from shoal.live.page import serving
 from shoal.live.sentry import Sentry
 from shoal.live.ship_watch import ShipWatch
@@ -46,9 +47,8 @@ def drive(scenario: Scenario, station: Station) -> Run:
         links = open_links(scenario, enumerate(addresses), earth, station, stack)
         sentry = Sentry(scenario, links, station.clock, locator)
         supervisor = Supervisor(sentry, journal)
-        station.say(
-            f"Live page: {stack.enter_context(serving(sentry, supervisor, station.page_port))}"
-        )
+        desk = OrderDesk(sentry, supervisor)
+        station.say(f"Live page: {stack.enter_context(serving(sentry, desk, station.page_port))}")
 
         def stop(signal: str) -> None:
             """The first stops the team. Another also cuts short the log of its coming to rest."""
@@ -69,13 +69,14 @@ def drive(scenario: Scenario, station: Station) -> Run:
         preflight.require_divers(sentry, book.first.plan)
         if station.arm:
             preflight.arm_team(sentry, station.say)
-        return _run(book, sentry, supervisor, journal, station, notes, ships)
+        return _run(book, sentry, supervisor, desk, journal, station, notes, ships)
 
 
 def _run(
     book: PlanBook,
     sentry: Sentry,
     supervisor: Supervisor,
+    desk: OrderDesk,
     journal: Journal,
     station: Station,
     notes: list[str],
@@ -90,7 +91,7 @@ def _run(
     supervisor.pilots, standing = pilots, Standing(pilots, in_step=True)
     motion = fleet.position, fleet.velocity, fleet.yaw, fleet.energy, fleet.steered
     sample = Sample(*motion, standing.slots, fleet.position, standing.silence, fleet.counts)
-    logbook = Logbook(sentry.scenario, sample, station, ships.ships)
+    logbook = Logbook(sentry.scenario, sample, station, desk, ships.ships)
 
     def record(t: float) -> None:
         standing.update()

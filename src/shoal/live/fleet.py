@@ -21,7 +21,7 @@ from shoal.world.sensors import Sensors
 
 class LiveFleet:
     def __init__(self, sentry: Sentry, book: PlanBook, journal: Journal, ships: ShipWatch) -> None:
-        self._ships = ships
+        self.ships = ships
         self._sentry, self._journal, scenario = sentry, journal, sentry.scenario
         count = len(scenario.names)
         # The mission's own obstacles are played as in the rehearsal, beside any that are reported.
@@ -64,7 +64,7 @@ class LiveFleet:
         obstacles = self.sensors.obstacles(time, position, rows)
         obstacles += [(row, body) for body in self._sightings.among(others) for row in rows[:1]]
         contacts = with_traffic(contacts, self.traffic)
-        ships = self._ships.fixes(time, now, heard, position, rows)
+        ships = self.ships.fixes(time, now, heard, position, rows)
         return Percepts(
             time,
             position,

@@ -68,6 +68,7 @@ class Link(ABC):
         self._now, self._began = 0.0, math.inf  # the last poll, and the first command
         self.fix: Fix | None = None
         self.energy = 0.0  # J, where the vehicle reports it
+        self.battery: float | None = None  # the share that is left, likewise
         self.loss: float | None = None  # the share of its recent messages that never came
         self.warnings: deque[str] = deque(maxlen=MOST_WARNINGS)  # its own, not yet shown
         self.last_warning = ""

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from shoal.live.clocks import repeating
+from shoal.live.orders import OrderDesk
 from shoal.live.station import Station
 from shoal.planning.source import SourceEstimator
 from shoal.planning.team.margins import FIX_SHARE
@@ -28,12 +29,18 @@ def logged_often(scenario: Scenario) -> Scenario:
 
 class Logbook:
     def __init__(
-        self, scenario: Scenario, sample: Sample, station: Station, ships: list[Ship] | None = None
+        self,
+        scenario: Scenario,
+        sample: Sample,
+        station: Station,
+        desk: OrderDesk,
+        ships: list[Ship] | None = None,
     ) -> None:
         assert station.claim_folder
         self._recorder = Recorder(scenario, sample, station.claim_folder(), ships=ships)
         self._scenario, self._sample, self._station = scenario, sample, station
         self._sources = SourceEstimator() if scenario.mission.route.seek else None
+        self._desk = desk
         self._lock = threading.Lock()
 
     def record(self, t: float) -> None:
@@ -46,6 +53,7 @@ class Logbook:
     def event(self, t: float, kind: str, **details: Any) -> None:
         with self._lock:
             self._recorder.event(t, kind, **details)
+        self._desk.hear(t, kind, **details)
         self._station.tell(t, kind, **details)
 
     def jump(self, row: int) -> None:
@@ -67,6 +75,7 @@ class Logbook:
 
     def finish(self, ending: Ending) -> Run:
         ending.extras["live"] = True
+        ending.notes += self._desk.notes
         if self._sources:
             noise = self._scenario.mission.sensing.position_noise
             found = self._sources.estimate(FIX_SHARE * noise)

@@ -233,10 +233,8 @@ class MavlinkLink(Link):
             self._acknowledged(message, now)
         elif kind == "PARAM_VALUE":
             self._parameters.hear(message)
-        elif kind == "BATTERY_STATUS" and message.id == 0 and message.energy_consumed >= 0:
-            if math.isnan(self._first_energy):
-                self._first_energy = message.energy_consumed
-            self.energy = 100.0 * (message.energy_consumed - self._first_energy)
+        elif kind == "BATTERY_STATUS" and message.id == 0:
+            self._take_battery(message)
         elif kind == "STATUSTEXT":
             self._take_warning(message, now)
         elif kind == "AIS_VESSEL":
@@ -297,6 +295,14 @@ class MavlinkLink(Link):
         fixed = fix_type >= mavlink.GPS_FIX_TYPE_3D_FIX
         self._uses_satellites |= fixed and not self.dives
         self._satellites = fixed or not self._uses_satellites
+
+    def _take_battery(self, message: Any) -> None:
+        """Either figure is -1 where the autopilot does not know it."""
+        self.battery = message.battery_remaining / 100 if message.battery_remaining >= 0 else None
+        if message.energy_consumed >= 0:
+            if math.isnan(self._first_energy):
+                self._first_energy = message.energy_consumed
+            self.energy = 100.0 * (message.energy_consumed - self._first_energy)
 
     def _take_warning(self, message: Any, now: float) -> None:
         text = printable(message.text)

@@ -21,6 +21,9 @@ _NEWS = {
     "hold": "Holding.",
     "standby": "The team holds. Unless you resume within {seconds:g} s, the mission ends.",
     "resume": "Resuming.",
+    "order": "Ordered to {words}.",
+    "refused": "The order was refused: {reason}",
+    "awaiting": "The team waits for the next order.",
 }
 _SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)

@@ -11,6 +11,7 @@ from shoal.live.link import Helm
 from shoal.live.sentry import Sentry
 from shoal.live.standby import Standby
 from shoal.pilot.pilots import Pilots
+from shoal.pilot.radio.messages import Command
 from shoal.results.outcome import share_done
 
 
@@ -21,6 +22,7 @@ class Supervisor:
         self.fleet: LiveFleet | None = None
         self.hold = False  # any thread may set it
         self.finished = False  # and this, to cut the run short
+        self.command: Command | None = None  # and this
         self._standby: Standby | None = None
         self._faulty: set[int] = set()
         self._made_way: set[int] = set()
@@ -41,6 +43,9 @@ class Supervisor:
             "route": (chief or self.pilots.book.first).plan.route_points,
             "slots": self.pilots.beliefs.slot,
             "traffic": discs + self.fleet.traffic[["x", "y", "radius"]].tolist(),
+            "time": self.fleet.steps.time,
+            "ships": list(self.fleet.ships.ships),
+            "issued": chief and chief.dispatcher.issued,
         }
 
     def run(self, record: Callable[[float], None]) -> None:
@@ -64,6 +69,7 @@ class Supervisor:
                 pilots.leadership.held = held
                 if not self._standby:
                     self._journal.note(percepts.time, "hold" if held else "resume")
+            pilots.leadership.command = self.command
             velocities = pilots.step(percepts)
             record(percepts.time)
             over = pilots.finished and (pilots.halted or not self._standby)

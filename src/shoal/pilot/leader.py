@@ -15,7 +15,7 @@ from shoal.pilot.membership import PATIENCE, Roll, RollCall
 from shoal.pilot.ordering import Dispatcher
 from shoal.pilot.plans import PlanBook
 from shoal.pilot.radio.findings import Finding, obstacle_of
-from shoal.pilot.radio.messages import Move
+from shoal.pilot.radio.messages import Command, Move
 from shoal.pilot.radio.status import GIVING_WAY, LOW_BATTERY, OVERPOWERED, WAIT
 from shoal.pilot.strays import Strays
 from shoal.pilot.watchdog import Watchdog
@@ -34,6 +34,7 @@ class State(Enum):
     STOPPED = "it has given up"
     ARRIVED = "every robot is at rest in its last slot"
     HELD = "the operator holds the team"
+    AWAITING = "the team is where the operator sent it, and waits for the next command"
     RESTING = "the team is in its slots at the end of a leg"
     LISTENING = "it hears less than half of the team, and waits for the rest"
     ORDERING = "some robot has not taken up the new plan"
@@ -70,6 +71,7 @@ class Leader:
         self._resting_since: float | None = None
         self._reviewed_at = beliefs.time
         self._changing = self._end_checked = False
+        self._refused = 0  # the serial of the last command that could not be carried out
         self._form = self.plan.forms.name(self.plan.form_at(dispatcher.progress))
 
     @property
@@ -87,13 +89,15 @@ class Leader:
         self._form = "full"
         self._begin_plan()
 
-    def take_over(self, elected: bool) -> None:
+    def take_over(self, elected: bool, command: Command | None = None) -> None:
         """A successor goes on from what it last heard, under a plan that bears its own name."""
+        if command and self._is_new(command):  # it may have been refused, and long ago
+            self._refuse(command, "the team has a new leader. Give the order again.")
         self.dispatcher.elected = elected
         self.dispatcher.order(Move.KEEP)
         self.throttle = 0.0
 
-    def review(self, held: bool) -> None:
+    def review(self, held: bool, command: Command | None = None) -> None:
         if self.reason:
             return
         dispatcher, time = self.dispatcher, self._beliefs.time
@@ -106,7 +110,11 @@ class Leader:
                 self._strays.review()
             if self._turn_for_home() or self._replan(roll) or self._end_leg(roll):
                 roll = self._call_roll()
-            self.state = self._state(roll, held)
+            if command and self._is_new(command) and self._obey(command):
+                roll = self._call_roll()
+            before, self.state = self.state, self._state(roll, held)
+            if self.state is State.AWAITING and before is not State.AWAITING:
+                self._log("awaiting")
             self._watch_progress(roll)
         except NoRoute as error:
             wrecks = ", ".join(self.briefing.names[robot] for robot in dispatcher.hulls)
@@ -134,10 +142,14 @@ class Leader:
     def _state(self, roll: Roll, held: bool) -> State:
         time, timing = self._beliefs.time, self._beliefs.timing
         finished = self.rested and self.plan.final and not self._awaits_a_shape()
-        if finished and self.may_arrive and not roll.unsettled:
+        errand = self.dispatcher.issued.errand
+        may_arrive = self.may_arrive or bool(errand)  # an errand overrules a search
+        if finished and may_arrive and not roll.unsettled and errand != "go":
             return State.ARRIVED
         if held:
             return State.HELD
+        if errand == "go" and (finished or (self.state is State.AWAITING and self._end_checked)):
+            return State.AWAITING
         if self._resting_since is not None:
             return State.RESTING
         if self._short_handed and not self._may_go_on_alone():
@@ -216,12 +228,52 @@ class Leader:
         to_come = self.dispatcher.shape + 1 < len(self._book.formations)
         return stationary and to_come and not self._short_handed
 
-    def _change_shape(self) -> bool:
+    @property
+    def _may_change_shape(self) -> bool:
         """Robots that cannot be told keep the old shape, so a short-handed leader keeps it too."""
-        dispatcher, formations, due = self.dispatcher, self._book.formations, False
+        dispatcher = self.dispatcher
         # Robots with listed slots may have to pass each other, which single file does not allow.
         in_file = self._form in ("staggered", "column") and dispatcher.progress < self.plan.end
-        if self._short_handed or (in_file and dispatcher.issued.formation.assignment == "listed"):
+        listed = dispatcher.issued.formation.assignment == "listed"
+        return not self._short_handed and not (in_file and listed)
+
+    def _is_new(self, command: Command) -> bool:
+        return command.serial > max(self.dispatcher.issued.obeyed, self._refused)
+
+    def _refuse(self, command: Command, reason: str) -> None:
+        self._refused = command.serial
+        self._log("refused", serial=command.serial, reason=reason)
+
+    def _obey(self, command: Command) -> bool:
+        """A command that cannot be carried out leaves the team on the plan that it has."""
+        place, shape, carried = command.place, command.shape, command._replace(place=None)
+        try:
+            if not shape:
+                done = self._order(Move.DIVERT, "by order", goal=place, command=carried)
+            elif isinstance(self.plan, TrackPlan):
+                raise NoRoute("on lanes and into berths each robot keeps to its own track.")
+            elif not self._may_change_shape:
+                raise NoRoute("the team is in single file, or not all of it is heard.")
+            else:
+                done = self._order(Move.REVISE, reshaped=True, command=carried)
+                done = done or self._order(Move.REGROUP, command=carried)
+            if not done:
+                raise NoRoute("there is no safe way to take it up from here.")
+        except NoRoute as error:
+            self._refuse(command, str(error))
+            return False
+        words = f"change to {shape}" if shape else "come home"
+        if command.kind == "go":
+            words = f"go to {place_text(self.briefing, np.array(place))}"
+        self._log("order", serial=command.serial, order=command.kind, words=words)
+        if shape:
+            self._log("shape", shape=shape)
+            self._changing = True
+        return True
+
+    def _change_shape(self) -> bool:
+        dispatcher, formations, due = self.dispatcher, self._book.formations, False
+        if not self._may_change_shape:
             return False
         for at, formation in formations[dispatcher.shape + 1 :]:
             if at <= self._beliefs.time + 1e-9:
@@ -232,12 +284,13 @@ class Leader:
 
     def _turn_for_home(self) -> bool:
         dispatcher, leg = self.dispatcher, self.plan.leg
-        if not self.briefing.turns_for_home or dispatcher.issued.homeward:
+        errand = dispatcher.issued.errand
+        bound_home = errand == "home" if errand else dispatcher.issued.homeward
+        if not self.briefing.turns_for_home or bound_home:
             return False
         low = np.flatnonzero((dispatcher.statuses["flags"] & LOW_BATTERY > 0) & dispatcher.members)
-        if not len(low) or len(leg.waypoints_after(dispatcher.progress)) <= len(
-            self._book.planner.home
-        ) * (not isinstance(self.plan, Sweep)):
+        last_legs = len(self._book.planner.home) * (not errand and not isinstance(self.plan, Sweep))
+        if not len(low) or len(leg.waypoints_after(dispatcher.progress)) <= last_legs:
             return False
         self._log("low_battery", robot=self.briefing.names[low[0]])
         return self._order(Move.DIVERT, "to come home with the batteries' reserve")
@@ -357,7 +410,7 @@ class Leader:
         time, watchdog, dispatcher = self._beliefs.time, self._watchdog, self.dispatcher
         if self.state is State.ARRIVED or self._awaits_a_shape():
             watchdog.allow(time, 0.0, self.plan.leg.hold)
-        elif self.state is State.HELD:
+        elif self.state in (State.HELD, State.AWAITING):
             watchdog.limit += time - self._reviewed_at
         if time >= watchdog.limit - 1e-9 and self.state is not State.ARRIVED:
             self.timed_out = True

@@ -17,7 +17,7 @@ from shoal.pilot.membership import ELECTED, RollCall, find_heirs
 from shoal.pilot.ordering import Dispatcher
 from shoal.pilot.plans import IssuedPlan, PlanBook
 from shoal.pilot.radio.inbox import Heard
-from shoal.pilot.radio.messages import Sighting
+from shoal.pilot.radio.messages import Command, Sighting
 from shoal.pilot.radio.outbox import Outbox
 from shoal.pilot.radio.status import (
     ARRIVED,
@@ -67,6 +67,7 @@ class Leadership:
         self.leaders: dict[int, Leader] = {}
         self.timed_out = False
         self.held = False  # by the operator
+        self.command: Command | None = None  # the operator's newest
         self._seekers: dict[int, SeekSource] = {}
         self._watches: dict[int, KeepTheRules] = {}
         count = len(self._names)
@@ -108,9 +109,9 @@ class Leadership:
                 self._log_links(law.edges(leader.dispatcher.issued))
             if beliefs.ships and robot in self._watches:
                 self._watches[robot].review()
-            leader.review(self.held)
+            leader.review(self.held, self.command)
             self.timed_out |= leader.timed_out
-            if seeker := self._seekers.get(robot):
+            if (seeker := self._seekers.get(robot)) and not leader.dispatcher.issued.errand:
                 seeker.review(beliefs.time)
         for party in parties:
             self._succeed(party)
@@ -144,7 +145,7 @@ class Leadership:
         )
         for robot in party.rows[self._heirs[party.rows] > 0].tolist() if heirs else ():
             elected = self._heirs[robot] == ELECTED
-            self._promote(robot, party.issued, elected).take_over(elected)
+            self._promote(robot, party.issued, elected).take_over(elected, self.command)
 
     def _promote(self, robot: int, issued: IssuedPlan, elected: bool = True) -> Leader:
         beliefs, book = self._beliefs, self._book

@@ -14,7 +14,7 @@ from shoal.mission.rudder import widest_turn
 from shoal.pilot.jobs import Jobs
 from shoal.pilot.radio.codec import PlanIds
 from shoal.pilot.radio.findings import Finding, obstacle_of
-from shoal.pilot.radio.messages import Move, Order, Wreck
+from shoal.pilot.radio.messages import CommandKind, Move, Order, Wreck
 from shoal.pilot.rules import rules_for
 from shoal.planning.team.arranging import Roster
 from shoal.planning.team.form_up import Poses
@@ -43,6 +43,8 @@ class IssuedPlan:
     wrecks: tuple[Wreck, ...]
     formation: FormationChange
     homeward: bool = False  # the team has given up its job
+    obeyed: int = 0  # the serial of the operator's last command that was carried out
+    errand: CommandKind | None = None  # where the operator has sent the team, off its route
 
     @cached_property
     def belongs(self) -> Flags:
@@ -109,8 +111,7 @@ class PlanBook:
             issued = self._issued(
                 order.plan, plan, order.shape, stops, obstacles, order.wrecks, formation
             )
-            if parent.homeward or (order.move == Move.DIVERT and not order.goal):
-                issued = replace(issued, homeward=True)
+            issued = _with_purpose(issued, order, parent)
         else:
             return None
         self.orders[order.plan], self._plans[order.plan] = order, issued
@@ -131,10 +132,12 @@ class PlanBook:
         return DistanceField(chart, [*chart.obstacles, *found]) if found else self.planner.field
 
     def _formation(self, order: Order, parent: IssuedPlan) -> FormationChange:
-        """After the events that the order takes up, and the waypoint that it leaves."""
+        """After the events and the command that the order takes up, and the waypoint left."""
         changes, calls = self._changes[parent.shape : order.shape], parent.plan.leg.calls
         if order.move == Move.NEXT_LEG and calls and calls[-1].formation:
             changes = [*changes, calls[-1].formation]
+        if order.command and order.command.shape:
+            changes = [*changes, FormationChange(shape=order.command.shape)]
         return reduce(changed, changes, parent.formation)
 
     def _moved(self, order: Order, plan: Plan, formation: FormationChange) -> Plan | None:
@@ -185,3 +188,13 @@ class PlanBook:
         pace = Pace(plan, self.briefing, self.margins, self.planner.routing.whole_field)
         rules = rules_for(self.planner, plan, [obstacle_of(wreck.finding) for wreck in wrecks])
         return IssuedPlan(number, plan, pace, rules, shape, stops, obstacles, wrecks, formation)
+
+
+def _with_purpose(issued: IssuedPlan, order: Order, parent: IssuedPlan) -> IssuedPlan:
+    """Only a diversion changes where the team is bound, and at whose wish."""
+    command, homeward, errand = order.command, parent.homeward, parent.errand
+    if order.move == Move.DIVERT:
+        homeward |= not (order.goal or command)
+        errand = command.kind if command else None
+    obeyed = command.serial if command else parent.obeyed
+    return replace(issued, homeward=homeward, obeyed=obeyed, errand=errand)

@@ -1,131 +1,112 @@
-"use strict";
+// The console: the team as it is now, and the buttons that hold and stop it.
+
 const PERIOD = 200; // ms between looks at the team
 const LONGEST_TRAIL = 3000;
-const COLOURS = { good: "#0b6fb8", taken: "#b56d00", trouble: "#d12f3f" };
-const byId = (id) => document.getElementById(id);
-const trails = new Map();
-let chart;
+const LOW_BATTERY = 0.2;
+let state = null;
+let trails = null;
 
-const health = (robot) => (robot.trouble ? "trouble" : robot.taken ? "taken" : "good");
-const figure = (value, digits, unit) => (value == null ? "–" : `${value.toFixed(digits)} ${unit}`);
-
-async function ask(name, method = "GET") {
-  const answer = await fetch(name, { method, signal: AbortSignal.timeout(2000) });
-  if (!answer.ok) throw new Error(answer.statusText);
-  return answer;
-}
+const figure = (value, digits, unit = "") => (value == null ? "–" : `${value.toFixed(digits)} ${unit}`.trim());
+const isOver = (phase) => phase === "stopped" || phase === "arrived";
+const promptly = () => ({ signal: AbortSignal.timeout(2000) });
 
 function announce(phase, reason) {
   byId("phase").textContent = byId("phase").dataset.phase = phase;
-  byId("reason").textContent = reason ?? "";
-  byId("reason").hidden = !reason;
+  notify(reason);
 }
 
 function loseContact() {
-  const { phase } = byId("phase").dataset;
-  if (phase === "stopped" || phase === "arrived") return;
+  if (isOver(byId("phase").dataset.phase)) return;
   announce("no contact", "Shoal does not answer, so this page is old and its buttons may not work. Look at the terminal.");
 }
 
 function listRobots(robots) {
   byId("robots").replaceChildren();
-  for (const robot of robots) {
-    const row = byId("robots").insertRow();
-    row.className = health(robot);
-    const state = robot.trouble ?? (robot.taken ? `taken over: ${robot.state}` : robot.state);
-    const loss = robot.loss == null ? null : 100 * robot.loss;
-    const cells = [robot.name, state, figure(robot.age, 1, "s"), figure(loss, 0, "%"), figure(robot.speed, 2, "m/s")];
-    for (const text of cells) row.insertCell().textContent = text;
-    row.cells[1].appendChild(document.createElement("small")).textContent = robot.link;
-    if (robot.warning) row.cells[1].appendChild(document.createElement("small")).textContent = `It said: ${robot.warning}`;
-  }
-}
-
-/** The scale (pixels a metre) and the mapping that fit these points. */
-function fit(points, width, height) {
-  const [[west, east], [south, north]] = [0, 1].map((axis) => {
-    const values = points.map((point) => point[axis]);
-    return [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+  robots.forEach((robot, i) => {
+    const row = element("tr", byId("robots"), { className: robot.trouble ? "trouble" : robot.taken ? "taken" : "" });
+    const name = element("td", row);
+    element("i", name).style.background = colourOf(i);
+    element("b", name, { textContent: robot.name });
+    const condition = robot.trouble ?? (robot.taken ? `taken over: ${robot.state}` : robot.state);
+    for (const textContent of [condition, robot.link, robot.warning && `It said: ${robot.warning}`]) {
+      if (textContent) element("small", name, { textContent });
+    }
+    const percent = (share) => figure(share == null ? null : 100 * share, 0, "%");
+    for (const textContent of [figure(robot.age, 1, "s"), percent(robot.loss), figure(robot.speed, 1), percent(robot.battery)]) {
+      element("td", row, { textContent, className: "number" });
+    }
+    row.lastChild.classList.toggle("low", (robot.battery ?? 1) < LOW_BATTERY);
+    if (robot.used_wh) element("small", row.lastChild, { textContent: `${figure(robot.used_wh, 1, "Wh")} used` });
   });
-  const scale = Math.min(width / (east - west + 2 * chart.margin), height / (north - south + 2 * chart.margin));
-  const toScreen = ([x, y]) => [width / 2 + scale * (x - (west + east) / 2), height / 2 - scale * (y - (south + north) / 2)];
-  return { scale, toScreen };
 }
 
-function drawMap(state) {
-  const canvas = byId("map"), pen = canvas.getContext("2d");
-  const { clientWidth: width, clientHeight: height } = canvas;
-  [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
-  pen.scale(devicePixelRatio, devicePixelRatio);
-  pen.font = "13px system-ui, sans-serif";
-  const robots = state.robots.filter((robot) => robot.at), team = robots.map((robot) => robot.at);
-  const following = byId("follow").checked && team.length;
-  const { scale, toScreen } = fit(following ? team : [...team, ...state.route, ...chart.waypoints], width, height);
-  const trace = (lines) => {
-    const path = new Path2D();
-    for (const line of lines) line.forEach((point, k) => path[k ? "lineTo" : "moveTo"](...toScreen(point)));
-    return path;
-  };
-  const circle = (centre, radius) => {
-    const path = new Path2D();
-    path.arc(...toScreen(centre), radius, 0, 2 * Math.PI);
-    return path;
-  };
-  const stroke = (path, colour, dashes = []) => {
-    Object.assign(pen, { strokeStyle: colour, lineWidth: 1.5 }).setLineDash(dashes);
-    pen.stroke(path);
-  };
-  const fill = (path, colour) => Object.assign(pen, { fillStyle: colour }).fill(path, "evenodd");
+function listShips(ships) {
+  byId("traffic").hidden = !ships.length;
+  byId("ships").replaceChildren();
+  for (const { name, velocity, range } of ships.slice(0, 8)) {
+    const row = element("tr", byId("ships"));
+    const course = (450 - DEGREES * Math.atan2(velocity[1], velocity[0])) % 360;
+    element("td", row, { textContent: name });
+    for (const textContent of [`${lengthText(range)} off`, `${course.toFixed(0)}°`, figure(Math.hypot(...velocity), 1, "m/s")]) {
+      element("td", row, { textContent, className: "number" });
+    }
+  }
+}
 
-  Object.assign(pen, { fillStyle: "#dcecf7" }).fillRect(0, 0, width, height);
-  for (const solid of chart.solids) {
-    const shore = trace(solid);
-    fill(shore, "#e6dcc3");
-    stroke(shore, "#b3a682");
+function momentNow() {
+  const robots = state.robots.map(({ at, slot, yaw, taken }, i) => (
+    { i, yaw, place: at ?? [NaN, NaN, NaN], slot: slot && [...slot, 0], working: !taken }
+  ));
+  return { t: 0, robots, trails, alarms: robots.filter(({ i }) => state.robots[i].trouble) };
+}
+
+function drawTraffic(view) {
+  for (const [x, y, radius] of state.traffic) view.paint(view.circle(view.project(x, y, 0), Math.max(radius * view.scale, 3)), { fill: "#8a97a399" });
+  for (const { name, at, size, velocity } of state.ships) {
+    const inAMinute = [at[0] + 60 * velocity[0], at[1] + 60 * velocity[1]];
+    view.paint(view.trace([at[0], at[1], ...inAMinute], 0), { stroke: TRAFFIC.fill, dash: [2, 4] });
+    drawShip(view, at, size);
+    if (shows("names")) view.label(name, view.project(at[0], at[1], 0), 10, TRAFFIC.stroke, 2);
   }
-  if (chart.walls) {
-    const [west, south, east, north] = chart.walls;
-    stroke(trace([[[west, south], [east, south], [east, north], [west, north], [west, south]]]), "#5b7083");
-  }
-  stroke(trace([state.route]), "#0f9bb0", [6, 5]);
-  for (const point of chart.waypoints) fill(circle(point, 3), "#0f9bb0");
-  for (const [x, y, radius] of state.traffic) fill(circle([x, y], Math.max(radius * scale, 3)), "#8a97a399");
-  const places = team.map(toScreen);
-  for (const robot of robots) {
-    const trail = trails.get(robot.name) ?? [];
-    trails.set(robot.name, [...trail.slice(-LONGEST_TRAIL), robot.at]);
-    const radius = Math.max(robot.radius * scale, 6), colour = COLOURS[health(robot)];
-    const corner = (turn) => [Math.cos, Math.sin].map((f, axis) => robot.at[axis] + (radius / scale) * f(robot.yaw + turn));
-    stroke(trace([trail]), `${colour}66`);
-    if (robot.slot && !robot.taken) stroke(circle(robot.slot, radius), "#5b7083", [2, 3]);
-    fill(trace([[0, 2.5, -2.5].map(corner)]), colour);
-    const [x, y] = toScreen(robot.at);
-    const reach = 2 * radius + 3 + pen.measureText(robot.name).width;
-    const crowded = places.some(([u, v]) => (u !== x || v !== y) && u >= x && u - x < reach && Math.abs(v - y) < 13);
-    if (!crowded || health(robot) !== "good") pen.fillText(robot.name, x + radius + 3, y + 4);
-  }
-  const metres = 10 ** Math.floor(Math.log10(200 / scale));
-  Object.assign(pen, { fillStyle: "#16324a" }).fillRect(14, height - 16, metres * scale, 2);
-  pen.fillText(`${metres} m`, 14, height - 22);
+}
+
+function takeState(next) {
+  state = next;
+  trails ??= state.robots.map(() => []);
+  state.robots.forEach(({ at }, i) => {
+    const trail = trails[i];
+    if (!at || Math.hypot(at[0] - trail.at(-3), at[1] - trail.at(-2)) < team.radii[i] / 2) return;
+    if (trail.push(...at) > 3 * LONGEST_TRAIL) trail.splice(0, 3);
+  });
+  const placed = state.robots.filter((robot) => robot.at).map((robot) => robot.at);
+  scene.routes = [{ t: 0, points: state.route.flatMap(([x, y]) => [x, y, 0]) }];
+  // The extent only grows, so that the map holds still under a finger.
+  const places = [...placed, ...state.route, ...(proposal ? placesOn(proposal.way) : [])];
+  scene.extent = extentOf([...scene.extent, ...places], 0);
+  if (placed.length) camera.teamSize = Math.max(0.98 * camera.teamSize, sizeOfTeam(momentNow()));
+  announce(state.phase, state.reason);
+  byId("done").value = state.done;
+  byId("hold").disabled = isOver(state.phase) || state.hold;
+  byId("resume").disabled = isOver(state.phase) || !state.may_resume;
+  listRobots(state.robots);
+  listShips(state.ships);
+  showOrders();
 }
 
 async function refresh() {
   try {
-    chart ??= await (await ask("chart")).json();
-    const state = await (await ask("state")).json();
-    const over = state.phase === "stopped" || state.phase === "arrived";
-    byId("name").textContent = chart.name;
-    announce(state.phase, state.reason);
-    byId("done").value = state.done;
-    byId("hold").disabled = over || state.hold;
-    byId("resume").disabled = over || !state.may_resume;
-    listRobots(state.robots);
-    drawMap(state);
+    if (!scene) {
+      setScene(await ask("scene"));
+      byId("name").textContent = scene.name;
+    }
+    takeState(await ask("state", null, promptly()));
+    if (source) draw();
+    else show({ followable: true, moment: momentNow, under: drawTraffic, over: drawProposal, status: () => (aiming() ? "Click where the team is to go." : "") });
   } catch {
     loseContact();
   }
   setTimeout(refresh, PERIOD);
 }
 
-for (const name of ["hold", "resume", "stop"]) byId(name).onclick = () => ask(name, "POST").catch(loseContact);
+for (const name of ["hold", "resume", "stop"]) byId(name).onclick = () => ask(name, {}, promptly()).catch(loseContact);
 refresh();

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import BaseModel, ConfigDict, Field, JsonValue, TypeAdapter, ValidationError
 
 from shoal.arrays import Vector
+from shoal.pilot.radio.messages import Command
 
 Pose = tuple[float, float, float, float]  # x, y, z and yaw
 _PILOTS, _REPORT = b"p", b"r"
@@ -24,6 +25,7 @@ class Orders(_Message):
     arm: bool = False
     hold: bool = False
     stop: str | None = None  # the reason
+    command: Command | None = None
 
 
 class Muster(_Message):
@@ -33,6 +35,7 @@ class Muster(_Message):
     mission: str  # its fingerprint
     state: str = ""
     trouble: str | None = None
+    battery: float | None = None  # the share that is left, if its vehicle says
     pose: Pose | None = None  # until the start, and then that of the start
     obeys: bool = False
     origin: tuple[float, float] | None = None  # the first fix, in a mission with none of its own

@@ -83,7 +83,7 @@ class PilotLink(Link):
     def hear(self, message: object, now: float) -> None:
         self.heard_at = now
         if isinstance(message, Muster):
-            self.muster, board = message, self._board
+            self.muster, self.battery, board = message, message.battery, self._board
             if not self.stranger and message.orders.serial > board.orders.serial:
                 board.orders = message.orders  # another station's, or our own before a restart
             if message.pose and not self.report:

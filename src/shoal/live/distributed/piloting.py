@@ -178,6 +178,7 @@ class Voyage:
         if sentry.alarm and not pilots.halted:
             pilots.halted = True
             self._station.tell(self._steps.time, "stop", reason=sentry.alarm)
+        pilots.leadership.command = orders.command
         if orders.hold != pilots.leadership.held:
             pilots.leadership.held = orders.hold
             self._station.tell(self._steps.time, "hold" if orders.hold else "resume")
@@ -198,7 +199,7 @@ class Voyage:
             self._note(time, "takeover", robot=self._name, reason=f"it is {state}")
             pilots.retired = pilots.rows
         self._faulty = bool(fault)
-        self._exchange.stand(state=self._link.state)
+        self._exchange.stand(state=self._link.state, battery=self._link.battery)
         sentry.resume()
 
     def _percepts(self, fix: Fix) -> Percepts:

@@ -14,9 +14,11 @@ from shoal.live.distributed.pilot_link import PilotLink, Switchboard
 from shoal.live.distributed.team import REPORT_PERIOD, as_on_board, fingerprint, open_mesh
 from shoal.live.gaps import Gaps
 from shoal.live.logbook import Logbook, logged_often
+from shoal.live.orders import OrderDesk
 from shoal.live.page import serving
 from shoal.live.sentry import Sentry
 from shoal.live.station import Station, interrupted, on_signals
+from shoal.pilot.radio.messages import Command
 from shoal.results.run import Run
 from shoal.results.sample import Ending, Sample
 from shoal.world.scenario import Scenario
@@ -34,9 +36,8 @@ def watch(scenario: Scenario, station: Station) -> Run:
         links = {row: PilotLink(row, each, board, scenario) for row, each in enumerate(addresses)}
         sentry = Sentry(scenario, links, station.clock)
         watcher = Watcher(sentry, board, station)
-        station.say(
-            f"Live page: {stack.enter_context(serving(sentry, watcher, station.page_port))}"
-        )
+        page = stack.enter_context(serving(sentry, watcher.desk, station.page_port))
+        station.say(f"Live page: {page}")
         stack.enter_context(on_signals(watcher.signalled))
         stack.enter_context(sentry.watching())
         station.say("Waiting for the pilots on board.")
@@ -62,6 +63,7 @@ class Watcher:
         self._logbook: Logbook | None = None
         self._left: str | None = None  # why we stopped watching a team that goes on
         self._held = self._stop_logged = self.finished = False
+        self.desk = OrderDesk(sentry, self)
 
     @property
     def hold(self) -> bool:
@@ -71,6 +73,15 @@ class Watcher:
     def hold(self, held: bool) -> None:
         with self._sentry.lock:
             self._board.order(hold=held)
+
+    @property
+    def command(self) -> Command | None:
+        return self._board.orders.command
+
+    @command.setter
+    def command(self, command: Command | None) -> None:
+        with self._sentry.lock:
+            self._board.order(command=command)
 
     def resume(self) -> None:
         self.hold = False
@@ -88,6 +99,8 @@ class Watcher:
             "route": self._route,
             "slots": self._sample.slot,
             "traffic": [],
+            "time": self._steps.time,
+            "ships": self._scenario.chart.ships,
         }
 
     def signalled(self, name: str) -> None:
@@ -121,7 +134,7 @@ class Watcher:
         sentry, steps, links = self._sentry, self._steps, self._links.values()
         steps.start(min(link.began for link in links))
         steps.advance()
-        self._logbook = logbook = Logbook(self._scenario, self._sample, self._station)
+        self._logbook = logbook = Logbook(self._scenario, self._sample, self._station, self.desk)
         if steps.time > self._stale:  # all that is known of the time before is where it began
             for row, link in self._links.items():
                 pose = (link.muster and link.muster.pose) or [np.nan] * 4

@@ -7,17 +7,22 @@ so a message from another hour or another team fails the check.
 import struct
 from binascii import crc_hqx
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
+from shoal.mission.keys.formation import ShapeName
 from shoal.pilot.radio.findings import Finding, obstacle_of
-from shoal.pilot.radio.messages import Move, Order, Packet, Sighting, Wreck
+from shoal.pilot.radio.messages import Command, CommandKind, Move, Order, Packet, Sighting, Wreck
 from shoal.pilot.radio.status import MEASURES, STATUS, Statuses, flag_bits, scales_for
 from shoal.world.briefing import Briefing
 
 _STATUS, _ORDER, _SIGHTING = range(3)
 KIND_BITS, STAMP_BITS, TERM_BITS, SERIAL_BITS = 2, 16, 8, 8
+# Each kind of command, with its shape. One travels as its place in this list.
+_COMMANDS = [
+    (kind, shape) for kind in get_args(CommandKind) for shape in (None, *get_args(ShapeName))
+]
 
 
 class Malformed(Exception):
@@ -63,7 +68,7 @@ class Codec:
         self._header = [KIND_BITS, self.ids.robot_bits, STAMP_BITS]
         flags = flag_bits(briefing)
         self._status = [*self._header, flags, self.ids.bits, *self.scales["bits"].tolist()]
-        self._order = [*self._header, self.ids.bits, self.ids.bits, 3, *[1] * 6]
+        self._order = [*self._header, self.ids.bits, self.ids.bits, 3, *[1] * 7]
         self._sighting = [*self._header, self.ids.robot_bits]
         self.status_bytes = _size(self._status) + 2
 
@@ -83,6 +88,7 @@ class Codec:
         present = content.members is not None, bool(content.places), content.goal is not None
         flags = content.reshaped, content.recharted, content.blocked
         fields = [content.plan, content.parent, content.move, *flags, *present]
+        fields.append(content.command is not None)
         return self._sealed(_ORDER, robot, time, self._order, fields, self._order_body(content))
 
     def decode(self, data: bytes, now: float) -> Statuses | Packet:
@@ -130,6 +136,8 @@ class Codec:
 
     def _order_body(self, order: Order) -> bytes:
         body = _count(order.shape) + struct.pack("<d", order.progress)
+        if command := order.command:
+            body += _count(command.serial) + _count(_COMMANDS.index((command.kind, command.shape)))
         if order.members is not None:
             body += np.packbits(np.isin(np.arange(self._robots), order.members)).tobytes()
         body += _listed(order.obstacles) + _listed([wreck.finding for wreck in order.wrecks])
@@ -139,11 +147,11 @@ class Codec:
         return body + np.array(points, "<f4").tobytes()
 
     def _order_in(self, data: bytes) -> Order:
-        _, _, _, plan, parent, move, *flags, has_members, has_places, has_goal = _unpacked(
-            data, self._order
-        )
+        *fields, has_members, has_places, has_goal, has_command = _unpacked(data, self._order)
+        _, _, _, plan, parent, move, *flags = fields
         body, members = _Reader(data[_size(self._order) :]), None
         shape, (progress,) = body.count(), struct.unpack("<d", body.take(8))
+        command = body.command() if has_command else None
         if has_members:
             bits = np.unpackbits(np.frombuffer(body.take(-(-self._robots // 8)), np.uint8))
             members = tuple(np.flatnonzero(bits[: self._robots]).tolist())
@@ -164,6 +172,7 @@ class Codec:
             recharted=bool(flags[1]),
             blocked=bool(flags[2]),
             missed=missed,
+            command=command,
         )
 
 
@@ -212,6 +221,13 @@ class _Reader:
         while (byte := self.take(1)[0]) >= 128:
             number, shift = number | byte % 128 << shift, shift + 7
         return number | byte << shift
+
+    def command(self) -> Command:
+        serial, index = self.count(), self.count()
+        if index >= len(_COMMANDS):
+            raise Malformed
+        kind, shape = _COMMANDS[index]
+        return Command(serial, kind, shape=shape)
 
     def findings(self) -> tuple[Finding, ...]:
         findings = tuple(self.take(self.count()) for _ in range(self.count()))

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from shoal.arrays import Flags, Vector
+from shoal.mission.keys.formation import ShapeName
 from shoal.pilot.radio.findings import Finding
 from shoal.pilot.radio.status import Statuses
 
@@ -20,6 +21,18 @@ class Move(IntEnum):
     PARK = 5  # move off last slots that cannot be held
     DIVERT = 6  # give up the waypoints that are left, for `goal`; with none, for home
     SHEER = 7  # leave the route for a ship, by way of `places`, and take it up again at the last
+
+
+CommandKind = Literal["go", "home", "shape"]
+
+
+class Command(NamedTuple):
+    """What the operator asks of the team. The leader makes an order of it."""
+
+    serial: int  # from 1; a later one replaces an earlier
+    kind: CommandKind
+    place: Vector | None = None  # to go to; for home, None is the berths
+    shape: ShapeName | None = None
 
 
 class Wreck(NamedTuple):
@@ -47,6 +60,7 @@ class Order:
     recharted: bool = False
     blocked: bool = False
     missed: tuple[Vector, ...] = ()  # of a sweep: a robot, and from and to what progress
+    command: Command | None = None  # that it carries out, but for the place, which is `goal`
 
 
 @dataclass(frozen=True)

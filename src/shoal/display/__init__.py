@@ -1,0 +1,1 @@
+"""The local server, and the page that the studio and the live console both fill."""

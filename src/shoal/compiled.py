@@ -1,24 +1,27 @@
 """The `kernel` decorator: Numba compilation with a cache that cannot go stale.
 
-Numba rebuilds a cached function only when its own file changes, not when a kernel that it calls
-does. So each module's cache folder is named for its source and that of the kernels it imports.
-The folders are in the user's cache, which also serves a read-only install.
+Numba rebuilds a cached function when its own file is touched, but not when a kernel that it calls
+changes. So it is shown a copy of the file, in a folder that is named for the source and for all
+that this imports. Every install of the same source then shares one cache.
 """
 
 import hashlib
 import os
+import stat
 import tempfile
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from functools import cache, cached_property, partial, update_wrapper
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from types import FunctionType
+from typing import Any, TypeVar, cast, get_args, get_type_hints
 
 import numba
 import numpy as np
-from numba.core.dispatcher import Dispatcher
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Result = TypeVar("Result")
 
 # Without the GIL, a long search cannot hold up the thread that stops a live team.
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True}
@@ -26,14 +29,26 @@ _fingerprints: dict[str, str] = {}
 
 
 @cache
-def cache_folder() -> Path:
-    """Where compiled kernels are kept: `NUMBA_CACHE_DIR`, else the user's cache."""
-    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("shoal")) / "kernels"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return Path(tempfile.mkdtemp(prefix="shoal-kernels-"))
+def cache_folder() -> Path | None:
+    """Where compiled kernels are kept: `NUMBA_CACHE_DIR`, else the user's cache.
+
+    If that is read-only, the user's one folder among the temporary files; failing that, nowhere.
+    """
+    with suppress(OSError):
+        return _writable(Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("shoal")))
+    with suppress(OSError, AttributeError):  # Windows has no user ids
+        spare = Path(tempfile.gettempdir(), f"shoal-cache-{os.getuid()}")
+        spare.mkdir(mode=0o700, exist_ok=True)
+        found = spare.lstat()  # what is kept there is run, so nobody else may have put it there
+        if stat.S_ISDIR(found.st_mode) and found.st_uid == os.getuid() and not found.st_mode & 0o77:
+            return _writable(spare)
+    return None
+
+
+def _writable(cache: Path) -> Path:
+    folder = cache / "kernels"
+    folder.mkdir(parents=True, exist_ok=True)
+    tempfile.TemporaryFile(dir=folder).close()
     return folder
 
 
@@ -41,28 +56,75 @@ def _fingerprint(function: Callable[..., Any]) -> str:
     module = function.__module__
     if module not in _fingerprints:
         digest = hashlib.sha256(Path(function.__code__.co_filename).read_bytes())
-        digest.update(Path(__file__).read_bytes())  # Numba's own key leaves out the options
+        digest.update(repr(_OPTIONS).encode())  # Numba's own key leaves them out
         for value in function.__globals__.values():
-            if isinstance(value, Dispatcher):
-                digest.update(_fingerprints.get(value.py_func.__module__, "").encode())
-            elif isinstance(value, int | float | np.dtype):  # kernels bake imported constants in
-                digest.update(repr(value).encode())
+            digest.update(_baked_in(value).encode())
         _fingerprints[module] = digest.hexdigest()[:16]
     return _fingerprints[module]
 
 
-def _compile(function: Function, **options: Any) -> Function:
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder() / _fingerprint(function))
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
-    finally:
-        numba.config.CACHE_DIR = users_folder
+def _baked_in(value: Any) -> str:
+    """What a kernel's code may hold of something that its module imports."""
+    if isinstance(value, _Kernel):
+        return _fingerprints[value.function.__module__]
+    if isinstance(value, tuple):
+        return "".join(map(_baked_in, value))
+    if isinstance(value, type):
+        return " ".join(getattr(value, "_fields", ()))
+    return repr(value) if isinstance(value, int | float | np.dtype) else ""
+
+
+def _as_if_in(folder: Path, function: Callable[..., Any]) -> Callable[..., Any]:
+    source = Path(function.__code__.co_filename)
+    folder.mkdir(parents=True, exist_ok=True)
+    with suppress(FileExistsError), (folder / source.name).open("xb") as copy:
+        copy.write(source.read_bytes())
+    code = function.__code__.replace(co_filename=str(folder / source.name))
+    return FunctionType(code, function.__globals__, argdefs=function.__defaults__)
+
+
+class _Kernel:
+    """Most are only called by other kernels, and a way in from Python is slow to compile."""
+
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        update_wrapper(self, function)
+        self.function, self._options, self._name = function, options, _fingerprint(function)
+        self._entries: dict[Hashable, Callable[..., Any]] = {}
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self._from_python(*arguments, **named)
+
+    def entry(self, first: tuple[Any, ...], rest: tuple[Any, ...]) -> Callable[..., Any]:
+        """The compiled code for arguments like these."""
+        if (key := (_kind(first), _kind(rest))) not in self._entries:
+            values = map(_as_declared, (*first, *rest), self.function.__annotations__.values())
+            types = [*map(numba.typeof, values)]
+            types[len(first) :] = map(_in_any_layout, types[len(first) :])
+            self._entries[key] = self._from_python.compile(tuple(types))
+        return self._entries[key]
+
+    @cached_property
+    def _from_python(self) -> Any:
+        return self._dispatcher("outer")
+
+    @cached_property
+    def _from_kernels(self) -> Any:
+        return self._dispatcher("inner", no_cpython_wrapper=True)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.typeof(self._from_kernels)
+
+    def _dispatcher(self, folder: str, **options: Any) -> Any:
+        kept, function = cache_folder(), self.function
+        if kept:
+            function = _as_if_in(kept / self._name / folder, function)
+        return numba.njit(cache=bool(kept), **_OPTIONS, **self._options, **options)(function)
 
 
 def kernel(function: Function) -> Function:
     """Compile a hot loop on its first call."""
-    return _compile(function)
+    return cast(Function, _Kernel(function))
 
 
 def tight_kernel(function: Function) -> Function:
@@ -70,4 +132,43 @@ def tight_kernel(function: Function) -> Function:
 
     Without reference counting, handing arrays to inner kernels costs nothing.
     """
-    return _compile(function, _nrt=False)
+    return cast(Function, _Kernel(function, _nrt=False))
+
+
+def bound(function: Callable[..., Result], *first: Any) -> Callable[..., Result]:
+    """As `partial`, for a kernel that is called on every step: it finds the types only once.
+
+    For a small team that is most of a call's cost. Nothing checks them again, so the other
+    arguments must keep the types of the first call. Only a bare array's strides may change.
+    """
+    if not isinstance(function, _Kernel) or numba.config.DISABLE_JIT:
+        return partial(function, *first)
+    compiled: _Kernel = function
+
+    def first_call(*rest: Any) -> Any:
+        call.__setstate__((compiled.entry(first, rest), first, None, None))
+        return call(*rest)
+
+    call: Any = partial(first_call)
+    return cast(Callable[..., Result], call)
+
+
+def _kind(value: Any) -> Any:
+    """All that decides a value's Numba type, which is far slower to find."""
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.num
+    return (type(value), *map(_kind, value)) if isinstance(value, tuple) else type(value)
+
+
+def _as_declared(value: Any, annotation: Any) -> Any:
+    """A float that happens to be given as an integer must not be compiled as one."""
+    if isinstance(value, tuple):
+        named = hasattr(value, "_fields")
+        parts = get_type_hints(type(value)).values() if named else get_args(annotation)
+        items = [_as_declared(*pair) for pair in zip(value, parts, strict=True)]
+        return type(value)(*items) if named else tuple(items)
+    return float(value) if annotation is float else value
+
+
+def _in_any_layout(kind: Any) -> Any:
+    return kind.copy(layout="A") if isinstance(kind, numba.types.Array) else kind

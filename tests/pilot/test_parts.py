@@ -85,7 +85,7 @@ def test_a_leader_drops_a_silent_few_and_suspects_itself_if_most_are_silent(sile
     statuses, belongs = heard_of(5, arrived=10.0).table[0], np.ones(5, bool)
     statuses["arrived"][silent] = 0.0
     roll_call = RollCall(np.zeros(5), 4.0)
-    roll_call.call(statuses, statuses[0], belongs, 0, 10.0, radio_works=True)
+    roll_call.call(statuses, statuses[:1], belongs, 0, 10.0, radio_works=True)
     assert np.flatnonzero(roll_call.members(statuses, belongs, 10.0)).tolist() == kept
 
 

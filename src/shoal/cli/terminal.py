@@ -9,6 +9,11 @@ from functools import cache
 
 FAILED, BAD_INPUT = 1, 2
 
+_KEPT = "Compiling the parts that are new to this machine: under a minute, and kept."
+_NOT_KEPT = (
+    "Compiling: under a minute, and again on every run, since no cache can be written.\n"
+    "  To keep the result, set NUMBA_CACHE_DIR to a folder that you can write to."
+)
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
@@ -38,14 +43,14 @@ def announce_compiling() -> None:
         def on_start(self, _: object = None) -> None:
             if not self.said:
                 self.said = True
-                say("Compiling the parts that are new to this machine: under a minute, and kept.")
+                say(_KEPT if folder else _NOT_KEPT)
 
         def on_end(self, _: object) -> None:
             pass
 
-    announcer = Announcer()
+    announcer, folder = Announcer(), cache_folder()
     event.register("numba:compile", announcer)
-    if not any(cache_folder().rglob("*.nbi")):  # worker processes' compiling is not heard here
+    if not (folder and any(folder.rglob("*.nbi"))):  # workers' compiling is not heard here
         announcer.on_start()
 
 

@@ -1,11 +1,14 @@
 """What the robots believe, as arrays with a row for each. A robot reads and writes only its own."""
 
+import dataclasses
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from numpy.typing import NDArray
 
 from shoal.arrays import Floats, Indices, Points
+from shoal.compiled import bound
 from shoal.pilot.following import Timing
 from shoal.pilot.plans import IssuedPlan
 from shoal.pilot.radio.inbox import Heard
@@ -17,6 +20,13 @@ from shoal.world.field import DistanceField
 from shoal.world.own_state import OwnState
 
 
+class Kernels(dict[Callable[..., Any], Callable[..., Any]]):
+    """Each kernel, `bound`. A party's plan and map never change, and so nor do their types."""
+
+    def __missing__(self, kernel: Callable[..., Any]) -> Callable[..., Any]:
+        return self.setdefault(kernel, bound(kernel))
+
+
 @dataclass(frozen=True, eq=False)
 class Party:
     """Robots that hold the same plan and the same map, and so can share a kernel's call."""
@@ -24,6 +34,7 @@ class Party:
     rows: Indices
     issued: IssuedPlan
     field: DistanceField
+    kernels: Kernels = dataclasses.field(default_factory=Kernels)
 
 
 @dataclass

@@ -77,13 +77,13 @@ def _steadiness(own: OwnState, i: int, observer: Any, gap: float, elapsed: float
 @tight_kernel
 def observe_drift(
     own: OwnState,
-    rows: Indices,
     forecast: Points,
     commanded: Points,
     observers: NDArray[Any],
     history: History,
     following: NDArray[Any],
     preview: float,
+    rows: Indices,
     elapsed: float,
 ) -> None:
     """Set each robot's `current`, `unrest` and `lag`, and how far it looks ahead."""
@@ -121,3 +121,11 @@ def observe_drift(
             observer.used[axis] = share * mean[axis]
             own.current[i, axis] = forecast[i, axis] + observer.used[axis]
         own.unrest[i] = max(scatter - NEGLIGIBLE * hull.max_speed, 0.0) * hull.lag
+
+
+@tight_kernel
+def steer_against(observers: NDArray[Any], ground: Points, command: Points) -> None:
+    """An autopilot allows for the forecast current, and for nothing that it is not told of."""
+    for i in range(len(ground)):
+        for axis in range(3):
+            command[i, axis] = ground[i, axis] - observers[i].used[axis]

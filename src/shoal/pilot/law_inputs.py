@@ -30,7 +30,8 @@ from shoal.planning.team.tracks import TrackPlan
 @tight_kernel
 def _believe(
     heard: Heard,
-    pairs: tuple[Indices, Indices],
+    listeners: Indices,
+    speakers: Indices,
     belongs: Flags,
     following: NDArray[Any],
     tracks: Choreography,
@@ -45,9 +46,9 @@ def _believe(
     For a `slotless` law, each is taken to have held its velocity, until its next word is overdue.
     """
     now, lag = clock
-    for k in range(len(pairs[0])):
-        own, j = following[pairs[0][k]], pairs[1][k]
-        status = heard.table[heard.view_of[pairs[0][k]], j]
+    for k in range(len(listeners)):
+        own, j = following[listeners[k]], speakers[k]
+        status = heard.table[heard.view_of[listeners[k]], j]
         told = status.x, status.y, status.z, status.vx, status.vy, status.vz
         if slotless or not belongs[j]:
             age = slotless * min(now - status.time, timing.overdue)
@@ -70,7 +71,8 @@ def _believe(
 @tight_kernel
 def _leash(
     rows: Indices,
-    wish: tuple[Points, Points],
+    point: Points,
+    velocity: Points,
     slot: Points,
     following: NDArray[Any],
     pace: PaceTable,
@@ -78,11 +80,11 @@ def _leash(
 ) -> None:
     """Hold each point within the free water round its slot."""
     for i in rows:
-        x, y, z = wish[0][i, 0] - slot[i, 0], wish[0][i, 1] - slot[i, 1], wish[0][i, 2] - slot[i, 2]
+        x, y, z = point[i, 0] - slot[i, 0], point[i, 1] - slot[i, 1], point[i, 2] - slot[i, 2]
         leeway = leeway_at(pace, following[i].progress)
         share = min(leeway / (math.sqrt(x * x + y * y + z * z) + 1e-12), 1.0)
         for axis, offset in enumerate((x, y, z)):
-            aim[0][i, axis], aim[1][i, axis] = slot[i, axis] + share * offset, wish[1][i, axis]
+            aim[0][i, axis], aim[1][i, axis] = slot[i, axis] + share * offset, velocity[i, axis]
 
 
 def _line_spacing(plan: Plan, progress: Floats) -> Floats:
@@ -127,7 +129,7 @@ class LawRunner:
 
     def aim(self, beliefs: Beliefs, parties: list[Party], point: Points, velocity: Points) -> None:
         if self._plain:
-            point[:], velocity[:] = beliefs.slot, beliefs.slot_velocity
+            point[...], velocity[...] = beliefs.slot, beliefs.slot_velocity
             return
         wishes: dict[int, tuple[Points, Points]] = {}
         for party in parties:
@@ -144,7 +146,8 @@ class LawRunner:
             if law.slotless:
                 point[rows], velocity[rows] = wish[0][rows], wish[1][rows]
             else:
-                _leash(rows, wish, beliefs.slot, beliefs.following, pace, (point, velocity))
+                leash = party.kernels[_leash]
+                leash(rows, *wish, beliefs.slot, beliefs.following, pace, (point, velocity))
 
     def _wish(self, beliefs: Beliefs, party: Party) -> tuple[Points, Points]:
         law, edges = self._connected[party.issued.number]
@@ -155,7 +158,7 @@ class LawRunner:
         )
         if not self._lone:
             heard = self._believed(beliefs, party, edges.listeners, edges.speakers)
-            return law.aim(own, States(*heard), edges)
+            return law.aim(own, States(heard[0], heard[1], heard[2], heard[3]), edges)
         robot, everyone = party.rows[0], np.arange(len(beliefs.slot))
         team = self._believed(beliefs, party, np.full_like(everyone, robot), everyone)
         heard = team[:, edges.speakers]
@@ -166,8 +169,8 @@ class LawRunner:
         self, beliefs: Beliefs, party: Party, listeners: Indices, speakers: Indices
     ) -> Floats:
         states, issued = np.empty((4, len(speakers), 3)), party.issued
-        _believe(
-            *(beliefs.heard, (listeners, speakers), issued.belongs, beliefs.following),
+        party.kernels[_believe](
+            *(beliefs.heard, listeners, speakers, issued.belongs, beliefs.following),
             *(issued.tracks(self._eased), beliefs.timing, (beliefs.time, self._book.margins.lag)),
             *(self._connected[issued.number][0].slotless, states),
         )

@@ -201,7 +201,7 @@ class Leader:
 
     def _call_roll(self) -> Roll:
         dispatcher, beliefs = self.dispatcher, self._beliefs
-        own, issued = beliefs.status[dispatcher.robot], dispatcher.issued
+        own, issued = beliefs.status[dispatcher.robot :][:1], dispatcher.issued
         radio_works = beliefs.following["anyone_at"][dispatcher.robot] > beliefs.began
         return self._roll_call.call(
             dispatcher.statuses, own, dispatcher.members, issued.number, beliefs.time, radio_works

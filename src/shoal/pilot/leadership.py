@@ -3,7 +3,7 @@
 import numpy as np
 
 from shoal.arrays import Indices
-from shoal.compiled import tight_kernel
+from shoal.compiled import bound, tight_kernel
 from shoal.formation.topology import Edges, no_edges
 from shoal.journal import Journal
 from shoal.mission.defaults import LinkSettings
@@ -34,12 +34,12 @@ from shoal.pilot.radio.status import (
 MAX_LOGGED_LINKS = 2000
 NEWSWORTHY = 0.25  # a change of throttle that is worth a status out of turn
 _PROGRESS, _RATE, _THROTTLE = map(MEASURES.index, ("progress", "rate", "throttle"))
-_STATE_FLAGS = {State.ARRIVED: ARRIVED, State.STOPPED: STOPPED}
+_ARRIVED, _STOPPED = State.ARRIVED, State.STOPPED
 
 
 @tight_kernel
 def _give_word(
-    statuses: Statuses, robot: int, state: int, throttle: float, scales: Scales, heard: Heard
+    statuses: Statuses, heard: Heard, robot: int, state: int, throttle: float, scales: Scales
 ) -> bool:
     """Returns whether it differs enough from the last to be sent out of turn."""
     status, last = statuses[robot], heard.table[heard.view_of[robot], robot]
@@ -74,6 +74,7 @@ class Leadership:
         self._last_numbers = np.zeros(count, dtype=np.int64)
         self._backed_since, self._heirs = np.full(count, np.inf), np.zeros(count, dtype=np.int64)
         self._edges = no_edges()
+        self._give_word = bound(_give_word, beliefs.status, beliefs.heard)
 
     @property
     def chief(self) -> Leader | None:
@@ -105,7 +106,7 @@ class Leadership:
             if own["announced"] > number or beliefs.status["flags"][robot] & STUCK:
                 self._stand_down(robot)
                 continue
-            if leader is self.chief and own["plan"] == number:
+            if (len(self.leaders) == 1 or leader is self.chief) and own["plan"] == number:
                 self._log_links(law.edges(leader.dispatcher.issued))
             if beliefs.ships and robot in self._watches:
                 self._watches[robot].review()
@@ -120,8 +121,9 @@ class Leadership:
         """Put each leader's word in its status."""
         status = self._beliefs.status
         for robot, leader in self.leaders.items():
-            dispatcher, state = leader.dispatcher, _STATE_FLAGS.get(leader.state, 0)
-            news = _give_word(status, robot, state, leader.throttle, scales, self._beliefs.heard)
+            dispatcher, state = leader.dispatcher, leader.state
+            flag = ARRIVED if state is _ARRIVED else STOPPED if state is _STOPPED else 0
+            news = self._give_word(robot, flag, leader.throttle, scales)
             if dispatcher.announced:
                 progress, rate = dispatcher.announced
                 status["plan"][robot], dispatcher.announced = dispatcher.issued.number, None
@@ -134,7 +136,7 @@ class Leadership:
 
     def _succeed(self, party: Party) -> None:
         beliefs, blind = self._beliefs, not self._book.briefing.settings.sensing_range
-        heirs = find_heirs(
+        heirs = party.kernels[find_heirs](
             *(beliefs.heard, party.rows, party.issued.belongs, beliefs.following, beliefs.status),
             *(
                 self._backed_since,

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Flags, Floats, Indices
-from shoal.compiled import tight_kernel
+from shoal.compiled import bound, tight_kernel
 from shoal.pilot.following import NOBODY
 from shoal.pilot.radio.inbox import Heard
 from shoal.pilot.radio.status import (
@@ -84,14 +84,14 @@ class Roll(NamedTuple):
 
 @tight_kernel
 def _tally(
+    with_leader_at: Floats,
     statuses: Statuses,
-    own: Any,
+    mine: Statuses,
     belongs: Flags,
     plan: int,
     clock: tuple[float, float],
-    with_leader_at: Floats,
 ) -> tuple[int, int, int, int, int, int, float, float, float, int]:
-    now, timeout = clock
+    (now, timeout), own = clock, mine[0]
     present = stuck = newcomers = off_plan = unsettled = flags = straggler = 0
     least, total, most = np.inf, 0.0, 0.0
     for j in range(len(statuses)):
@@ -129,18 +129,19 @@ class RollCall:
         self._with_leader_at, self._timeout = with_leader_at, timeout
         self._short_at = -np.inf  # when it last heard too few
         self.short_since = np.inf
+        self._tally = bound(_tally, with_leader_at)
 
     def call(
         self,
         statuses: Statuses,
-        own: Any,
+        own: Statuses,
         belongs: Flags,
         plan: int,
         time: float,
         radio_works: bool,
     ) -> Roll:
-        clock = time, self._timeout
-        roll = Roll(*_tally(statuses, own, belongs, plan, clock, self._with_leader_at))
+        """`own` holds the leader's own status alone, which is newer than any that is heard."""
+        roll = Roll._make(self._tally(statuses, own, belongs, plan, (time, self._timeout)))
         heard, members = roll.present + roll.stuck, np.count_nonzero(belongs)
         if heard == members or (radio_works and 2 * heard >= members):
             self.short_since = np.inf

@@ -35,7 +35,8 @@ class Dispatcher:
     ) -> None:
         self.robot, self.issued, self.issued_at = robot, issued, beliefs.time
         self._book, self._beliefs, self._maps, self._outbox = book, beliefs, maps, outbox
-        self._links = links
+        self._links, self._progress = links, beliefs.following["progress"]
+        self.statuses: Statuses = beliefs.heard.table[beliefs.heard.view_of[robot]]
         self._last_numbers = last_numbers  # of the plans that each robot has ordered
         self.members, self.shape = issued.belongs, issued.shape
         self.hulls: dict[int, tuple[Finding, ...]] = {}  # where robots that are out of it lie
@@ -48,14 +49,8 @@ class Dispatcher:
         self._resent, self._resent_at = 0, beliefs.time
 
     @property
-    def statuses(self) -> Statuses:
-        heard = self._beliefs.heard
-        return np.asarray(heard.table[heard.view_of[self.robot]])
-
-    @property
     def progress(self) -> float:
-        own = self._beliefs.following["progress"][self.robot]
-        return self.announced[0] if self.announced else float(own)
+        return self.announced[0] if self.announced else self._progress.item(self.robot)
 
     @property
     def may_order(self) -> bool:

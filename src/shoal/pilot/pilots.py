@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Floats, Indices, Points
-from shoal.compiled import tight_kernel
+from shoal.compiled import bound, tight_kernel
 from shoal.formation.guidance import GUIDANCE
 from shoal.formation.guidance.rudder import ByRudder
 from shoal.journal import Journal
@@ -27,7 +27,7 @@ from shoal.pilot.behaviours.keep_right import KeepRight
 from shoal.pilot.behaviours.keep_to_speed import KeepToSpeed
 from shoal.pilot.behaviours.meet_traffic import MeetTraffic
 from shoal.pilot.beliefs import Beliefs, Party
-from shoal.pilot.drift import OBSERVER, observe_drift
+from shoal.pilot.drift import OBSERVER, observe_drift, steer_against
 from shoal.pilot.following import FOLLOWING, Timing, keep_pace, listen, place_own_slots
 from shoal.pilot.holdings import Holdings
 from shoal.pilot.latency import no_history
@@ -73,16 +73,16 @@ UNNOTICED = 7.0  # s for which a vehicle may have been out of reach, before that
 @tight_kernel
 def _compose(
     own: OwnState,
-    rows: Indices,
     following: NDArray[Any],
     behind: Floats,
     scales: Scales,
-    clock: tuple[float, float],
     status: Statuses,
     told: Floats,
+    rows: Indices,
+    stamp: float,
+    early: float,
 ) -> None:
     """`told` is a view of the statuses' measures. A place is carried to the step's own time."""
-    stamp, early = clock
     for i in rows:
         for axis in range(3):
             told[i, axis] = own.position[i, axis] + early * own.velocity[i, axis]
@@ -157,7 +157,11 @@ class Pilots:
             behind=np.zeros(count),
             walled_in=np.full(count, np.inf),
         )
-        self._told = measures(briefed)
+        following, behind = self.beliefs.following, self.beliefs.behind
+        self._listen = bound(listen, self.inbox.heard)
+        self._compose = bound(
+            _compose, own, following, behind, self.codec.scales, briefed, measures(briefed)
+        )
         self._maps = LocalMaps(book, self.outbox, 2 * (links.overdue + REVIEW_STEPS * timing.step))
         self.holdings = Holdings(book, self.inbox, self._maps)
         self.law = LawRunner(book, self.eased, lone=len(rows) == 1 < count)
@@ -198,6 +202,16 @@ class Pilots:
         # A wall that shuts out the whole team is the leader's to deal with, given time to hear.
         patience = 2 * timing.timeout
         self._tolerances = Tolerances(settings.slot_tolerance, settings.rest_speed, patience)
+        self._observe_drift = bound(
+            observe_drift,
+            *(own, self._forecast, self.filter.safe, self._observers),
+            *(self._history, following, margins.preview),
+        )
+        self._steer_against_drift = bound(
+            steer_against, self._observers, self.filter.safe, self.velocities
+        )
+        self._try_drives = bound(try_drives, own)
+        self._note_who_is_done = bound(note_who_is_done, own)
         self._batteries = BatteryWatch(book) if briefing.turns_for_home else None
         self.finished = False  # whether all have arrived, or given up and come to rest
         self.halted = False  # by the operator
@@ -245,14 +259,10 @@ class Pilots:
         if review:
             self._review(percepts, others)
         if steps:
-            observe_drift(
-                *(beliefs.own, steered, self._forecast, self.filter.safe, self._observers),
-                *(self._history, beliefs.following, self.book.margins.preview, steps * timing.step),
-            )
+            self._observe_drift(steered, steps * timing.step)
         self._steer(review)
         self._speak(percepts, lead)
-        # An autopilot allows for the forecast current, and for nothing that it is not told of.
-        np.subtract(self.filter.safe, self._drift, out=self.velocities)
+        self._steer_against_drift()
         return self.velocities
 
     def _briefed(self, time: float) -> Statuses:
@@ -277,8 +287,8 @@ class Pilots:
 
     def _take_in(self, percepts: Percepts, mail: Mail | None) -> None:
         beliefs, own, maps = self.beliefs, self.beliefs.own, self._maps
-        own.position[:], own.velocity[:] = percepts.position, percepts.velocity
-        own.yaw[:], own.accuracy[:] = percepts.yaw, percepts.accuracy
+        own.position[...], own.velocity[...] = percepts.position, percepts.velocity
+        own.yaw[...], own.accuracy[...] = percepts.yaw, percepts.accuracy
         if len(percepts.ships):
             beliefs.ships.take_in(percepts.ships)
         for robot, obstacle in percepts.obstacles:
@@ -291,7 +301,7 @@ class Pilots:
                 maps.hear(listeners, content, beliefs.time)
                 self.leadership.hear(listeners, content)
         timeout = beliefs.timing.timeout
-        lacking = listen(beliefs.heard, self.rows, beliefs.following, beliefs.time, timeout)
+        lacking = self._listen(self.rows, beliefs.following, beliefs.time, timeout)
         if (lacking and self.holdings.take_up(beliefs, self.rows)) or maps.changed:
             self._form_parties()
 
@@ -306,27 +316,21 @@ class Pilots:
         if len(contacts.entries) > len(beliefs.around.teammates):
             room = np.zeros(len(contacts.entries), TEAMMATE)
             beliefs.around = beliefs.around._replace(teammates=room)
-        heard, own, following, around = (
-            beliefs.heard,
-            beliefs.own,
-            beliefs.following,
-            beliefs.around,
-        )
+        heard, own, following = beliefs.heard, beliefs.own, beliefs.following
+        slot, slot_velocity, around = beliefs.slot, beliefs.slot_velocity, beliefs.around
         timing, strange = beliefs.timing, 0
         limits, quantum = (self.senses, timing), self.codec.progress_quantum
         for party in self.parties:
-            rows, issued, solids = party.rows, party.issued, party.field.solids
-            keep_pace(heard, rows, following, issued.pace.table, timing, time, steps, quantum)
-            place_own_slots(
-                *(issued.tracks(self.eased), rows, issued.belongs, following),
-                *(beliefs.slot, beliefs.slot_velocity),
-            )
-            others = surroundings.locate_teammates(
-                contacts, heard, own, rows, following, issued.belongs, solids, limits, time, around
+            rows, issued, solids, call = party.rows, party.issued, party.field.solids, party.kernels
+            belongs, tracks = issued.belongs, issued.tracks(self.eased)
+            call[keep_pace](heard, rows, following, issued.pace.table, timing, time, steps, quantum)
+            call[place_own_slots](tracks, rows, belongs, following, slot, slot_velocity)
+            others = call[surroundings.locate_teammates](
+                contacts, heard, own, rows, following, belongs, solids, limits, time, around
             )
             if others:
-                elapsed, belongs = steps * timing.step, issued.belongs
-                surroundings.track_traffic(
+                elapsed = steps * timing.step
+                call[surroundings.track_traffic](
                     contacts, heard, own, rows, belongs, solids, limits, time, elapsed, around
                 )
             strange += others
@@ -359,10 +363,10 @@ class Pilots:
         # Commands that flip from step to step ask for no way. A boat shows that by its swing.
         asked = np.where(self._turns, self.filter.safe, self._observers["way"] + own.current)
         elapsed, self._reviewed_at = time - self._reviewed_at, time
-        try_drives(own, rows, asked, self._trials, elapsed)
+        self._try_drives(rows, asked, self._trials, elapsed)
         for party in self.parties:
             issued = party.issued
-            judge_self(
+            party.kernels[judge_self](
                 *(own, party.rows, issued.plan.choreography, issued.may_settle, self._trials),
                 *(beliefs.walled_in, time, self._tolerances, beliefs.status),
             )
@@ -373,15 +377,15 @@ class Pilots:
                 self._maps.tell_of_hulls(beliefs, party, percepts.contacts)
         if len(self.retired):
             beliefs.flag(self.retired, STUCK, True)
-        stopping, self.finished = note_who_is_done(
-            *(own, rows, beliefs.status, beliefs.following, self.halted),
+        stopping, self.finished = self._note_who_is_done(
+            *(rows, beliefs.status, beliefs.following, self.halted),
             *(time, self._tolerances, self._stopping_since),
         )
         self._stopping = rows[np.isfinite(self._stopping_since[rows])] if stopping else rows[:0]
 
     def _steer(self, review: bool) -> None:
         beliefs, aim, parties = self.beliefs, self._aim, self.parties
-        self.law.aim(beliefs, parties, *aim)
+        self.law.aim(beliefs, parties, aim.point, aim.velocity)
         giving_way = self._traffic.active
         if standing_by := self.standing_by:
             aim.point[:], aim.velocity[:] = standing_by
@@ -395,7 +399,7 @@ class Pilots:
             self._journal.note(beliefs.time, "give_way", robot=self.briefing.names[robot])
         if len(stopping := self._stopping):
             aim.point[stopping], aim.velocity[stopping] = beliefs.own.position[stopping], 0.0
-        wanted = Aim(aim.point, self._guidance.steer(*aim, self._course))
+        wanted = Aim(aim.point, self._guidance.steer(aim.point, aim.velocity, self._course))
         for party in parties:
             rows, solids, rules = party.rows, party.field.solids, party.issued.rules
             self.filter.constrain(rows, beliefs.around, solids, rules)
@@ -404,7 +408,8 @@ class Pilots:
             self.filter.apply(rows, wanted.velocity, aim.point, beliefs.around, solids, rules)
             if self._helms is not None:
                 safe, limits = self.filter.safe, self.filter.limits
-                take_the_helm(beliefs.own, rows, limits, rules, aim.velocity, self._helms, safe)
+                helm = party.kernels[take_the_helm]
+                helm(beliefs.own, rows, limits, rules, aim.velocity, self._helms, safe)
 
     def _course(self) -> Points:
         """The virtual leader's velocity, as each robot has it."""
@@ -421,11 +426,7 @@ class Pilots:
         beliefs, status, scales = self.beliefs, self.beliefs.status, self.codec.scales
         if self.leadership.counts_radiation:
             status["counts"] += percepts.counts
-        clock = beliefs.time, beliefs.time - percepts.time
-        _compose(
-            *(beliefs.own, self.rows, beliefs.following, beliefs.behind),
-            *(scales, clock, status, self._told),
-        )
+        self._compose(self.rows, beliefs.time, beliefs.time - percepts.time)
         if lead:
             self.leadership.review(self.parties, self.law)
         self.leadership.speak(scales)

@@ -1,16 +1,42 @@
 """What the pilots hold, for the recorder: where each robot belongs, and how the mission ended."""
 
 from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from shoal.arrays import Floats, Points
+from shoal.arrays import Floats, Indices, Points
+from shoal.compiled import bound, tight_kernel
+from shoal.formation.slots import Choreography, slot_at
 from shoal.formats.notes import Unchecked
 from shoal.mission.rudder import station_radius, widest_turn
 from shoal.pilot.pilots import Pilots
+from shoal.pilot.plans import KEPT_PLANS
 from shoal.pilot.radio.status import STUCK
+from shoal.planning.team.plan import Plan
 from shoal.planning.team.routing import place_text
 from shoal.results.sample import Ending
+
+
+@tight_kernel
+def _as_held(
+    following: NDArray[Any], own_slots: Points, slots: Points, silence: Floats, now: float
+) -> None:
+    for i in range(len(slots)):
+        silence[i] = now - following[i].leader_at
+        for axis in range(3):
+            slots[i, axis] = own_slots[i, axis]
+
+
+@tight_kernel
+def _place_the_led(
+    tracks: Choreography, members: Indices, following: NDArray[Any], slots: Points, leader: int
+) -> None:
+    for i in members:
+        if following[i].leader == leader:
+            slots[i, 0], slots[i, 1], slots[i, 2] = slot_at(tracks, i, following[leader].progress)
 
 
 class Standing:
@@ -21,18 +47,20 @@ class Standing:
         self._pilots, self._own = pilots, in_step and not pilots.eased
         self.slots: Points = pilots.beliefs.slot if self._own else pilots.beliefs.slot.copy()
         self.silence: Floats = np.zeros(len(self.slots))  # s since each robot heard a leader
-        self._leader_at = pilots.beliefs.following["leader_at"]
+        following, own_slots = pilots.beliefs.following, pilots.beliefs.slot
+        self._as_held = bound(_as_held, following, own_slots, self.slots, self.silence)
+        self._placer = lru_cache(KEPT_PLANS)(self._new_placer)
 
     def update(self) -> None:
-        pilots, beliefs = self._pilots, self._pilots.beliefs
-        np.subtract(beliefs.time, self._leader_at, out=self.silence)
-        if self._own:
-            return
-        self.slots[:] = beliefs.slot
-        for robot in pilots.leadership.leaders:
-            plan, own = pilots.holdings.held[robot].plan, beliefs.following
-            led = plan.members[own["leader"][plan.members] == robot]
-            self.slots[led] = plan.slots(own["progress"][robot], led)[0]
+        pilots = self._pilots
+        self._as_held(pilots.beliefs.time)
+        if not self._own:
+            for robot in pilots.leadership.leaders:
+                self._placer(pilots.holdings.held[robot].plan)(robot)
+
+    def _new_placer(self, plan: Plan) -> Callable[[int], None]:
+        following = self._pilots.beliefs.following
+        return bound(_place_the_led, plan.choreography, plan.members, following, self.slots)
 
 
 def share_done(pilots: Pilots) -> float:

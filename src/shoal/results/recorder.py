@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from shoal.arrays import Flags, Floats
+from shoal.arrays import Flags, Floats, Points
+from shoal.compiled import bound, tight_kernel
 from shoal.formats.notes import unchecked_among
 from shoal.mission.hulls import is_built_in, vehicle_spec
 from shoal.mission.saving import write_mission
@@ -17,7 +18,7 @@ from shoal.results import folder as files
 from shoal.results.batteries import review_batteries
 from shoal.results.judge.coverage import share_covered
 from shoal.results.judge.encounters import score_encounters
-from shoal.results.judge.stretch import BLOCK, empty_stretch
+from shoal.results.judge.stretch import BLOCK, Stretch, empty_stretch
 from shoal.results.judge.verdict import Judge
 from shoal.results.run import Run
 from shoal.results.sample import Ending, Sample
@@ -35,6 +36,16 @@ ROUNDING = 1e-6  # of a log period
 SUMMARY_PERIOD = 2.0  # s of wall time between the summaries that a killed run would leave
 _ASTRAY = ("push", "lost", "blackout")  # a robot that has to find its team again may cut a corner
 _UNFINISHED = "The run has not ended, or its process was killed; this is what it had recorded."
+
+
+@tight_kernel
+def _keep_step(
+    position: Points, working: Flags, slot: Points, stretch: Stretch, slots: Floats, k: int
+) -> None:
+    for i in range(len(position)):
+        stretch.working[i, k] = working[i]
+        for axis in range(3):
+            stretch.track[i, k, axis], slots[k, i, axis] = position[i, axis], slot[i, axis]
 
 
 class Recorder:
@@ -57,6 +68,9 @@ class Recorder:
         self._closing: tuple[Sample, float] | None = None  # on which arrival is judged
         self._judged_until = math.inf
         self._stretch, self._slots = empty_stretch(robots, steps), np.empty((steps, robots, 3))
+        self._keep_step = bound(
+            _keep_step, sample.position, sample.working, sample.slot, self._stretch, self._slots
+        )
         self._changing, self._logged = np.zeros(steps, bool), np.zeros(steps, bool)
         self._samples = Sample._make(np.empty((steps, *a.shape), a.dtype) for a in sample)
         self._step, self._steps, self._rows = 1, steps, 0
@@ -78,9 +92,7 @@ class Recorder:
     def record(self, t: float) -> None:
         k, sample, stretch = self._step, self._sample, self._stretch
         stretch.times[k] = self._t = t
-        stretch.track[:, k] = sample.position
-        stretch.working[:, k] = sample.working
-        self._slots[k] = sample.slot
+        self._keep_step(k)
         if self._counting:
             self._counts += sample.counts
         first, self._last_logged = self._next_log == -math.inf, t >= self._next_log

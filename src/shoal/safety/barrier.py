@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Floats, Indices, Points, Vector
-from shoal.compiled import tight_kernel
+from shoal.compiled import bound, tight_kernel
 from shoal.safety.base import Around, Rules, SafetyFilter, from_track
 from shoal.safety.planes import Limits, Planes, add_plane, nearest_allowed
 from shoal.safety.turning import while_turning
@@ -140,13 +140,13 @@ def _team_planes(
 @tight_kernel
 def _constrain(
     own: OwnState,
+    scans: NDArray[Any],
+    found: Floats,
+    limits: Limits,
     rows: Indices,
     around: Around,
     solids: Solids,
     rules: Rules,
-    scans: NDArray[Any],
-    found: Floats,
-    limits: Limits,
 ) -> None:
     for i in rows:
         planes = limits.planes[i]
@@ -156,7 +156,7 @@ def _constrain(
 
 
 @tight_kernel
-def _project(own: OwnState, rows: Indices, limits: Limits, wanted: Points, safe: Points) -> None:
+def _project(own: OwnState, limits: Limits, safe: Points, rows: Indices, wanted: Points) -> None:
     for i in rows:
         planes, count, hull = limits.planes[i], limits.used[i], own.hulls[i]
         wish = wanted[i, 0], wanted[i, 1], wanted[i, 2]
@@ -169,7 +169,9 @@ def _project(own: OwnState, rows: Indices, limits: Limits, wanted: Points, safe:
 class Barrier(SafetyFilter):
     def __init__(self, own: OwnState) -> None:
         super().__init__(own)
-        self._scans, self._found = np.zeros(len(own.hulls), LAST_SCAN), np.zeros((SECTORS, 4))
+        self._scans, found = np.zeros(len(own.hulls), LAST_SCAN), np.zeros((SECTORS, 4))
+        self._find_limits = bound(_constrain, own, self._scans, found, self.limits)
+        self._keep_within_limits = bound(_project, own, self.limits, self.safe)
 
     def reach(self, separation: float, margin: float) -> float:
         """Two robots that meet head-on at full speed begin to brake at this distance."""
@@ -182,7 +184,7 @@ class Barrier(SafetyFilter):
         self._scans["free"][rows] = 0.0
 
     def constrain(self, rows: Indices, around: Around, solids: Solids, rules: Rules) -> None:
-        _constrain(self.own, rows, around, solids, rules, self._scans, self._found, self.limits)
+        self._find_limits(rows, around, solids, rules)
 
     def apply(
         self,
@@ -193,4 +195,4 @@ class Barrier(SafetyFilter):
         solids: Solids,
         rules: Rules,
     ) -> None:
-        _project(self.own, rows, self.limits, wanted, self.safe)
+        self._keep_within_limits(rows, wanted)

@@ -5,13 +5,23 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from shoal.arrays import Floats, Points
+from shoal.arrays import Flags, Floats, Points
+from shoal.compiled import bound, tight_kernel
 from shoal.journal import Journal
 from shoal.mission.keys.events import Event
 from shoal.sim.navigation import Navigator
 from shoal.vehicles.base import Motion
 from shoal.world.field import DistanceField
 from shoal.world.scenario import Scenario
+
+
+@tight_kernel
+def _first_flat(energy: Floats, charge: Floats, dead: Flags) -> int:
+    """The first living robot that has drawn all its charge; -1 if none has."""
+    for i in range(len(energy)):
+        if energy[i] >= charge[i] and not dead[i]:
+            return i
+    return -1
 
 
 class Faults:
@@ -30,14 +40,13 @@ class Faults:
         self.living, self.on_air = np.arange(count), np.ones(count, dtype=bool)
         self._dark_until, self._dark = np.zeros(count), False
         charge = 3600 * np.array([spec.battery_wh or np.inf for spec in scenario.specs])  # J
-        self._charge = charge if np.isfinite(charge).any() else None
+        self._first_flat = bound(_first_flat, motion.energy, charge, self.dead)
 
     def inflict(self, time: float) -> None:
         while self._pending and self._pending[0].at <= time + 1e-9:
             self._inflict(self._pending.pop(0), time)
-        if self._charge is not None:
-            for row in np.flatnonzero((self._motion.energy >= self._charge) & ~self.dead):
-                self._inflict(Event.model_construct(at=time, fail=self._scenario.names[row]), time)
+        while (row := self._first_flat()) >= 0:
+            self._inflict(Event.model_construct(at=time, fail=self._scenario.names[row]), time)
         if self._dark:
             self.on_air = ~self.dead & (self._dark_until <= time)
             self._dark = bool(self._dark_until.max() > time)
@@ -57,6 +66,8 @@ class Faults:
 
     def hold_wrecks(self, current: Points) -> None:
         """The current does not carry a failed robot that stops, and none drifts over land."""
+        if not (self._afloat or self._aground):
+            return
         position, velocity = self._motion.position, self._motion.velocity
         for row in self._anchored:
             current[row] = 0.0

@@ -43,8 +43,8 @@ class SimulatedFleet:
         self._errors = SlowErrors(scenario) if sensing.gnss or sensing.compass_deg else None
         if self._errors:
             self.position, self.yaw = self.position.copy(), self.yaw.copy()
-        self._weather = TrueWeather(scenario)
-        self._weather.update(motion, 0.0, motion.velocity)
+        self._weather = TrueWeather(scenario, motion)
+        self._compass = self._errors.compass if self._errors else np.zeros(count)
         self._on_the_way = deque([0 * motion.velocity] * round(actual.latency / self._step))
         self.time, self._steps = 0.0, 0
         self._take_readings()
@@ -56,16 +56,16 @@ class SimulatedFleet:
         a ground velocity, so it is given the one that results.
         """
         motion, weather, errors = self.motion, self._weather, self._errors
+        velocities = np.asarray(velocities, float)
         if self._on_the_way:
             self._on_the_way.append(velocities.copy())
             velocities = self._on_the_way.popleft()
         if not weather.steady:
-            weather.update(motion, self.time, velocities)
+            weather.update(self.time, velocities)
         if errors:
-            velocities = weather.forecast() + errors.misheaded(velocities - weather.forecast())
             errors.wander()
-        if not weather.as_forecast:
-            velocities = velocities + weather.surprise()
+        if errors or not weather.as_forecast:
+            velocities = weather.made_good(velocities, self._compass)
         self.faults.hold_wrecks(weather.drift)
         for vehicle in self._vehicles:
             vehicle.step(velocities, weather.drift, self._step)

@@ -5,33 +5,32 @@ import math
 import numpy as np
 
 from shoal.arrays import Floats, Points
+from shoal.compiled import bound, tight_kernel
 from shoal.mission.weather import GNSS_SHARED, GNSS_TIME
+from shoal.sim.noise import normal_draws
 from shoal.world.scenario import Scenario
+
+
+@tight_kernel
+def _wander(fix: Points, size: float, kept: float, draws: Floats) -> None:
+    """The first row of `draws` is the whole team's."""
+    for i in range(len(fix)):
+        for axis in range(2):
+            shared = math.sqrt(GNSS_SHARED) * (size * draws[0, axis])
+            own = math.sqrt(1 - GNSS_SHARED) * (size * draws[i + 1, axis])
+            fix[i, axis] = kept * fix[i, axis] + math.sqrt(1 - kept**2) * (shared + own)
 
 
 class SlowErrors:
     def __init__(self, scenario: Scenario) -> None:
-        count, self._size = len(scenario.names), scenario.settings.weather.fix
-        self._rng, self._kept = (
-            scenario.random("gnss"),
-            math.exp(-scenario.settings.step / GNSS_TIME),
-        )
+        count = len(scenario.names)
         self.fix: Points = np.zeros((count, 3))  # m; a depth gauge has none of it
-        self.fix[:, :2] = self._draw(count)
+        self._draws = normal_draws(scenario.random("gnss"), count + 1, 2)
+        self._kept = math.exp(-scenario.settings.step / GNSS_TIME)
+        self._wander = bound(_wander, self.fix, scenario.settings.weather.fix)
+        self._wander(0.0, next(self._draws))
         spread = math.radians(scenario.mission.sensing.compass_deg)
         self.compass: Floats = spread * scenario.random("compass").standard_normal(count)
 
     def wander(self) -> None:
-        if self._size:
-            self.fix[:, :2] *= self._kept
-            self.fix[:, :2] += math.sqrt(1 - self._kept**2) * self._draw(len(self.fix))
-
-    def misheaded(self, way: Points) -> Points:
-        """The way through the water of an autopilot that steers for this one by its compass."""
-        turned = way[:, :2] @ (1, 1j) * np.exp(-1j * self.compass)
-        return np.column_stack([turned.real, turned.imag, way[:, 2]])
-
-    def _draw(self, count: int) -> Floats:
-        draws = self._size * self._rng.standard_normal((count + 1, 2))
-        shared, own = math.sqrt(GNSS_SHARED) * draws[0], math.sqrt(1 - GNSS_SHARED) * draws[1:]
-        return np.asarray(shared + own)
+        self._wander(self._kept, next(self._draws))

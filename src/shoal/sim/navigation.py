@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
+from scipy.spatial import cKDTree
 
 from shoal.arrays import Flags, Floats, Indices, Points, Vector
-from shoal.compiled import tight_kernel
+from shoal.compiled import bound, tight_kernel
 from shoal.mission.keys.sensing import Sensing
 from shoal.vehicles.base import Motion
 
@@ -173,6 +173,11 @@ class Navigator:
         steps = max(DRAWS // count, 1)
         self._noise = Noise(*np.empty((4, steps, count, 3)), np.empty((steps, count)))  # type: ignore[call-arg]
         self._step, self._since_choice = 0, math.inf
+        self._update = bound(_update, self._filters, self._sensors, self._noise)
+        self._velocity_error, self._yaw_error = (
+            self._filters.errors[:, :3],
+            self._filters.errors[:, 3],
+        )
 
     def update(self, truth: Motion, dt: float) -> None:
         """Sense and filter, after the team has moved for `dt`. Failed robots give no range."""
@@ -182,21 +187,13 @@ class Navigator:
                 stream.standard_normal(out=draws)
             self._streams[-1].random(out=noise.dropout)
         if self._since_choice >= NEIGHBOUR_PERIOD:
+            tree = cKDTree(truth.position, leafsize=10)
             ranks = range(2, NEIGHBOURS + 2)  # the nearest is the robot itself
-            self._filters.neighbours[:] = KDTree(truth.position).query(truth.position, ranks)[1]
+            self._filters.neighbours[:] = tree.query(truth.position, ranks)[1]
             self._since_choice = 0.0
-        _update(
-            self._filters,
-            self._sensors,
-            noise,
-            self._step,
-            truth.position,
-            truth.velocity,
-            truth.powered,
-            dt,
-        )
-        np.add(truth.velocity, self._filters.errors[:, :3], out=self.velocity)
-        np.add(truth.yaw, self._filters.errors[:, 3], out=self.yaw)
+        self._update(self._step, truth.position, truth.velocity, truth.powered, dt)
+        np.add(truth.velocity, self._velocity_error, out=self.velocity)
+        np.add(truth.yaw, self._yaw_error, out=self.yaw)
         self._step = (self._step + 1) % len(noise.fix)
         self._since_choice += dt
 

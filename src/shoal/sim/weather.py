@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shoal.arrays import Floats, Points, Vector
-from shoal.compiled import tight_kernel
+from shoal.arrays import Floats, Points
+from shoal.compiled import bound, tight_kernel
+from shoal.mission.hulls import VehicleSpec
 from shoal.mission.keys.world import Waves, Wind
 from shoal.mission.weather import GUST_TIME, LINEAR_DRAG, wave_number, windage
+from shoal.sim.noise import normal_draws
 from shoal.vehicles.base import Motion
 from shoal.world.chart import UniformCurrent
 from shoal.world.scenario import Scenario
@@ -17,14 +19,27 @@ from shoal.world.scenario import Scenario
 BEAM_DRAG = 4.0  # times a boat's drag ahead; a round hull has the same each way
 COMPONENTS = 24  # of the sea's spectrum
 SPREAD = math.radians(20)  # of their directions
-EXPOSURE = np.dtype([(name, "f8") for name in ("windage", "max_speed", "beam_drag", "radius")])
+EXPOSURE = np.dtype(
+    [(name, "f8") for name in ("windage", "max_speed", "beam_drag", "radius", "floats")]
+)
 WAVE = np.dtype([(name, "f8") for name in ("speed", "frequency", "number", "x", "y", "phase")])
+Level = tuple[float, float]  # east and north
 
 
 class Air(NamedTuple):
     speed: float
-    toward: tuple[float, float]
+    toward: Level
     gust: float
+    kept: float  # the share of a gust that is left after a step
+    gusts: Floats  # at each hull, in standard deviations
+
+
+class Water(NamedTuple):
+    """Velocities at each hull."""
+
+    told: Points  # the forecast current
+    flow: Points  # the true one
+    drift: Points  # with the leeway and the waves
 
 
 @tight_kernel
@@ -37,7 +52,7 @@ def _slip(speed: float, load: float) -> float:
 
 
 @tight_kernel
-def _blown(hull: Any, yaw: float, wind: tuple[float, float], way: Vector) -> tuple[float, float]:
+def _blown(hull: Any, yaw: float, wind: Level, way: Level) -> Level:
     """The leeway in this relative wind, of a hull that makes this way through the water."""
     cos, sin = math.cos(yaw), math.sin(yaw)
     u, v = cos * wind[0] + sin * wind[1], cos * wind[1] - sin * wind[0]
@@ -52,32 +67,54 @@ def _blown(hull: Any, yaw: float, wind: tuple[float, float], way: Vector) -> tup
 
 
 @tight_kernel
-def _add_drift(
+def _stir(
     motion: Motion,
     hulls: NDArray[Any],
     air: Air,
-    gusts: Floats,
     waves: NDArray[Any],
+    water: Water,
     time: float,
-    way: Points,
-    drift: Points,
+    command: Points,
+    draws: Floats,
 ) -> None:
+    told, flow, drift = water
     for i in range(len(hulls)):
-        hull, (x, y, z) = hulls[i], motion.position[i]
-        if not hull.windage:
-            continue
-        if air.speed + air.gust and z > -hull.radius:
+        hull, (x, y, z), (east, north, up) = hulls[i], motion.position[i], flow[i]
+        air.gusts[i] = air.kept * air.gusts[i] + math.sqrt(1 - air.kept**2) * draws[i]
+        if hull.windage and air.speed + air.gust and z > -hull.radius:
             # A hull's own way through still air is part of the drag that its model already has.
-            speed = air.speed + air.gust * gusts[i]
+            speed, powered = air.speed + air.gust * air.gusts[i], motion.powered[i]
             wind = speed * air.toward[0], speed * air.toward[1]
-            east, north = _blown(hull, motion.yaw[i], wind, (way[i, 0], way[i, 1], 0.0))
-            drift[i, 0], drift[i, 1] = drift[i, 0] + east, drift[i, 1] + north
-        for k in range(len(waves)):
+            way = powered * (command[i, 0] - told[i, 0]), powered * (command[i, 1] - told[i, 1])
+            leeway = _blown(hull, motion.yaw[i], wind, way)
+            east, north = east + leeway[0], north + leeway[1]
+        for k in range(len(waves) if hull.windage else 0):
             wave = waves[k]
             phase = wave.number * (wave.x * x + wave.y * y) - wave.frequency * time + wave.phase
-            felt = math.exp(wave.number * min(z, 0.0)) / (1 + (wave.number * hull.radius) ** 2 / 3)
+            fading = math.exp(wave.number * z) if z < 0 else 1.0
+            felt = fading / (1 + (wave.number * hull.radius) ** 2 / 3)
             speed = wave.speed * felt * math.cos(phase)
-            drift[i, 0], drift[i, 1] = drift[i, 0] + speed * wave.x, drift[i, 1] + speed * wave.y
+            east, north = east + speed * wave.x, north + speed * wave.y
+        drift[i, 0], drift[i, 1], drift[i, 2] = east, north, up
+
+
+@tight_kernel
+def _make_good(
+    hulls: NDArray[Any], water: Water, made: Points, command: Points, compass: Floats
+) -> None:
+    """An autopilot steers by its compass, and allows for no drift but the forecast current."""
+    told, _, drift = water
+    for i in range(len(hulls)):
+        floats = hulls[i].floats
+        for axis in range(3):
+            made[i, axis] = command[i, axis]
+        if compass[i]:
+            east, north = floats * told[i, 0], floats * told[i, 1]
+            x, y = command[i, 0] - east, command[i, 1] - north
+            cos, sin = math.cos(compass[i]), math.sin(compass[i])
+            made[i, 0], made[i, 1] = east + (cos * x + sin * y), north + (cos * y - sin * x)
+        for axis in range(3):
+            made[i, axis] += floats * (drift[i, axis] - told[i, axis])
 
 
 def _toward(from_deg: float | Floats) -> tuple[Any, Any]:
@@ -99,8 +136,13 @@ def sea_of(waves: Waves | None, rng: np.random.Generator) -> NDArray[Any]:
     return sea
 
 
+def _exposure(spec: VehicleSpec) -> tuple[float, ...]:
+    beam_drag = BEAM_DRAG if spec.steering == "hull" else 1
+    return windage(spec), spec.max_speed, beam_drag, spec.radius, spec.floats
+
+
 class TrueWeather:
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, motion: Motion) -> None:
         world, actual, specs = scenario.mission.world, scenario.mission.actual, scenario.specs
         self._forecast = self._current = scenario.chart.current
         if actual.current is not None:
@@ -109,51 +151,40 @@ class TrueWeather:
         self._error = np.array([*actual.current_error, 0.0][:3]) if actual.current_error else None
         wind = actual.wind or world.wind or Wind(speed=0)
         east, north = _toward(wind.from_deg)
-        self._air = Air(wind.speed, (float(east), float(north)), wind.gust)
-        self._sea = sea_of(actual.waves or world.waves, scenario.random("waves"))
-        self._rng, self._kept = (
-            scenario.random("gusts"),
-            math.exp(-scenario.settings.step / GUST_TIME),
-        )
-        self._gusts = self._rng.standard_normal(len(specs))
-        rows = [
-            (
-                windage(spec),
-                spec.max_speed,
-                BEAM_DRAG if spec.steering == "hull" else 1,
-                spec.radius,
-            )
-            for spec in specs
-        ]
-        self._hulls, self._way = np.array(rows, EXPOSURE), np.zeros((len(specs), 3))
-        self._floats = np.array([[spec.floats] for spec in specs])
-        self._stirred = bool(wind.speed or wind.gust or len(self._sea))
+        self._draws = normal_draws(scenario.random("gusts"), len(specs))
+        kept, gusts = math.exp(-scenario.settings.step / GUST_TIME), next(self._draws).copy()
+        air = Air(wind.speed, (float(east), float(north)), wind.gust, kept, gusts)
+        sea = sea_of(actual.waves or world.waves, scenario.random("waves"))
+        hulls = np.array([_exposure(spec) for spec in specs], EXPOSURE)
+        self._stirred = bool(wind.speed or wind.gust or len(sea))
         self.as_forecast = not self._stirred and self._current is self._forecast
         self.as_forecast &= self._error is None
-        self.steady = self.as_forecast and isinstance(self._current, UniformCurrent)
-        self._told, self.drift = np.zeros((2, len(specs), 3))
+        self._uniform = {type(self._current), type(self._forecast)} == {UniformCurrent}
+        self.steady = self.as_forecast and self._uniform
+        self._position, self._water = motion.position, Water(*np.zeros((3, len(specs), 3)))
+        self.drift, self._made = self._water.drift, np.zeros((len(specs), 3))
+        self._stir = bound(_stir, motion, hulls, air, sea, self._water)
+        self._make_good = bound(_make_good, hulls, self._water, self._made)
+        self._sample_currents(0.0)
+        self.update(0.0, motion.velocity)
 
-    def update(self, motion: Motion, time: float, command: Points) -> None:
+    def update(self, time: float, command: Points) -> None:
         """`drift` becomes all that truly moves each hull: the current, its leeway and the waves."""
-        self._forecast.sample(motion.position, time, self._told)
-        self._current.sample(motion.position, time, self.drift)
-        if self._error is not None:
-            self.drift += self._error
+        if not self._uniform:
+            self._sample_currents(time)
         if self._stirred:
-            if self._air.gust:
-                self._gusts *= self._kept
-                self._gusts += math.sqrt(1 - self._kept**2) * self._rng.standard_normal(
-                    len(command)
-                )
-            np.multiply(command - self._told, motion.powered[:, None], out=self._way)
-            _add_drift(
-                motion, self._hulls, self._air, self._gusts, self._sea, time, self._way, self.drift
-            )
+            self._stir(time, command, next(self._draws))
+        else:
+            self.drift[...] = self._water.flow
 
-    def forecast(self) -> Points:
-        """The current that each autopilot allows for."""
-        return np.asarray(self._told * self._floats)
+    def made_good(self, command: Points, compass: Floats) -> Points:
+        """The ground velocities that come of these commands, with these errors of the compass."""
+        self._make_good(command, compass)
+        return self._made
 
-    def surprise(self) -> Points:
-        """The drift that no autopilot is told of."""
-        return np.asarray((self.drift - self._told) * self._floats)
+    def _sample_currents(self, time: float) -> None:
+        told, flow, _ = self._water
+        self._forecast.sample(self._position, time, told)
+        self._current.sample(self._position, time, flow)
+        if self._error is not None:
+            flow += self._error

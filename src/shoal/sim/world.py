@@ -14,6 +14,7 @@ from shoal.world.percepts import Percepts
 from shoal.world.radiation import count_rates
 from shoal.world.scenario import Scenario
 from shoal.world.sensors import Sensors
+from shoal.world.ships import NO_FIXES
 
 
 class TrueWorld:
@@ -43,24 +44,33 @@ class TrueWorld:
     def observe(self) -> tuple[Percepts, Mail | None]:
         fleet, sensors, chart = self.fleet, self._sensors, self._scenario.chart
         time, motion, faults = fleet.time, fleet.motion, fleet.faults
+        position = motion.position
         if chart.sources or self.detectors:
-            count_rates(chart, motion.position, self.counts)
+            count_rates(chart, position, self.counts)
             self.counts[:] = self._radiation.poisson(self.counts * self._scenario.settings.step)
         if self.detectors:
             self.awake = self.detectors.count(self.counts, ~faults.dead, motion.energy)
-        if fleet.position is not motion.position:
-            np.subtract(fleet.position, motion.position, out=self._error)
+        if fleet.position is not position:
+            np.subtract(fleet.position, position, out=self._error)
+        contacts = sensors.contacts(time, position, motion.velocity, self._error, faults.dead)
+        sighted = sensors.obstacles(time, position, faults.living)
         percepts = Percepts(
-            *(time, fleet.position, fleet.velocity, fleet.yaw, fleet.accuracy, self.counts),
-            sensors.contacts(time, motion.position, motion.velocity, self._error, faults.dead),
-            sensors.obstacles(time, motion.position, faults.living),
-            energy=motion.energy,
+            time,
+            fleet.position,
+            fleet.velocity,
+            fleet.yaw,
+            fleet.accuracy,
+            self.counts,
+            contacts,
+            sighted,
+            NO_FIXES,
+            motion.energy,
         )
         if self._lookout:
             living = faults.living
-            for ship in self.skippers.steer(time, motion.position[living], motion.velocity[living]):
+            for ship in self.skippers.steer(time, position[living], motion.velocity[living]):
                 self._lookout.changed_course(ship)
-            percepts.ships = self._lookout.fixes(time, motion.position, self._error, living)
+            percepts.ships = self._lookout.fixes(time, position, self._error, living)
         return percepts, self.network.deliver(time)
 
     def broadcast(self, sent: Sent) -> None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from numpy.typing import NDArray
 
 from shoal.arrays import Indices, Points, Vector
-from shoal.compiled import tight_kernel
+from shoal.compiled import bound, tight_kernel
 from shoal.mission.hulls import MODELS, VehicleSpec
 from shoal.vehicles.base import Motion
 from shoal.vehicles.kinematics import clamp, limited, row_of, substeps, wrap
@@ -126,8 +126,6 @@ class Catamaran:
     def __init__(self, spec: VehicleSpec, rows: Indices, motion: Motion) -> None:
         model, scale = MODELS[spec.model], scale_of(spec)
         agility = max(scale.turn_rate / model.turn_rate, 1.0)
-        self._boats = motion, rows, scale, self.hull, self.screws, model.max_speed, agility
         self.helms = new_helms(motion.yaw[rows])
-
-    def step(self, command: Points, current: Points, dt: float) -> None:
-        _step(*self._boats, self.helms, command, current, dt)
+        boat = self.hull, self.screws, model.max_speed, agility
+        self.step = bound(_step, motion, rows, scale, *boat, self.helms)

@@ -1,7 +1,7 @@
 """`point`: an ideal robot in 3-D, a first-order lag with a limit on its acceleration."""
 
 from shoal.arrays import Indices, Points
-from shoal.compiled import tight_kernel
+from shoal.compiled import bound, tight_kernel
 from shoal.mission.hulls import MODELS, VehicleSpec
 from shoal.vehicles.base import Motion
 from shoal.vehicles.kinematics import face_motion, lag_response, limited, norm, row_of
@@ -43,7 +43,4 @@ def _step(
 
 class Point:
     def __init__(self, spec: VehicleSpec, rows: Indices, motion: Motion) -> None:
-        self._motion, self._rows, self._scale = motion, rows, scale_of(spec)
-
-    def step(self, command: Points, current: Points, dt: float) -> None:
-        _step(self._motion, self._rows, self._scale, command, current, dt)
+        self.step = bound(_step, motion, rows, scale_of(spec))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from numpy.typing import NDArray
 
 from shoal.arrays import Indices, Points
-from shoal.compiled import tight_kernel
+from shoal.compiled import bound, tight_kernel
 from shoal.mission.hulls import MODELS, VehicleSpec
 from shoal.mission.rudder import ASTERN, turning_radius
 from shoal.vehicles.base import Motion
@@ -93,7 +93,4 @@ class RudderBoat:
         screws = model.screws if spec.reverse else model.screws._replace(most_astern=0.0)
         turn_radius = turning_radius(spec) / (scale.speed * scale.time)
         boat = Boat(model.hull, screws, MODELS[spec.model].max_speed, turn_radius)
-        self._boats = motion, rows, scale, boat, new_helms(motion.yaw[rows])
-
-    def step(self, command: Points, current: Points, dt: float) -> None:
-        _step(*self._boats, command, current, dt)
+        self.step = bound(_step, motion, rows, scale, boat, new_helms(motion.yaw[rows]))

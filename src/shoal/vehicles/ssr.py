@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Indices, Points, Vector
-from shoal.compiled import tight_kernel
+from shoal.compiled import bound, tight_kernel
 from shoal.mission.hulls import MODELS, VehicleSpec
 from shoal.vehicles.adrc import AXIS, feedback, fst, observe
 from shoal.vehicles.base import Motion
@@ -121,11 +121,9 @@ def _step(
 
 class Ssr:
     def __init__(self, spec: VehicleSpec, rows: Indices, motion: Motion) -> None:
-        self._motion, self._rows, self._scale = motion, rows, scale_of(spec)
+        scale = scale_of(spec)
         axes = np.zeros((len(rows), 3), AXIS)
-        axes["v2"] = axes["z2"] = motion.velocity[rows] / self._scale.speed
+        axes["v2"] = axes["z2"] = motion.velocity[rows] / scale.speed
         gains = spec.adrc.model_dump(exclude_none=True) if spec.adrc else {}
         self._pilot = Autopilot(axes, spec.autopilot != "pd", **gains)
-
-    def step(self, command: Points, current: Points, dt: float) -> None:
-        _step(self._motion, self._rows, self._scale, self._pilot, command, current, dt)
+        self.step = bound(_step, motion, rows, scale, self._pilot)

@@ -7,7 +7,7 @@ the flow past the hull, cancels its drag, and closes a proportional loop on the 
 import math
 
 from shoal.arrays import Indices, Points
-from shoal.compiled import tight_kernel
+from shoal.compiled import bound, tight_kernel
 from shoal.mission.hulls import MODELS, VehicleSpec
 from shoal.vehicles.base import Motion
 from shoal.vehicles.kinematics import face_motion, limited, norm, row_of, substeps
@@ -65,7 +65,4 @@ def _step(
 
 class Sur:
     def __init__(self, spec: VehicleSpec, rows: Indices, motion: Motion) -> None:
-        self._motion, self._rows, self._scale = motion, rows, scale_of(spec)
-
-    def step(self, command: Points, current: Points, dt: float) -> None:
-        _step(self._motion, self._rows, self._scale, command, current, dt)
+        self.step = bound(_step, motion, rows, scale_of(spec))

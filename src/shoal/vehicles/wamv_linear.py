@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Floats, Indices, Points, Vector
-from shoal.compiled import tight_kernel
+from shoal.compiled import bound, tight_kernel
 from shoal.mission.hulls import MODELS, VehicleSpec
 from shoal.vehicles.base import Motion
 from shoal.vehicles.kinematics import clamp, limited, norm, row_of, substeps, wrap
@@ -103,22 +103,9 @@ class WamvLinear:
     """It is launched trimmed, since its thrusters must run astern to keep it still."""
 
     def __init__(self, spec: VehicleSpec, rows: Indices, motion: Motion) -> None:
-        self._motion, self._rows, self._scale = motion, rows, scale_of(spec)
         self.helms = new_helms(motion.yaw[rows])
-        self._sway = np.zeros(len(rows))
         force, difference = -C_U / B_U, 2 * C_R / B_R / SCREWS.beam
         self.helms["port"] = (force - difference) / 2
         self.helms["starboard"] = (force + difference) / 2
-
-    def step(self, command: Points, current: Points, dt: float) -> None:
-        _step(
-            self._motion,
-            self._rows,
-            self._scale,
-            SCREWS,
-            self.helms,
-            self._sway,
-            command,
-            current,
-            dt,
-        )
+        sway = np.zeros(len(rows))
+        self.step = bound(_step, motion, rows, scale_of(spec), SCREWS, self.helms, sway)

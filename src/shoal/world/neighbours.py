@@ -39,6 +39,8 @@ class NeighbourList:
     def current(self, position: Points, silent: Flags) -> Neighbours:
         """At least every pair that is within reach now, and every pair with a silent robot."""
         if len(position) <= SMALL_TEAM:
+            if self._neighbours:
+                return self._neighbours
             self._reach = np.inf
         if self._neighbours is None or (
             self._reach < np.inf

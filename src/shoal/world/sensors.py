@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from shoal.arrays import Flags, Floats, Indices, Points
-from shoal.compiled import tight_kernel
+from shoal.compiled import bound, tight_kernel
 from shoal.journal import Journal
 from shoal.world.chart import Chart, Obstacle
 from shoal.world.distance import Solids, behind_land
@@ -25,7 +25,6 @@ class Bodies(NamedTuple):
     velocity: Points
     radius: Floats
     half_height: Floats
-    silent: Flags  # such a body is listed however far off it is
 
 
 class Reach(NamedTuple):
@@ -37,15 +36,24 @@ class Reach(NamedTuple):
 @tight_kernel
 def _list_contacts(
     bodies: Bodies,
-    near: Neighbours,
     ships_in_view: Flags,
     land: Solids,
     reach: Reach,
-    error: Points,
+    near: Neighbours,
     contacts: Contacts,
+    places: Points,
+    velocities: Points,
+    error: Points,
+    silent: Flags,
 ) -> None:
-    """A sensor measures from its own robot, so each contact shares that robot's `error`."""
+    """A sensor measures from its own robot, so each contact shares that robot's `error`.
+
+    A `silent` teammate is listed however far off it is.
+    """
     position, robots, count = bodies.position, len(near.first) - 1, 0
+    for i in range(robots):
+        for axis in range(3):
+            position[i, axis], bodies.velocity[i, axis] = places[i, axis], velocities[i, axis]
     open_water = not len(land.pieces)
     for i in range(robots):
         contacts.first[i] = count
@@ -57,7 +65,7 @@ def _list_contacts(
             x, y, z = there[0] - here[0], there[1] - here[1], there[2] - here[2]
             if j < robots:
                 squared = x * x + y * y + z * z
-                if squared > reach.listed**2 and not bodies.silent[j]:
+                if squared > reach.listed**2 and not silent[j]:
                     continue
                 sensed = math.sqrt(squared) - bodies.radius[j] <= reach.sensors
                 sensed = sensed and (open_water or not behind_land(land, here, there))
@@ -110,31 +118,30 @@ class Sensors:
             np.vstack([np.zeros((count, 3)), ships.velocity]),
             np.append(scenario.radii, ships.radius),
             np.append(np.zeros(count), ships.half_height),
-            np.zeros(count, dtype=bool),
         )
         self._in_view = np.ones((count, len(ships.radius)), dtype=bool, order="C")
         self._neighbours = NeighbourList(listed)
         self._contacts = Contacts(np.zeros(count + 1, dtype=np.int64), np.zeros(0, CONTACT))
+        self._list = bound(_list_contacts, self._bodies, self._in_view, self._land, self._reach)
+        self._view_of_ship = bound(_view_of_ship)
 
     def contacts(
         self, time: float, position: Points, velocity: Points, error: Points, silent: Flags
     ) -> Contacts:
         bodies, ships, count = self._bodies, self.ships, len(position)
-        bodies.position[:count], bodies.velocity[:count] = position, velocity
-        bodies.silent[:] = silent
         if len(ships.radius):
             ships.move_to(time)
             bodies.position[count:] = ships.position
             for k, land in ships.land.items():
                 view = self._in_view[:, k]
-                _view_of_ship(
+                self._view_of_ship(
                     land, position, ships.position[k], ships.radius[k], self._reach.ships, view
                 )
         near = self._neighbours.current(position, silent)
         if (most := len(near.others) + self._in_view.size) > len(self._contacts.entries):
             entries: NDArray[Any] = np.zeros(most, CONTACT)
             self._contacts = self._contacts._replace(entries=entries)
-        _list_contacts(bodies, near, self._in_view, self._land, self._reach, error, self._contacts)
+        self._list(near, self._contacts, position, velocity, error, silent)
         return self._contacts
 
     def obstacles(self, time: float, position: Points, rows: Indices) -> list[tuple[int, Obstacle]]:

@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable
 
 from shoal.arrays import Points
-from shoal.compiled import tight_kernel
+from shoal.compiled import bound, tight_kernel
 from shoal.formation.guidance.base import Guidance, attainable
+from shoal.mission.defaults import Settings
 from shoal.world.own_state import OwnState
 
 GAIN = 0.35  # times 1 / lag, which damps the loop at ζ = 0.85
@@ -13,7 +14,7 @@ GAIN = 0.35  # times 1 / lag, which damps the loop at ζ = 0.85
 
 @tight_kernel
 def _steer(
-    own: OwnState, target: Points, velocity: Points, dead_band: float, wanted: Points
+    own: OwnState, dead_band: float, wanted: Points, target: Points, velocity: Points
 ) -> None:
     hulls, position, current = own.hulls, own.position, own.current
     for i in range(len(hulls)):
@@ -39,6 +40,10 @@ class Feedforward(Guidance):
 
     looks_ahead = True
 
+    def __init__(self, own: OwnState, settings: Settings) -> None:
+        super().__init__(own, settings)
+        self._feed_forward = bound(_steer, own, self.dead_band, self.wanted)
+
     def steer(self, target: Points, velocity: Points, course: Callable[[], Points]) -> Points:
-        _steer(self.own, target, velocity, self.dead_band, self.wanted)
+        self._feed_forward(target, velocity)
         return self.wanted

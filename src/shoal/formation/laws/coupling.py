@@ -1,20 +1,22 @@
 """Sums over the neighbours that each robot hears."""
 
-from shoal.arrays import Points
+from shoal.arrays import Floats, Indices, Points
 from shoal.compiled import tight_kernel
 from shoal.formation.topology import Edges
 
 
 @tight_kernel
-def _add_weighted(edges: Edges, actual: Points, wanted: Points, total: Points) -> None:
+def _add_weighted(
+    listeners: Indices, weights: Floats, actual: Points, wanted: Points, total: Points
+) -> None:
     for edge in range(len(actual)):
         for axis in range(3):
             error = actual[edge, axis] - wanted[edge, axis]
-            total[edges.listeners[edge], axis] += edges.weights[edge] * error
+            total[listeners[edge], axis] += weights[edge] * error
 
 
 def shifted(own: Points, edges: Edges, actual: Points, wanted: Points) -> Points:
     """own_i + Σ_j w_ij (actual_j − wanted_j), with `actual` and `wanted` given by edge."""
     total = own.copy()
-    _add_weighted(edges, actual, wanted, total)
+    _add_weighted(edges.listeners, edges.weights, actual, wanted, total)
     return total

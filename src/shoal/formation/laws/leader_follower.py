@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from shoal.arrays import Points
+from shoal.arrays import Indices, Points
 from shoal.compiled import tight_kernel
 from shoal.formation.laws.base import Law, Lineup, States
 from shoal.formation.topology import Edges
 
 
 @tight_kernel
-def _keep_step(edges: Edges, error: Points, course: Points, own: Points, target: Points) -> None:
+def _keep_step(rows: Indices, error: Points, course: Points, own: Points, target: Points) -> None:
     """Move each follower's target along its own course, as far as the leader is along its."""
     for edge in range(len(error)):
-        i = edges.listeners[edge]
+        i = rows[edge]
         ahead = squared = 0.0
         for axis in range(3):
             ahead += error[edge, axis] * course[edge, axis]
@@ -37,5 +37,5 @@ class LeaderFollower(Law):
     def aim(self, own: States, heard: States, edges: Edges) -> tuple[Points, Points]:
         target = own.slot.copy()
         error = heard.position - heard.slot
-        _keep_step(edges, error, heard.slot_velocity, own.slot_velocity, target)
+        _keep_step(edges.listeners, error, heard.slot_velocity, own.slot_velocity, target)
         return target, own.slot_velocity

@@ -11,6 +11,7 @@ from shoal.pilot.behaviours.base import Aim, Behaviour
 from shoal.pilot.beliefs import Beliefs, Party
 from shoal.pilot.plans import PlanBook
 from shoal.planning.search.router import Router
+from shoal.world.distance import Solids, nearest
 from shoal.world.field import DistanceField
 from shoal.world.route import arc_lengths, resample
 
@@ -20,13 +21,29 @@ RETRY_LAGS = 30.0  # a search that finds nothing is not repeated for this many l
 
 
 @tight_kernel
-def _measure(position: Points, slot: Points, rows: Indices, behind: Floats) -> float:
+def _measure(
+    position: Points, slot: Points, rows: Indices, behind: Floats, reviews: Indices
+) -> float:
+    """Count a review, and return how far the furthest robot is from its slot."""
     worst = 0.0
     for i in rows:
         x, y = slot[i, 0] - position[i, 0], slot[i, 1] - position[i, 1]
         behind[i] = math.sqrt(x * x + y * y + (slot[i, 2] - position[i, 2]) ** 2)
-        worst = max(worst, behind[i])
+        worst, reviews[i] = max(worst, behind[i]), reviews[i] + 1
     return worst
+
+
+@tight_kernel
+def _in_open_water(
+    solids: Solids, slot: Points, rows: Indices, behind: Floats, near: float, room: float
+) -> bool:
+    """Whether each robot that is not `near` its slot has a straight way there, with this room."""
+    for i in rows:
+        if behind[i] >= near:
+            reach = behind[i] + room
+            if nearest(solids, slot[i, 0], slot[i, 1], slot[i, 2], 2 * reach)[0] < reach:
+                return False
+    return True
 
 
 @dataclass
@@ -52,15 +69,18 @@ class GoRound(Behaviour):
         margins, rows, behind = self._margins, party.rows, beliefs.behind
         position, slot = beliefs.own.position, beliefs.slot
         before = self._forget(rows)
-        self._reviews[rows] += 1
-        if beliefs.walled_in.min() < np.inf:
+        worst = party.kernels[_measure](position, slot, rows, behind, self._reviews)
+        if beliefs.walled_in[beliefs.walled_in.argmin()] < np.inf:
             for robot in rows[beliefs.walled_in[rows] < np.inf].tolist():
                 if beliefs.time >= self._retry_at[robot]:
                     self._look_for_a_way_out(beliefs, party, robot)
         near = min(0.5 * margins.least_to_wall, margins.margin)
-        if _measure(position, slot, rows, behind) < near:
+        if worst < near:
             return
         field = party.field.without_floor_and_surface()
+        room = margins.least_to_wall
+        if party.kernels[_in_open_water](field.solids, slot, rows, behind, near, room):
+            return
         robots = rows[behind[rows] >= near]
         usable = ~field.aground(slot[robots], margins.least_to_wall)
         far = behind[robots] > margins.least_to_wall

@@ -78,7 +78,7 @@ class KeepRight(Behaviour):
     def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
         plan = party.issued.plan.choreography, party.issued.belongs
         solids = party.field.without_floor_and_surface().solids
-        _veer(
+        party.kernels[_veer](
             beliefs.own.position,
             party.rows,
             beliefs.around,
@@ -89,7 +89,7 @@ class KeepRight(Behaviour):
             aim.point,
             self._turns,
         )
-        self._active = bool(self._turns.any())
+        self._active = bool(np.count_nonzero(self._turns))
 
     def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
         if self._active:

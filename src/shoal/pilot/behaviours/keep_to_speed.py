@@ -24,4 +24,5 @@ class KeepToSpeed(Behaviour):
     """It acts after guidance and before the filter, which may still ask for more."""
 
     def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
-        _limit(party.rows, beliefs.status, FASTEST * party.issued.pace.nominal, aim.velocity)
+        most = FASTEST * party.issued.pace.nominal
+        party.kernels[_limit](party.rows, beliefs.status, most, aim.velocity)

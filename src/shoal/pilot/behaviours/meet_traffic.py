@@ -363,13 +363,13 @@ class MeetTraffic(Behaviour):
         around = beliefs.around
         if not (
             self.active
-            or around.tracked.any()
+            or np.count_nonzero(around.tracked)
             or beliefs.ships
-            or around.stranger.min() < len(around.first)
+            or around.stranger[around.stranger.argmin()] < len(around.first)
         ):
             return
         issued = party.issued
-        _review(
+        party.kernels[_review](
             self._scene(beliefs, party),
             party.rows,
             aim.point,
@@ -385,7 +385,7 @@ class MeetTraffic(Behaviour):
 
     def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
         if self.active:
-            _steer(self._scene(beliefs, party), party.rows, self._manoeuvres, aim)
+            party.kernels[_steer](self._scene(beliefs, party), party.rows, self._manoeuvres, aim)
 
     def _scene(self, beliefs: Beliefs, party: Party) -> Scene:
         solids = party.field.without_floor_and_surface().solids

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Flags, Indices
-from shoal.compiled import tight_kernel
+from shoal.compiled import bound, tight_kernel
 from shoal.mission.defaults import LinkSettings
 from shoal.pilot.radio.codec import Codec, Malformed
 from shoal.pilot.radio.messages import Mail, Packet, Sent
@@ -58,6 +58,7 @@ class Inbox:
         """`briefed` stands for each teammate until it is heard."""
         self._codec, self._timeout, count = codec, timeout, len(briefed)
         self.heard = Heard(np.tile(briefed, (views, 1)), np.arange(count) * (views > 1))
+        self._file, self._file_own = bound(_file, self.heard.table), bound(_file_own, self.heard)
         relays = count if np.isfinite(links.range) else 0
         self._lifetime = 2 * timeout + relays * links.latency
         self._taken: dict[bytes, tuple[float, Flags]] = {}
@@ -81,13 +82,13 @@ class Inbox:
 
         A robot takes in what it sent itself a step later, as its teammates do at best.
         """
-        heard, oldest = self.heard, now - self._lifetime
-        _file_own(heard, own.statuses, now)
-        views = np.arange(len(heard.table))
-        packets = [(data, views == heard.view_of[robot]) for robot, data in own.packets]
+        oldest, packets = now - self._lifetime, []
+        self._file_own(own.statuses, now)
+        for robot, data in own.packets:
+            packets.append((data, np.arange(len(self.heard.table)) == self.heard.view_of[robot]))
         if mail:
             for statuses, reaches in mail.statuses:
-                stale, repeated = _file(heard.table, statuses, reaches, now, oldest)
+                stale, repeated = self._file(statuses, reaches, now, oldest)
                 if stale or repeated:
                     self.dropped.update(stale=stale, repeated=repeated)
             packets += mail.packets

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Indices
-from shoal.compiled import tight_kernel
+from shoal.compiled import bound, tight_kernel
 from shoal.mission.defaults import LinkSettings
 from shoal.pilot.radio.codec import Codec
 from shoal.pilot.radio.messages import Order, Packet, Sent, Sighting
@@ -20,7 +20,7 @@ TURN = np.dtype([("next", "i8"), ("urgent", "?")], align=True)  # `next` is a st
 
 @tight_kernel
 def _take_turns(
-    statuses: Statuses, rows: Indices, turns: NDArray[Any], tick: int, turn: int, due: Statuses
+    turns: NDArray[Any], turn: int, due: Statuses, statuses: Statuses, rows: Indices, tick: int
 ) -> int:
     count = 0
     for i in rows:
@@ -49,6 +49,7 @@ class Outbox:
         self._packets: list[tuple[int, bytes]] = []
         self.count = self.bytes = 0  # of all that has been sent
         self._due, self._step = np.zeros(count, STATUS), links.step
+        self._take_turns = bound(_take_turns, self._turns, self._turn, self._due)
 
     def may_send(self, robot: int, time: float) -> bool:
         return bool(time >= self._clear_at[robot])
@@ -66,11 +67,13 @@ class Outbox:
 
     def collect(self, statuses: Statuses, rows: Indices, tick: int) -> Sent:
         """What is sent in this step. Its statuses last only until the next."""
-        count = _take_turns(statuses, rows, self._turns, tick, self._turn, self._due)
-        packets, self._packets = self._packets, []
-        packets.sort(key=itemgetter(0))
-        self.count += count + len(packets)
-        self.bytes += count * self._codec.status_bytes + sum(len(data) for _, data in packets)
+        count, packets, self._packets = self._take_turns(statuses, rows, tick), self._packets, []
+        self.count += count
+        self.bytes += count * self._codec.status_bytes
+        if packets:
+            packets.sort(key=itemgetter(0))
+            self.count += len(packets)
+            self.bytes += sum(len(data) for _, data in packets)
         return Sent(self._due[:count], packets)
 
     def _charge(self, robot: int, time: float, size: int, leads: bool) -> None:

@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
+from scipy.spatial.distance import pdist
 
 from shoal.arrays import Flags, Floats, Indices, Points
 
+FEW = 100  # slots, among which it is quicker to try every pair than to build a tree
 SCALED_FORMS = 8
 STAGGERED_FORMS = 16
 INNER_SHARE = 0.8  # of a bend's radius, beyond which an inner slot would stall or run backward
@@ -48,6 +50,8 @@ class Forms(NamedTuple):
 
 
 def closest_pair(points: Points) -> float:
+    if len(points) <= FEW:
+        return float(pdist(points).min(initial=np.inf))
     return float(KDTree(points).query(points, k=2)[0][:, 1].min())
 
 

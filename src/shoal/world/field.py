@@ -1,7 +1,9 @@
 """The distance to whatever stands still on a chart."""
 
 import copy
+import math
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,7 @@ import shapely
 from numpy.typing import NDArray
 
 from shoal.arrays import Flags, Floats, Points
+from shoal.compiled import bound
 from shoal.world.chart import Chart, Obstacle
 from shoal.world.distance import (
     BOX,
@@ -22,6 +25,8 @@ from shoal.world.distance import (
 )
 
 __all__ = ["DistanceField", "free_run", "nearest"]
+
+_nearest_each, _free_runs = bound(nearest_each), bound(free_runs)
 
 
 class DistanceField:
@@ -45,8 +50,11 @@ class DistanceField:
         return root[:3], root[3:]
 
     def without_floor_and_surface(self) -> "DistanceField":
-        if np.isinf(self.chart.low[2]) and np.isinf(self.chart.high[2]):
-            return self
+        unbounded = math.isinf(self.chart.low[2]) and math.isinf(self.chart.high[2])
+        return self if unbounded else self._unbounded
+
+    @cached_property
+    def _unbounded(self) -> "DistanceField":
         field = copy.copy(self)
         boxes = self.solids.boxes.copy()
         boxes["bottom"][0], boxes["top"][0] = -np.inf, np.inf
@@ -57,7 +65,7 @@ class DistanceField:
         """For each point: the distance, then the unit vector away from the nearest solid."""
         points = _rows(points)
         hits = np.empty((len(points), 4))
-        nearest_each(self.solids, points, float(limit), hits)
+        _nearest_each(self.solids, points, float(limit), hits)
         return hits
 
     def distances(self, points: Points, limit: float = np.inf) -> Floats:
@@ -65,41 +73,53 @@ class DistanceField:
 
     def free_shares(self, a: Points, b: Points, clearance: float | Floats) -> Floats:
         """For each segment from a to b, the share of it that keeps the clearance."""
-        starts, ends = (_rows(each) for each in np.broadcast_arrays(a, b))
+        starts, ends = map(_rows, _of_one_shape(a, b))
         shares = np.empty(len(starts))
-        free_runs(self.solids, starts, ends, np.full(len(starts), clearance, dtype=float), shares)
+        _free_runs(self.solids, starts, ends, np.full(len(starts), clearance, dtype=float), shares)
         return shares
 
     def in_sight(self, a: Points, b: Points, clearance: float | Floats) -> Flags:
         """Whether each segment keeps the clearance, or nearly what its ends have if that's less."""
-        starts, ends = np.broadcast_arrays(a, b)
-        limit = 2 * float(np.max(clearance))
+        starts, ends = _of_one_shape(a, b)
+        limit = 2 * _greatest(clearance)
         at_ends = np.minimum(self.distances(starts, limit), self.distances(ends, limit))
         kept = np.minimum(clearance, np.maximum(0.95 * at_ends, 0.1 * np.asarray(clearance)))
         return self.free_shares(starts, ends, kept) >= 1.0
 
     def aground(self, points: Points, clearance: float | Floats) -> Flags:
         """Whether each point is within a solid, or nearer to one than the clearance."""
-        near = self.distances(points, 2 * float(np.max(clearance))) < clearance
+        near = self.distances(points, 2 * _greatest(clearance)) < clearance
         return np.asarray(near | self.inside(points))
 
     def inside(self, points: Points) -> Flags:
         """Whether each point is on land or within a polygon of endless height."""
         x, y, _ = _rows(points).T
         inside = np.zeros(len(x), dtype=bool)
-        for body in self.bodies:
-            if not body.radius and _is_endless(body):
-                shapely.prepare(body.footprint)
-                inside |= shapely.contains_xy(body.footprint, x, y)
+        for footprint in self._shores:
+            inside |= shapely.contains_xy(footprint, x, y)
         return inside
+
+    @cached_property
+    def _shores(self) -> list[shapely.Geometry]:
+        endless = [body.footprint for body in self.bodies if not body.radius and _is_endless(body)]
+        shapely.prepare(endless)
+        return [footprint for footprint in endless if not footprint.is_empty]
 
 
 def _rows(points: Points) -> Points:
     return np.array(points, dtype=float, order="C").reshape(-1, 3)
 
 
+def _of_one_shape(a: Points, b: Points) -> tuple[Points, ...]:
+    return (a, b) if np.shape(a) == np.shape(b) else np.broadcast_arrays(a, b)
+
+
+def _greatest(values: float | Floats) -> float:
+    return values if isinstance(values, float) else float(np.max(values))
+
+
 def _is_endless(body: Obstacle) -> bool:
-    return bool(np.isinf(body.bottom) and np.isinf(body.top))
+    return math.isinf(body.bottom) and math.isinf(body.top)
 
 
 def _corners(body: Obstacle) -> Floats:

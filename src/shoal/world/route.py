@@ -12,7 +12,10 @@ PLUMB = math.radians(10)  # within it of the vertical, a route's drift gives it 
 
 
 def arc_lengths(points: Points) -> Floats:
-    return np.concatenate([[0.0], np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1))])
+    points = np.asarray(points)
+    steps, arc = points[1:] - points[:-1], np.zeros(max(len(points), 1))
+    np.sqrt(np.add.reduce(steps * steps, axis=1)).cumsum(out=arc[1:])
+    return arc
 
 
 def length_of(points: Points) -> float:
@@ -28,14 +31,23 @@ def sloped(points: Points, first: float, last: float) -> Points:
 
 def points_at(points: Points, distances: Floats) -> Points:
     """The points at these distances along a polyline."""
-    arc = arc_lengths(points)
-    return np.column_stack([np.interp(distances, arc, axis) for axis in points.T])
+    return _interpolated(points, arc_lengths(points), distances)
 
 
 def resample(points: Points, step: float) -> Points:
     """Evenly spaced points, at most `step` apart, with both ends."""
-    length = arc_lengths(points)[-1]
-    return points_at(points, np.linspace(0, length, max(math.ceil(length / step), 1) + 1))
+    arc = arc_lengths(points)
+    count = max(math.ceil(arc[-1] / step), 1)
+    distances = np.arange(count + 1) * (arc[-1] / count)
+    distances[-1] = arc[-1]
+    return _interpolated(points, arc, distances)
+
+
+def _interpolated(points: Points, arc: Floats, distances: Floats) -> Points:
+    found = np.empty((np.size(distances), points.shape[1]))
+    for k in range(points.shape[1]):
+        found[:, k] = np.interp(distances, arc, points[:, k])
+    return found
 
 
 def turn_between(before: Floats, after: Floats) -> float:
@@ -53,7 +65,11 @@ class Route:
 
     @cached_property
     def length(self) -> float:
-        return length_of(self.points)
+        return float(self._arc[-1])
+
+    @cached_property
+    def _arc(self) -> Floats:
+        return arc_lengths(self.points)
 
     @property
     def step(self) -> float:
@@ -77,14 +93,14 @@ class Route:
         return np.stack([forward, left, np.cross(forward, left)], axis=1)
 
     def axes_at(self, distances: Floats | float) -> Floats:
-        index = np.clip(np.round(np.asarray(distances) / self.step), 0, len(self.points) - 1)
+        index = np.minimum(np.maximum(np.rint(distances / self.step), 0), len(self.points) - 1)
         return np.asarray(self.axes[index.astype(int)])
 
     def at(self, distances: Floats | float) -> Points:
         distances = np.atleast_1d(distances)
-        within = np.clip(distances, 0, self.length)
+        within = np.minimum(np.maximum(distances, 0.0), self.length)
         beyond = (distances - within)[:, None] * self.axes_at(within)[:, 0]
-        return np.asarray(points_at(self.points, within) + beyond)
+        return np.asarray(_interpolated(self.points, self._arc, within) + beyond)
 
     def between(self, begin: float, end: float) -> Points:
         count = min(math.ceil(max(end - begin, 0) / self.step), 2 * len(self.points)) + 1

@@ -129,3 +129,12 @@ def steer_against(observers: NDArray[Any], ground: Points, command: Points) -> N
     for i in range(len(ground)):
         for axis in range(3):
             command[i, axis] = ground[i, axis] - observers[i].used[axis]
+
+
+@tight_kernel
+def way_asked(own: OwnState, observers: NDArray[Any], commanded: Points, asked: Points) -> None:
+    """Commands that flip from step to step ask for no way. A boat shows that by its swing."""
+    for i in range(len(asked)):
+        for axis in range(3):
+            modelled = observers[i].way[axis] + own.current[i, axis]
+            asked[i, axis] = commanded[i, axis] if own.hulls[i].turns else modelled

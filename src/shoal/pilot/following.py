@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shoal.arrays import Flags, Indices, Points
+from shoal.arrays import Flags, Floats, Indices, Points
 from shoal.compiled import tight_kernel
 from shoal.formation.slots import Choreography, slot_at
 from shoal.pilot.radio.inbox import Heard
@@ -141,3 +141,16 @@ def place_own_slots(
             soon = slot_at(tracks, i, following[i].soon)
             for axis in range(3):
                 slot[i, axis], velocity[i, axis] = now[axis], (soon[axis] - now[axis]) / preview
+
+
+@tight_kernel
+def leaders_velocity(
+    axes: Floats, step: float, begin: float, rows: Indices, following: NDArray[Any], out: Points
+) -> None:
+    """Along a route with `axes` every `step` metres. It is at rest before `begin`, in a form-up."""
+    for i in rows:
+        own = following[i]
+        rate = (own.soon - own.progress) / own.preview * (own.progress >= begin)
+        nearest = min(max(round(own.progress / step), 0), len(axes) - 1)
+        for axis in range(3):
+            out[i, axis] = axes[nearest, 0, axis] * rate

@@ -27,8 +27,15 @@ from shoal.pilot.behaviours.keep_right import KeepRight
 from shoal.pilot.behaviours.keep_to_speed import KeepToSpeed
 from shoal.pilot.behaviours.meet_traffic import MeetTraffic
 from shoal.pilot.beliefs import Beliefs, Party
-from shoal.pilot.drift import OBSERVER, observe_drift, steer_against
-from shoal.pilot.following import FOLLOWING, Timing, keep_pace, listen, place_own_slots
+from shoal.pilot.drift import OBSERVER, observe_drift, steer_against, way_asked
+from shoal.pilot.following import (
+    FOLLOWING,
+    Timing,
+    keep_pace,
+    leaders_velocity,
+    listen,
+    place_own_slots,
+)
 from shoal.pilot.holdings import Holdings
 from shoal.pilot.latency import no_history
 from shoal.pilot.law_inputs import LawRunner
@@ -192,7 +199,8 @@ class Pilots:
         self.velocities, self._forecast = np.zeros((2, count, 3))
         self._observers = np.zeros(count, OBSERVER)
         self._drift_before = deque([(time, self._observers.copy())], maxlen=2)
-        self._turns = own.hulls["turns"][:, None].copy()
+        self._asked = np.zeros((count, 3))
+        self._note_asked = bound(way_asked, own, self._observers, self.filter.safe, self._asked)
         self._history = no_history(count, settings.step)
         self._drift = self._observers["used"]
         self._trials, self._water_moves = (
@@ -360,10 +368,9 @@ class Pilots:
         if self._water_moves:
             self.briefing.chart.current.sample(own.position, time, self._forecast)
             self._forecast[~own.hulls["floats"]] = 0.0
-        # Commands that flip from step to step ask for no way. A boat shows that by its swing.
-        asked = np.where(self._turns, self.filter.safe, self._observers["way"] + own.current)
         elapsed, self._reviewed_at = time - self._reviewed_at, time
-        self._try_drives(rows, asked, self._trials, elapsed)
+        self._note_asked()
+        self._try_drives(rows, self._asked, self._trials, elapsed)
         for party in self.parties:
             issued = party.issued
             party.kernels[judge_self](
@@ -413,12 +420,11 @@ class Pilots:
 
     def _course(self) -> Points:
         """The virtual leader's velocity, as each robot has it."""
-        beliefs, course = self.beliefs, np.zeros_like(self.beliefs.slot)
+        following, course = self.beliefs.following, np.zeros(self.velocities.shape)
         for party in self.parties:
-            plan, own = party.issued.plan, beliefs.following[party.rows]
-            rate = (own["soon"] - own["progress"]) / own["preview"]
-            rate *= own["progress"] >= plan.choreography.begin
-            course[party.rows] = plan.leg.route.axes_at(own["progress"])[:, 0] * rate[:, None]
+            route, begin = party.issued.plan.leg.route, party.issued.plan.choreography.begin
+            call = party.kernels[leaders_velocity]
+            call(route.axes, route.step, begin, party.rows, following, course)
         return course
 
     def _speak(self, percepts: Percepts, lead: bool) -> None:

@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from shoal.arrays import Floats, Points
+from shoal.compiled import bound
 from shoal.journal import Journal
 from shoal.mission.hulls import VehicleSpec
 from shoal.mission.keys.world import Actual
 from shoal.sim.faults import Faults
-from shoal.sim.instruments import SlowErrors
+from shoal.sim.instruments import SlowErrors, misread
 from shoal.sim.navigation import Navigator
 from shoal.sim.weather import TrueWeather
 from shoal.vehicles import build_vehicles
@@ -36,13 +37,15 @@ class SimulatedFleet:
         self._vehicles = build_vehicles([true_specs[spec] for spec in scenario.specs], motion)
         self.navigator = navigator = _navigator(scenario, motion)
         self.faults = Faults(scenario, motion, navigator, journal)
-        self._read = read = navigator or motion
+        read = navigator or motion
         self.position, self.velocity, self.yaw = read.position, read.velocity, read.yaw
         self.accuracy = navigator.accuracy if navigator else np.zeros(count)
         sensing = scenario.mission.sensing
         self._errors = SlowErrors(scenario) if sensing.gnss or sensing.compass_deg else None
         if self._errors:
             self.position, self.yaw = self.position.copy(), self.yaw.copy()
+            poses = (read.position, read.yaw), (self.position, self.yaw)
+            self._misread = bound(misread, self._errors.fix, self._errors.compass, *poses)
         self._weather = TrueWeather(scenario, motion)
         self._compass = self._errors.compass if self._errors else np.zeros(count)
         self._on_the_way = deque([0 * motion.velocity] * round(actual.latency / self._step))
@@ -78,8 +81,7 @@ class SimulatedFleet:
     def _take_readings(self) -> None:
         self.faults.inflict(self.time)
         if self._errors:
-            np.add(self._read.position, self._errors.fix, out=self.position)
-            np.add(self._read.yaw, self._errors.compass, out=self.yaw)
+            self._misread()
 
 
 def _as_built(spec: VehicleSpec, actual: Actual) -> VehicleSpec:

@@ -10,6 +10,8 @@ from shoal.mission.weather import GNSS_SHARED, GNSS_TIME
 from shoal.sim.noise import normal_draws
 from shoal.world.scenario import Scenario
 
+Pose = tuple[Points, Floats]  # positions and yaws
+
 
 @tight_kernel
 def _wander(fix: Points, size: float, kept: float, draws: Floats) -> None:
@@ -19,6 +21,14 @@ def _wander(fix: Points, size: float, kept: float, draws: Floats) -> None:
             shared = math.sqrt(GNSS_SHARED) * (size * draws[0, axis])
             own = math.sqrt(1 - GNSS_SHARED) * (size * draws[i + 1, axis])
             fix[i, axis] = kept * fix[i, axis] + math.sqrt(1 - kept**2) * (shared + own)
+
+
+@tight_kernel
+def misread(fix: Points, compass: Floats, true: Pose, read: Pose) -> None:
+    for i in range(len(fix)):
+        read[1][i] = true[1][i] + compass[i]
+        for axis in range(3):
+            read[0][i, axis] = true[0][i, axis] + fix[i, axis]
 
 
 class SlowErrors:

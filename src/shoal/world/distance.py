@@ -101,6 +101,13 @@ def _next_leaf(boxes: NDArray[Any], at: Vector, reach: float, node: int, trail: 
 
 
 @tight_kernel
+def none_within(solids: Solids, at: Vector, reach: float) -> bool:
+    """A quick test, by boxes, which may say no where there is in truth no solid within reach."""
+    start = len(solids.boxes) * 0
+    return not len(solids.pieces) or _next_leaf(solids.boxes, at, reach, start, start)[0] == 0
+
+
+@tight_kernel
 def nearest(solids: Solids, x: float, y: float, z: float, limit: float) -> Hit:
     """The nearest solid or wall; `limit` and no direction if there is none nearer."""
     pieces, boxes = solids

@@ -11,7 +11,7 @@ from shoal.arrays import Flags, Floats, Indices, Points
 from shoal.compiled import bound, tight_kernel
 from shoal.journal import Journal
 from shoal.world.chart import Chart, Obstacle
-from shoal.world.distance import Solids, behind_land
+from shoal.world.distance import Solids, behind_land, none_within
 from shoal.world.neighbours import NeighbourList, Neighbours
 from shoal.world.percepts import CONTACT, SHIP, Contacts
 from shoal.world.scenario import Scenario
@@ -51,10 +51,13 @@ def _list_contacts(
     A `silent` teammate is listed however far off it is.
     """
     position, robots, count = bodies.position, len(near.first) - 1, 0
+    spread = 0.0  # of the team, round its first robot
     for i in range(robots):
         for axis in range(3):
             position[i, axis], bodies.velocity[i, axis] = places[i, axis], velocities[i, axis]
-    open_water = not len(land.pieces)
+        x, y = places[i, 0] - places[0, 0], places[i, 1] - places[0, 1]
+        spread = max(spread, x * x + y * y)
+    open_water = none_within(land, (places[0, 0], places[0, 1], places[0, 2]), math.sqrt(spread))
     for i in range(robots):
         contacts.first[i] = count
         here = position[i, 0], position[i, 1], position[i, 2]

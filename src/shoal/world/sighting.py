@@ -5,8 +5,8 @@ import math
 import numpy as np
 import shapely
 
-from shoal.arrays import Floats, Indices, Points
-from shoal.compiled import tight_kernel
+from shoal.arrays import Flags, Floats, Indices, Points
+from shoal.compiled import bound, tight_kernel
 from shoal.journal import Journal
 from shoal.world.chart import Chart, Obstacle
 from shoal.world.distance import Solids, behind_land
@@ -14,6 +14,7 @@ from shoal.world.field import DistanceField
 from shoal.world.scenario import Scenario
 
 OUTLINE_SAMPLES = 12  # points round an obstacle, any of which may show past the land
+FEW_PAIRS = 10_000  # of robots and obstacles: it is quicker to try each than to ask the tree
 
 
 def _is_land(obstacle: Obstacle) -> bool:
@@ -36,6 +37,19 @@ def land_of(chart: Chart | None, but_across: shapely.Geometry | None = None) -> 
     )
 
 
+@tight_kernel
+def _any_near(bounds: Floats, seen: Flags, reach: float, position: Points, rows: Indices) -> bool:
+    """Whether any robot is within reach of the box round an obstacle that it has not seen."""
+    for i in rows:
+        x, y = position[i, 0], position[i, 1]
+        for k in range(len(bounds)):
+            east = max(max(bounds[k, 0] - x, x - bounds[k, 2]), 0.0)
+            north = max(max(bounds[k, 1] - y, y - bounds[k, 3]), 0.0)
+            if east * east + north * north <= reach * reach and not seen[i, k]:
+                return True
+    return False
+
+
 class Uncharted:
     """An obstacle is made out whole once any part of it is in range and in view."""
 
@@ -52,6 +66,8 @@ class Uncharted:
             for name in ("radius", "bottom", "top")
         )
         self._seen = np.zeros((len(self._names), len(hidden)), dtype=bool)
+        bounds = shapely.bounds(self._tree.geometries) + np.outer(self._radius, [-1, -1, 1, 1])
+        self._any_near = bound(_any_near, bounds, self._seen, self._reach)
         self._outlines: dict[int, Floats] = {}
         self._next_look = 0.0 if hidden and self._reach else np.inf
         self._period = 0.03 * self._reach / max(spec.max_speed for spec in set(scenario.specs))
@@ -62,6 +78,8 @@ class Uncharted:
         if time < self._next_look:
             return []
         self._next_look = time + self._period
+        if self._seen.size <= FEW_PAIRS and not self._any_near(position, rows):
+            return []
         points = shapely.points(position[rows, :2])
         at, k = self._tree.query(points, "dwithin", self._reach + self._radius.max())
         unseen = ~self._seen[rows[at], k]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Points
-from shoal.compiled import tight_kernel
+from shoal.compiled import bound, tight_kernel
 from shoal.formation.guidance.base import Guidance, attainable
 from shoal.mission.defaults import Settings
 from shoal.world.own_state import OwnState
@@ -69,10 +69,10 @@ class LineOfSight(Guidance):
         pids["kp"], pids["ki"], pids["kd"] = gains.kp or 0.0, gains.ki, gains.kd
         pids["step"], pids["last"] = settings.step, np.nan
         self.trail = settings.speed / (gains.kp or GAIN / float(own.hulls["lag"].max()))
-        self._no_course = np.zeros_like(own.position)
+        self._no_course, self._by_sight = np.zeros_like(own.position), bound(_steer, own)
 
     def steer(self, target: Points, velocity: Points, course: Callable[[], Points]) -> Points:
-        _steer(self.own, target, self._no_course, self.dead_band, self._pids, self.wanted)
+        self._by_sight(target, self._no_course, self.dead_band, self._pids, self.wanted)
         return self.wanted
 
 
@@ -80,5 +80,5 @@ class Isosceles(LineOfSight):
     """As LOS, but a robot whose cell is behind it cuts forward instead of going back."""
 
     def steer(self, target: Points, velocity: Points, course: Callable[[], Points]) -> Points:
-        _steer(self.own, target, course(), self.dead_band, self._pids, self.wanted)
+        self._by_sight(target, course(), self.dead_band, self._pids, self.wanted)
         return self.wanted

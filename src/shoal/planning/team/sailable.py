@@ -133,7 +133,8 @@ def _least_crowded(options: Floats, others: Floats, apart: float) -> Points:
     """The first of these tracks that comes least within `apart` of the others'."""
     low, high = options.min(axis=0) - apart, options.max(axis=0) + apart
     robot, sample = np.nonzero(np.all((low < others) & (others < high), axis=2))
-    gaps = np.linalg.norm(options[:, sample] - others[robot, sample], axis=2)
+    offsets = options[:, sample] - others[robot, sample]
+    gaps = np.sqrt(offsets[..., 0] ** 2 + offsets[..., 1] ** 2 + offsets[..., 2] ** 2)
     return np.asarray(options[(np.maximum(apart - gaps, 0) ** 2).sum(axis=1).argmin()])
 
 

@@ -1,10 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
+CORE := .venv/.core
 READY := .venv/.installed
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
 .PHONY: bench demo test test-full test-install lint docs picture
 
-demo: $(READY)
+demo: $(CORE)
 	$(BIN)/shoal demo
 
 test: $(READY)
@@ -13,16 +15,19 @@ test: $(READY)
 test-full: $(READY)
 	$(BIN)/pytest -n 2
 
-# A wheel, and `pip install git+file://`, each run the demo outside the checkout.
+# `make demo` in a fresh clone; then the tutorial from that, from a wheel and from a Git URL.
 test-install: $(READY)
-	$(BIN)/pytest tests/test_install.py
+	$(BIN)/pytest tests/manual/test_install.py
 
 # It needs idle cores, and the real inputs beside the clone.
 bench: $(READY)
-	$(BIN)/python -m pip install --quiet -c constraints.txt -r benchmarks/peers.txt
-	for name in steps release planners commands scaling sweep; do \
+	$(INSTALL) -r benchmarks/peers.txt
+	for name in steps release planners commands odds scaling sweep; do \
 	  $(BIN)/python benchmarks/$$name.py || exit; \
 	done
+	test -d .venv/vmas || $(PYTHON) -m venv .venv/vmas
+	.venv/vmas/bin/pip install --quiet -r benchmarks/batched.txt
+	$(BIN)/python benchmarks/batched.py .venv/vmas/bin/python
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -39,8 +44,16 @@ picture: $(READY)
 	$(BIN)/shoal export runs/picture --to png
 	$(BIN)/python -c "from PIL import Image; Image.open('runs/picture/export/map.png').convert('RGB').reduce(2).quantize(method=1).save('docs/demo.png', optimize=True)"
 
-$(READY): pyproject.toml constraints.txt
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+# Shoal alone, with no extra and no tool.
+$(CORE): pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e .
 	$(BIN)/python -m compileall -q src
 	touch $@
+
+$(READY): pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e ".[dev]"
+	$(BIN)/python -m compileall -q src
+	touch $@ $(CORE)

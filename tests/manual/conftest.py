@@ -39,11 +39,11 @@ def without_numbers(text):
     return " ".join(re.sub(r"-?\d[\d.,]*(e-\d+)?", "0", text).split())
 
 
-def run_shell(text, status):
+def run_shell(text, status, python):
     # What a page installs goes into its own folder, and needs no network.
     site = str(Path("site").absolute())
     environment = os.environ | {
-        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "PATH": f"{Path(python).parent}{os.pathsep}{os.environ['PATH']}",
         "PYTHONPATH": site,
         "PIP_TARGET": site,
         "PIP_NO_INDEX": "1",
@@ -77,7 +77,7 @@ def follow(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", "examples")
     shutil.copy(TEMPLATES / "boats.yaml", "mission.yaml")
 
-    def run(page):
+    def run(page, python=sys.executable):
         printed, names = "", {}
         for language, text, marks in blocks(ROOT / page):
             if "from" in marks:
@@ -96,7 +96,7 @@ def follow(tmp_path, monkeypatch):
                 if "not run" not in marks:
                     exec(code, names)
             elif language == "sh" and "not run" not in marks:
-                printed = run_shell(text, int(marks.get("exit", 0)))
+                printed = run_shell(text, int(marks.get("exit", 0)), python)
             else:
                 assert language == "text" or "not run" in marks, f"nothing runs {language!r}"
 

@@ -1,4 +1,4 @@
-"""How long the commands take to answer, to compile, and to rehearse Hell Gate."""
+"""How long the commands take to answer, and to rehearse Hell Gate."""
 
 import json
 import os
@@ -22,7 +22,7 @@ class Cost(NamedTuple):
 def command(folder, *arguments, **environment):
     start = time.perf_counter()
     process = subprocess.Popen(
-        [Path(sys.executable).with_name("shoal"), *arguments],
+        [sys.executable, "-m", "shoal", *arguments],
         cwd=folder,
         env=os.environ | environment,
         stdout=subprocess.DEVNULL,
@@ -43,10 +43,9 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "short.yaml").write_text(SHORT)
         whole = "run", HELL_GATE, "--out", "run", "--overwrite"
+        command(folder, *whole)  # compiles
         print(f"shoal --help: {best(folder, '--help').wall:.2f} s")
         print(f"shoal check, Hell Gate: {best(folder, 'check', HELL_GATE).wall:.2f} s")
-        cold = command(folder, *whole, NUMBA_CACHE_DIR=str(Path(folder, "empty")))
-        print(f"the first run, Hell Gate: {cold.wall:.1f} s")
         print(f"a later run of 20 m, whole: {best(folder, 'run', 'short.yaml').wall:.2f} s")
         cost = best(folder, *whole)
         duration = json.loads(Path(folder, "run/summary.json").read_text())["duration"]

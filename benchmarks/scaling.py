@@ -1,4 +1,4 @@
-"""What ten times the robots, the duration or the map's vertices costs, as whole commands."""
+"""What ten times the robots, the ships, the duration or the map's vertices costs."""
 
 import json
 import tempfile
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from commands import command
-from scene import mission
+from scene import five_boats, mission
 
 LAWS = ("structure", "consensus", "affine", "leader-follower")
 
@@ -33,6 +33,19 @@ def coast(folder, vertices):
     }
 
 
+def shipping(count):
+    """Ships meet five boats all along their way, in lanes from 150 m to 2 km on either side."""
+    rng = np.random.default_rng(0)
+    lanes = rng.uniform(150, 2000, count) * rng.choice([-1, 1], count)
+    ships = [
+        {"name": f"s{k}", "at": [east, north], "course_deg": 270, "speed": 4, "length": 40}
+        for k, (east, north) in enumerate(
+            zip(rng.uniform(0, 8000, count).tolist(), lanes.tolist(), strict=True)
+        )
+    ]
+    return five_boats(8000) | {"world": {"ships": ships}}
+
+
 def compare(label, small, large):
     time, memory = large / small
     print(
@@ -50,5 +63,8 @@ if __name__ == "__main__":
             compare(f"{law}, 1,000 → 10,000 robots", small, run(folder, mission(10000, 1000, law)))
             print(f"  its report: {Path(folder, 'run/report.html').stat().st_size / 1e6:.1f} MB")
             compare(f"{law}, 1,000 → 10,000 steps", small, run(folder, mission(1000, 10000, law)))
+        run(folder, shipping(2))  # compiles
+        compare("50 → 500 ships", run(folder, shipping(50)), run(folder, shipping(500)))
+        run(folder, coast(folder, 200))
         small = run(folder, coast(folder, 20_000))
         compare("20,000 → 200,000 vertices", small, run(folder, coast(folder, 200_000)))

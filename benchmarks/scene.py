@@ -1,4 +1,4 @@
-"""The scene that every step benchmark runs: a square team crossing a field of posts."""
+"""The step benchmarks' scenes: a square team crossing a field of posts, and five boats."""
 
 import time
 from unittest import mock
@@ -7,15 +7,16 @@ import numpy as np
 
 import shoal
 from shoal.formation.shapes import shape_offsets
-from shoal.mission.keys.formation import FormationChange
 from shoal.results.recorder import Recorder
 
 SPACING, RADIUS, POST, SPEED, STEP = 1.8, 0.25, 0.1, 1.2, 0.05
+BOATS_STEP = 0.2
 
 
 def layout(robots, steps):
     """The starts, and posts between the robots' lanes: ten, and one for every ten robots."""
-    starts = shape_offsets(FormationChange(shape="grid"), robots, SPACING, False)[:, :2]
+    grid = five_boats(100) | {"formation": {"shape": "grid"}}
+    starts = shape_offsets(shoal.load(grid).formation, robots, SPACING, False)[:, :2]
     rng, count = np.random.default_rng(0), 10 + robots // 10
     east = rng.uniform(starts[:, 0].min(), starts[:, 0].max() + steps * STEP * SPEED, count)
     north = rng.choice(starts[:, 1], count) + SPACING / 2
@@ -36,7 +37,21 @@ def mission(robots, steps, law="structure"):
     }
 
 
-def seconds_a_step(robots, steps, law="structure"):
+def five_boats(steps, afloat=False):
+    """A wedge of `wamv` in open water; `afloat`, in wind and waves and on lossy radio links."""
+    weather = {
+        "wind": {"speed": 6, "gust": 1, "from_deg": 30},
+        "waves": {"height": 0.4, "period": 4, "from_deg": 30},
+    }
+    return {
+        "shoal": 1,
+        "team": {"vehicle": "wamv", "count": 5},
+        "route": {"goal": [2 * steps * BOATS_STEP * SPEED, 0], "speed": SPEED},
+        "time": {"step": BOATS_STEP, "limit": steps * BOATS_STEP},
+    } | ({"world": weather, "comms": {"preset": "radio"}} if afloat else {})
+
+
+def seconds_a_step(content):
     """The whole loop, with the judge and the log, in CPU seconds."""
     record, began = Recorder.record, []
 
@@ -46,10 +61,9 @@ def seconds_a_step(robots, steps, law="structure"):
         record(recorder, t)
 
     with mock.patch.object(Recorder, "record", first_record):
-        summary = shoal.simulate(shoal.load(mission(robots, steps, law))).summary
+        summary = shoal.simulate(shoal.load(content)).summary
     elapsed = time.process_time() - began[0]
-    assert not summary["breaches"] and summary["duration"] >= steps * STEP - 1e-6, summary[
-        "reasons"
-    ]
-    assert summary["robots"][0]["distance"] > 0.7 * steps * STEP * SPEED
-    return elapsed / steps
+    step, limit = content["time"]["step"], content["time"]["limit"]
+    assert not summary["breaches"] and summary["duration"] >= limit - 1e-6, summary["reasons"]
+    assert summary["robots"][0]["distance"] > 0.7 * limit * SPEED
+    return elapsed * step / limit

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pyrvo
 import yaml
-from scene import POST, RADIUS, SPEED, STEP, layout, seconds_a_step
+from scene import POST, RADIUS, SPEED, STEP, layout, mission, seconds_a_step
 
 
 def ir_sim(robots, steps, peer_steps):
@@ -74,9 +74,9 @@ CASES = [
 ]
 
 if __name__ == "__main__":
-    seconds_a_step(20, 200)  # compiles
+    seconds_a_step(mission(20, 200))  # compiles
     for robots, steps, name, peer, peer_steps, target in CASES:
-        ours = min(seconds_a_step(robots, steps) for _ in range(3))
+        ours = min(seconds_a_step(mission(robots, steps)) for _ in range(3))
         theirs = min(peer(robots, steps, peer_steps) for _ in range(3))
         print(
             f"a step, {robots} robots: {ours * 1e3:.3f} ms; {name} {theirs * 1e3:.2f} ms; "

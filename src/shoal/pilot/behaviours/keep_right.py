@@ -57,7 +57,8 @@ def _veer(
         for k in range(around.first[i], around.last[i] if length > FAR * slot_to_slot else 0):
             mate = around.teammates[k]
             place = mate.x - here[0], mate.y - here[1]
-            slot = slot_at(tracks, mate.robot, following[i].progress)
+            # Typed as any other row, which spares a second compilation.
+            slot = slot_at(tracks, i * 0 + mate.robot, following[i].progress)
             goal = slot[0] - here[0], slot[1] - here[1]
             under_way = math.hypot(goal[0] - place[0], goal[1] - place[1]) > FAR * slot_to_slot
             if belongs[mate.robot] and under_way and _ways_cross((x, y), place, goal):

@@ -145,3 +145,21 @@ def test_a_ship_is_foreseen_at_the_speed_of_a_slow_leg(fly, east, course):
     route = {"via": [{"at": [0, 400], "speed": 0.5}], "speed": 2}
     flight = fly("wamv", 3, (0, 450), route=route, world={"ships": [ship]}, safety={"passing": 50})
     assert flight.passed().summary["encounters"][0]["broken"] == []
+
+
+def test_a_fast_ship_that_has_just_turned_is_given_a_wider_berth(fly):
+    """Both come down the same line at the same time, and would pass 130 m off."""
+
+    def nearest(**track):
+        world = {"ships": [{"speed": 10, "length": 25, **track}]}
+        flight = fly("wamv", 1, (0, 300), world=world, safety={"passing": 100})
+        return flight.passed().summary["min_passing"]
+
+    assert nearest(at=[130, 1200], course_deg=180) == pytest.approx(130, abs=5)
+    assert nearest(at=[430, 900], via=[[130, 900], [130, -900]]) > 200
+
+
+def test_robots_dodge_steadily_when_a_ferry_turns_on_them(shared):
+    """It turns 20 s off, at 24 kn. A dodge that swings to and fro comes within 50 m."""
+    run, (metres, _) = runpy.run_path(str(BENCHMARKS / "upper_bay.py"))["Bay"]().outcome(43)
+    assert run.summary["arrived"] and metres > 50

@@ -18,6 +18,43 @@ from shoal.world.ships import ALL, SHIP_FIX, UNDER_WAY, Fixes
 # Seconds of silence after which a ship is forgotten: three of class B's reports, or of one at rest.
 REMEMBERED, REMEMBERED_AT_REST = 95.0, 560.0
 NEAR_RADII, NEAR_SECONDS = 12.0, 20.0  # a ship within so many, and so long, is the filter's too
+# A ship that changes its velocity by this share is manoeuvring, and for so long may do so again.
+ALTERATION, UNSETTLED = 0.35, 120.0
+NOTICE = 10.0  # s for which a turn may go unreported
+WIDEST = 3.0  # times the passing distance, that such a ship is given
+# `steady` is its velocity when it last altered, at the time `altered`.
+_FIX = [(name, SHIP_FIX[name]) for name in SHIP_FIX.names or () if name != "robot"]
+PLOTTED = np.dtype([*_FIX, ("steady", "c16"), ("altered", "f8")], align=True)
+
+
+@tight_kernel
+def berth_for(fix: Any, time: float, passing: float, hull: Any) -> float:
+    """The passing distance; or the range from which a robot could still win half of that, if a
+    manoeuvring ship turned on it."""
+    if time - fix.altered > UNSETTLED:
+        return passing
+    seconds = NOTICE + 3 * hull.lag + 0.5 * passing / hull.max_speed
+    return float(min(max(seconds * math.hypot(fix.vx, fix.vy), passing), WIDEST * passing))
+
+
+@tight_kernel
+def _plot(fix: Any, entry: Any) -> None:
+    velocity = complex(fix.vx, fix.vy)
+    if entry.time == -np.inf:
+        entry.steady, entry.altered = velocity, -np.inf
+    elif abs(velocity - entry.steady) > ALTERATION * max(abs(velocity), abs(entry.steady)):
+        entry.steady, entry.altered = velocity, fix.time
+    entry.time, entry.x, entry.y, entry.vx, entry.vy = fix.time, fix.x, fix.y, fix.vx, fix.vy
+    entry.yaw, entry.length, entry.beam = fix.yaw, fix.length, fix.beam
+    entry.ship, entry.restricted = fix.ship, fix.restricted
+
+
+@tight_kernel
+def _plot_all(fixes: Fixes, columns: Indices, plot: Fixes) -> None:
+    for k in range(len(fixes)):
+        for robot in range(len(plot)):
+            if fixes[k].robot in (ALL, robot):
+                _plot(fixes[k], plot[robot, columns[k]])
 
 
 @tight_kernel
@@ -59,23 +96,24 @@ def _add_tracks(
                     keep_track(around, i, contact, cmath.rect(keel, fix.yaw), own)
         # The passing distance is the team's to keep, until a robot has only time to step aside.
         # It adds its own hull and margins to a track's radius.
-        around.advised[i], room = 0, passing - 2.5 * hull.radius
+        around.advised[i] = 0
         sidestep = passing / hull.max_speed + 3 * hull.lag
         for fix in plot[i]:
-            row = around.tracked[i] + around.advised[i]
+            row, berth = around.tracked[i] + around.advised[i], berth_for(fix, time, passing, hull)
+            room = berth - 2.5 * hull.radius
             counts = _is_current(fix, time) and math.hypot(fix.vx, fix.vy) >= UNDER_WAY
             counts &= -own.position[i, 2] < fix.length / 15 + fix.beam
             if counts and room > 0 and row < around.tracks.shape[1]:
                 track = around.tracks[i, row]
                 away, closing = _carry_on(fix, own, i, time, track)
                 track.radius, track.bow_x, track.bow_y = room, 0.0, 0.0
-                around.advised[i] += away < passing + 2 * hull.radius + sidestep * closing
+                around.advised[i] += away < berth + 2 * hull.radius + sidestep * closing
 
 
 class ShipPlot:
     def __init__(self, robots: int, passing: float) -> None:
         self._passing = passing
-        self._plot = np.zeros((robots, 0), SHIP_FIX)
+        self._plot = np.zeros((robots, 0), PLOTTED)
         self._columns: dict[int, int] = {}
         self._spare = np.zeros(1, CONTACT)
 
@@ -83,15 +121,13 @@ class ShipPlot:
         return bool(self._columns)
 
     def take_in(self, fixes: Fixes) -> None:
-        for fix, ship, robot in zip(
-            fixes, fixes["ship"].tolist(), fixes["robot"].tolist(), strict=True
-        ):
-            column = self._columns.setdefault(ship, len(self._columns))
-            if column == self._plot.shape[1]:
-                more = np.zeros((len(self._plot), column + 1), SHIP_FIX)
-                more["time"] = -np.inf
-                self._plot = np.concatenate([self._plot, more], axis=1, dtype=SHIP_FIX)
-            self._plot[slice(None) if robot == ALL else robot, column] = fix
+        known = self._columns
+        columns = np.array([known.setdefault(each, len(known)) for each in fixes["ship"].tolist()])
+        if len(known) > self._plot.shape[1]:
+            more = np.zeros((len(self._plot), len(known)), PLOTTED)
+            more["time"] = -np.inf
+            self._plot = np.concatenate([self._plot, more], axis=1, dtype=PLOTTED)
+        _plot_all(fixes, columns, self._plot)
 
     def add_tracks(self, own: OwnState, rows: Indices, time: float, around: Around) -> None:
         """The ships that are near, for each robot's own last resorts."""

@@ -17,6 +17,7 @@ from shoal.pilot.encounters.foresight import OUTLOOK, TARGET, Passage, Ranks, co
 from shoal.pilot.encounters.manoeuvres import WAITS, Path, Sheer, evenly, flat, sheers
 from shoal.pilot.leader import Leader, Log
 from shoal.pilot.plans import PlanBook
+from shoal.pilot.ship_plot import berth_for
 from shoal.world.ships import CANNOT_GIVE_WAY, UNDER_WAY, Fixes
 
 SPARE = 0.25  # of the passing distance, for what a plan and a forecast both miss
@@ -111,6 +112,8 @@ class KeepTheRules:
         targets["bow"] = (ships["length"] - ships["beam"]) / 2 * np.exp(1j * ships["yaw"])
         targets["side"] = ships["beam"] / 2 + self._margins.slot_to_wall
         targets["spare"] = np.where(under_way, SPARE * passing, 0.0) + self._margins.slot_to_wall
+        hull, time = self._beliefs.own.hulls[self._leader.dispatcher.robot], self._beliefs.time
+        targets["spare"] += [berth_for(ship, time, passing, hull) - passing for ship in ships]
         targets["doubt"] = DOUBT * np.abs(velocity)
         own, duties = complex(self._speed * self._course), {}
         hampered = ships["restricted"] | (ships["length"] >= CANNOT_GIVE_WAY)

@@ -122,8 +122,10 @@ def _risk(scene: Scene, i: int, a: Vector, b: Vector, k: int) -> tuple[float, bo
         wanted = spare + BOW_LAGS * lag * max(x * ship.vx + y * ship.vy, 0.0) / miss
         used = 1 - (miss - ship.radius - least) / wanted
         if used > 0:
-            soon = 1 / (1 + course[k, 0] / (20 * lag))
-            breach = max(used - 1, 0.0) * wanted / spare
+            # Neither figure jumps from one leg to the next, or a dodge would swing to and fro.
+            when = course[k - 1, 0] + share * (course[k, 0] - course[k - 1, 0])
+            soon, breach = 1 / (1 + when / (20 * lag)), max(used - 1, 0.0) * wanted / spare
+            used = min(used, 1.0) + breach
             risk = max(risk, (0.3 + 0.7 * soon) * (used * used + 0.2 * used + 6 * breach))
         if passes and miss < 3 * (ship.radius + least + spare) and dx * y - dy * x > 0:
             ahead_x, ahead_y = course[k, 1] - course[k - 1, 1], course[k, 2] - course[k - 1, 2]

@@ -7,6 +7,7 @@ from shoal.mission.hulls import VehicleSpec
 
 ADDED_MASS = 1.1  # times its own, with the water that moves with a hull
 ASTERN = math.cos(math.radians(130))  # a command further aft than this is obeyed stern first
+HELM = math.radians(45)  # a command this far off the bow puts any autopilot's helm hard over
 STEERAGE_WAY = 0.03  # of the top speed: in a slower drift a boat lies, and does not turn to stem it
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from shoal.arrays import Indices, Points
 from shoal.compiled import tight_kernel
-from shoal.pilot.coasting import follow_by_rudder
+from shoal.pilot.coasting import follow_by_rudder, observe_turn_rate
 from shoal.pilot.latency import History, find_delay, sum_in_flight
 from shoal.world.own_state import OwnState
 
@@ -25,7 +25,7 @@ UNSTEADY = 0.1  # of the top speed: while the model is this far from a command, 
 ADRIFT = 0.1  # the share of the way asked for, under which a hull makes none
 OBSERVER = np.dtype(
     [(name, "f8", 3) for name in ("way", "mean", "used")]
-    + [(name, "f8") for name in ("variance", "watched", "yaw", "braked", "coasted")]
+    + [(name, "f8") for name in ("variance", "watched", "yaw", "braked", "coasted", "hard_over")]
 )
 
 
@@ -89,6 +89,8 @@ def observe_drift(
     """Set each robot's `current`, `unrest` and `lag`, and how far it looks ahead."""
     for i in rows:
         hull, observer, velocity = own.hulls[i], observers[i], own.velocity[i]
+        if hull.turn_radius:
+            observe_turn_rate(own, i, commanded, observer, elapsed)
         if hull.turn_radius or hull.guided:
             gap = follow_by_rudder(own, i, commanded, observer, elapsed)
         else:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from shoal.formation.forms import closest_pair
+from shoal.planning.team.margins import FILTER_SHARE
 from shoal.planning.team.plan import Plan
 from shoal.planning.team.planner import Planner
 from shoal.safety.base import Rules
@@ -18,9 +19,10 @@ def rules_for(planner: Planner, plan: Plan, wrecks: list[Obstacle]) -> Rules:
         - radii
         - settings.clearance
     )
-    spare = min(
-        plan.leg.clearance - margins.least_to_wall, float(at_end[at_end > 0].min(initial=np.inf))
-    )
+    spare = plan.leg.clearance - margins.least_to_wall
+    passage_margin = min(margins.margin + margins.fix_to_wall, FILTER_SHARE * spare)
+    goal_margin = FILTER_SHARE * float(at_end[at_end > 0].min(initial=np.inf))
+    places = last[:, 0] + 1j * last[:, 1]
     needed = float(np.sort(radii)[-2:].sum()) + settings.separation
     # At the goal a bend can bring slots closer than the shape has them, and a wreck may lie nearer.
     hulls = np.array([(each.footprint.x, each.footprint.y) for each in wrecks]).reshape(-1, 2)
@@ -34,7 +36,7 @@ def rules_for(planner: Planner, plan: Plan, wrecks: list[Obstacle]) -> Rules:
         separation=settings.separation,
         clearance=settings.clearance,
         pair_margin=pair_margin,
-        wall_margin=min(margins.margin + margins.fix_to_wall, 0.8 * spare),
+        wall_margin=min(passage_margin, goal_margin),
         comfort=0.8
         * max(
             min(
@@ -46,4 +48,7 @@ def rules_for(planner: Planner, plan: Plan, wrecks: list[Obstacle]) -> Rules:
         slot_gap=0.9 * slot_gap,
         cruise=settings.speed,
         step=settings.step,
+        passage_margin=passage_margin,
+        goal=complex(places.mean()),
+        goal_reach=float(np.abs(places - places.mean()).max()) + settings.slot_tolerance,
     )

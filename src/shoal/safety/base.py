@@ -46,6 +46,10 @@ class Rules(NamedTuple):
     slot_gap: float  # m beyond the separation between the nearest two slots
     cruise: float  # m/s
     step: float  # s
+    # Last slots near a solid cut `wall_margin` short. Away from them there is room for more.
+    passage_margin: float = 0.0  # m
+    goal: complex = 0j
+    goal_reach: float = 0.0  # m from `goal`, within which those slots lie
 
 
 @tight_kernel

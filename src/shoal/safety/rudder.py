@@ -12,7 +12,7 @@ import numpy as np
 
 from shoal.arrays import Floats, Indices, Points
 from shoal.compiled import tight_kernel
-from shoal.mission.rudder import ASTERN, STEERAGE_WAY
+from shoal.mission.rudder import ASTERN, HELM, STEERAGE_WAY
 from shoal.safety.barrier import RATE, SIGMAS, Barrier
 from shoal.safety.base import Around, Rules
 from shoal.safety.planes import Limits, Planes
@@ -30,11 +30,11 @@ from shoal.safety.way_out import (
 from shoal.world.distance import Solids
 from shoal.world.own_state import OwnState
 
-HELM = math.radians(45)  # a command this far off the bow puts any autopilot's helm hard over
-HELMS = (-1.0, 1.0, -0.25, 0.25, 0.0)  # shares of it that are tried, starboard first
+HELMS = (-1.0, 1.0, -0.25, 0.25, 0.0)  # shares of the helm that are tried, starboard first
 COMMITTED = 3  # half lags for which a command holds; in the first the helm has yet to bite
 DEPARTURE = 0.01  # the cost of a radian from the wanted turn, beside that of an intrusion
 SPENT = 0.75  # of a margin: a way out that takes more is none
+TIGHT = 0.25  # and with one that takes this much, it weighs slowing down
 CREEP = 0.15  # of the cruising speed: allowed past a teammate for as long as there is a way out
 MEETING = math.cos(math.radians(60))  # boats meet when each is this near to the other's bow
 BACKING_LAGS, BACKING_SPEED = 4.0, 0.5  # how long it goes astern, and at what share of cruising
@@ -108,18 +108,30 @@ def _set_down(scene: Scene, escape: float) -> bool:
 
 
 @tight_kernel
+def _becoming_unsafe(scene: Scene, speed: float, pace: float) -> bool:
+    """Whether to go on so slowly would use up a margin. Only then is a boat driven faster.
+
+    Little of the margin from a solid is spared, since the error of a fix may have taken the rest.
+    """
+    start = setting_out(scene.own, scene.robot)
+    now = sail(scene, start, start.yaw, speed, scene.rules.step)
+    later = run_on(scene, start, speed, pace, np.inf)
+    return bool(later.worst >= SPENT or later.inshore > max(now.inshore + 0.1 * TIGHT, TIGHT))
+
+
+@tight_kernel
 def _nearest_command(
     scene: Scene, wanted: float, speed: float, most: float
 ) -> tuple[float, float, bool, bool]:
     """The turn and the speed; whether they leave a way out; whether to stop would be safer."""
     hull, start = scene.own.hulls[scene.robot], setting_out(scene.own, scene.robot)
     escape = escape_speed(scene.own, scene.robot, scene.rules.cruise)
-    pace = max(escape, speed)
     turn, chosen, dearest, worst = wanted, speed, np.inf, 0.0
     for trial_speed in (speed, min(escape, most)):
+        pace = max(escape, trial_speed)
         for k in range(len(HELMS) + 1):
             helm, trial = HELM * HELMS[k - 1] if k else wanted, start
-            departure = DEPARTURE * (abs(helm - wanted) + (trial_speed - speed) / escape)
+            departure = DEPARTURE * (abs(helm - wanted) + abs(trial_speed - speed) / pace)
             if departure >= dearest:
                 continue
             for half_lag in range(COMMITTED):
@@ -129,10 +141,10 @@ def _nearest_command(
             out = best_way_out(scene, trial, pace, dearest - departure)
             if out.cost + departure < dearest:
                 turn, chosen, dearest, worst = helm, trial_speed, out.cost + departure, out.worst
-        # It is driven faster than it wished only from a place that is becoming unsafe.
-        if speed >= min(escape, most) or not worst:
-            break
-        if run_on(scene, start, speed, pace, np.inf).worst < SPENT:
+        if speed > escape:  # a slower turn is tighter
+            if worst < TIGHT:
+                break
+        elif speed >= min(escape, most) or not worst or not _becoming_unsafe(scene, speed, pace):
             break
     free = worst < SPENT
     return turn, chosen, free, not free and run_on(scene, start, 0.0, pace, dearest).cost < dearest

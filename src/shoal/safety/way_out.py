@@ -21,6 +21,7 @@ SHARED = (
 )
 CONVERGING = math.cos(math.radians(75))  # boats that sail abreast do not count
 STAND_ON = 0.25  # turning radii between the places on a run from which a turn is tried
+TAPER = 0.2  # m of margin for each metre from the last slots
 EXITS = 12  # headings on each circle from which a run is tried
 
 
@@ -42,7 +43,7 @@ class Trial(NamedTuple):
     time: float
     cost: float  # squared intrusions, summed along the path; the sooner, the dearer
     worst: float  # the deepest intrusion: 0 at the edge of a margin, 1 with all of it spent
-    aground: float  # the deepest on a solid, if beyond 1: what lies past a wall is no way out
+    inshore: float  # the deepest on a solid
 
 
 @tight_kernel
@@ -64,11 +65,20 @@ def converging(own: OwnState, i: int, mate: Any, cosine: float) -> bool:
 
 
 @tight_kernel
+def _wall_margin(rules: Rules, at: complex) -> float:
+    """It tapers from the whole of it, on passage, to what the last slots leave."""
+    if rules.passage_margin <= rules.wall_margin:
+        return rules.wall_margin
+    beyond = max(abs(at - rules.goal) - rules.goal_reach, 0.0)
+    return min(rules.wall_margin + TAPER * beyond, rules.passage_margin)
+
+
+@tight_kernel
 def _intrusions(scene: Scene, at: complex, time: float) -> tuple[float, float, float]:
     """On solids, on traffic and on teammates."""
     own, i, around, solids, rules, noise = scene
     radius, z = own.hulls[i].radius, own.position[i, 2]
-    margin = max(rules.wall_margin, 0.05 * radius) + noise
+    margin = max(_wall_margin(rules, at), 0.05 * radius) + noise
     keep = radius + rules.clearance + margin
     solid = (keep - max(nearest(solids, at.real, at.imag, z, keep)[0], 0.0)) / margin
     traffic = team = 0.0
@@ -104,10 +114,11 @@ def sail(scene: Scene, trial: Trial, heading: float, speed: float, dt: float) ->
     at = trial.at + dt * (cmath.rect(mean, trial.yaw + turn / 2) + complex(drift[0], drift[1]))
     time = trial.time + dt
     solid, traffic, team = _intrusions(scene, at, time)
-    solid = max(solid, trial.aground)
+    inshore = max(solid, trial.inshore)
+    solid = inshore if inshore > 1 else solid  # what lies past a wall is no way out
     cost = trial.cost + (solid**2 + traffic**2 + SHARED * team**2) * dt / (hull.lag + time)
     worst = max(trial.worst, solid, traffic, team)
-    return Trial(at, trial.yaw + turn, way, time, cost, worst, solid * (solid > 1))
+    return Trial(at, trial.yaw + turn, way, time, cost, worst, inshore)
 
 
 @tight_kernel
@@ -133,8 +144,8 @@ def turn_through(
 def _skirting(scene: Scene, trial: Trial, radius: float) -> float:
     """The heading along a solid that it closes at a fine angle, since no exit may suit a canal."""
     own, rules, widest = scene.own, scene.rules, math.tau / EXITS
-    keep = own.hulls[scene.robot].radius + rules.clearance + rules.wall_margin + scene.noise
     at, z = trial.at, own.position[scene.robot, 2]
+    keep = own.hulls[scene.robot].radius + rules.clearance + _wall_margin(rules, at) + scene.noise
     _, x, y, _ = nearest(scene.solids, at.real, at.imag, z, keep + radius * math.sin(widest))
     away = complex(x, y) / cmath.rect(1.0, trial.yaw)
     if -math.sin(widest) < away.real < 0:

@@ -24,6 +24,7 @@ HULL = np.dtype(
             "turn_rate",
             "glide",
             "rated_lag",
+            "rated_turn_rate",
         )
     ]
     + [("turn_radius", "f8"), ("coast", "f8")]  # m; 0 if it can pivot, and if it can go astern
@@ -37,12 +38,13 @@ def hull_table(specs: Sequence[VehicleSpec], step: float) -> NDArray[Any]:
     """A row for each robot. Its lag includes the wait for the next command.
 
     A pilot adds the latency that it finds to its own `lag`, and reads a teammate's `rated_lag`.
+    One with a rudder also lowers its `turn_rate` to what it finds.
     """
     rows = [
         (
             *(spec.radius, spec.max_speed, spec.acceleration, spec.lag + step, spec.turn_rate),
             GLIDE * spec.mass * spec.max_speed / spec.thrust,
-            spec.lag + step,
+            *(spec.lag + step, spec.turn_rate),
             *(turning_radius(spec), coasting_length(spec)),
             *(spec.planar, spec.floats, spec.steering != "any", spec.steering == "roll"),
             spec.autopilot == "ardupilot",

@@ -90,6 +90,7 @@ def _steer(
         pace, turning = abs(way), max(0.6 * cruise, 2 * abs(drift))
         # Going back for a slot costs a whole turn, in which the slot would have come this far.
         worth_waiting = circle + max(pace, abs(course)) * math.tau * hull.turn_radius / turning
+        in_a_turn = max(turning, pace)  # more speed would only widen it
         slack = pace < STEERAGE_WAY * hull.max_speed
         if slack and moving and (error * (course / bow).conjugate()).real < 0:
             turn = speed = 0.0  # the slot has dropped back, and will come on again
@@ -99,7 +100,9 @@ def _steer(
         else:
             turn, speed = _to_line(hull, error, way)
             speed = max(speed, CRAWL * hull.max_speed)
-        speed = max(speed, turning * min(abs(turn) / ON_COURSE - 1, 1.0))
+        off_course = min(max(abs(turn) / ON_COURSE - 1, 0.0), 1.0)
+        speed = min(speed, hull.max_speed)
+        speed = max(speed - off_course * max(speed - in_a_turn, 0.0), off_course * turning)
         turn = min(max(turn, -HARD_OVER), HARD_OVER)
         command = drift + bow * cmath.rect(min(speed, hull.max_speed), turn)
         wanted[i, 0], wanted[i, 1], wanted[i, 2] = command.real, command.imag, 0.0

@@ -170,8 +170,12 @@ class GoRound(Behaviour):
         keep = self._margins.least_to_wall + 0.5 * self._margins.margin
         if not field.in_sight(path[-1], goal, 0.7 * keep)[0]:
             return None
-        visible = np.flatnonzero(field.in_sight(place, path[:40], keep))
-        if not len(visible):
+        # A corner is cut no closer than a fix may be in error, as far as there is room.
+        room = field.distances(place[None], keep + self._margins.fix_to_wall)[0]
+        for berth in dict.fromkeys([max(0.95 * room, keep), keep]):
+            if len(visible := np.flatnonzero(field.in_sight(place, path[:40], berth))):
+                break
+        else:
             return None
         path = path[min(max(visible[-1], 1), len(path) - 1) :]
         if np.linalg.norm(path[-1] - goal) > keep:

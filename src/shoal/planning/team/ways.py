@@ -8,7 +8,7 @@ from shoal.arrays import Floats, Points
 from shoal.planning.search.router import Router, Sampling
 from shoal.planning.search.visibility import shortest_path
 from shoal.planning.smoothing import route_step, smooth, smooth_near
-from shoal.planning.team.margins import Margins
+from shoal.planning.team.margins import FILTER_SHARE, Margins
 from shoal.planning.team.needs import Needs
 from shoal.world.briefing import Briefing
 from shoal.world.field import DistanceField
@@ -78,9 +78,11 @@ class Ways:
     def _shorter(self, way: Points, clearances: list[float]) -> tuple[Points, float] | None:
         """A way in place of one that is too long. It gives up room first, and then margin."""
         start, goal = way[[0, -1]]
-        # A hull does not fit a gap that leaves it less than the error of its fix.
-        least = self.margins.least_to_wall + self.briefing.mission.sensing.position_noise
-        least += self.margins.fix_to_wall
+        # The error of a fix is never traded for length. One that wanders lasts through a whole
+        # bend, so the filter needs room to steer beyond it.
+        margins = self.margins
+        least = margins.least_to_wall + self.briefing.mission.sensing.position_noise
+        least += (margins.fix_to_wall + min(margins.margin, margins.fix_to_wall)) / FILTER_SHARE
         clearances = sorted({max(each, least) for each in clearances}, reverse=True)
         shortest = shortest_path(self.field, start, goal, clearances[-1], length_of(way) / DETOUR)
         if shortest is None:

@@ -1,0 +1,64 @@
+"""What keeps a boat with no reverse off the shore, when its hull and its fix are not as stated."""
+
+import numpy as np
+import pytest
+import shapely
+
+import shoal
+from shoal.mission.weather import GNSS_ERROR, SIGMAS
+
+OTTER = {"model": "otter", "turn_radius": 2.5, "reverse": False}
+RADIUS, CLEARANCE, RATED_TURN = 1.14, 0.57, 0.28
+FIX = SIGMAS * GNSS_ERROR["standalone"]
+
+
+def one_boat(route, robot=None, **sections):
+    team = {"vehicle": OTTER, "robots": [robot or {"at": [0, 0], "yaw_deg": 0}]}
+    return shoal.Simulation(shoal.load({"shoal": 1, "team": team, "route": route, **sections}))
+
+
+def sail(simulation, record):
+    records = []
+    while not simulation.done:
+        simulation.step()
+        records.append(record(simulation.rehearsal.pilots))
+    assert simulation.result().summary["verdict"] == "pass"
+    return np.array(records)
+
+
+@pytest.mark.parametrize(("mass", "thrust"), [(1, 1), (1.25, 0.75)])
+def test_a_pilot_finds_how_fast_its_boat_truly_turns(mass, thrust):
+    route, robot = {"start": [0, 0], "goal": [100, 0]}, {"at": [-30, 0], "yaw_deg": 170}
+    actual = {"mass": mass, "thrust": thrust}
+    simulation = one_boat(route, robot, formation={"form_up": "direct"}, actual=actual)
+    rates = sail(simulation, lambda pilots: pilots.beliefs.own.hulls["turn_rate"][0])
+    assert rates[-1] == pytest.approx(RATED_TURN * thrust**0.5 / mass, rel=0.08)
+
+
+def test_a_boat_far_from_its_slot_does_not_race_through_its_turn():
+    route = {"start": [0, 0], "goal": [200, 0], "speed": 1.5, "wait": False}
+    robot = {"at": [-30, 0], "yaw_deg": 170}
+    simulation = one_boat(route, robot, formation={"form_up": "direct"})
+    yaws, speeds = sail(
+        simulation, lambda pilots: (pilots.beliefs.own.yaw[0], np.hypot(*pilots.velocities[0, :2]))
+    ).T
+    assert speeds[np.cos(yaws) < 0].max() < 1.51 and speeds.max() > 2.5
+
+
+def test_a_goal_by_the_shore_does_not_cut_the_margin_on_the_way_there():
+    """With no planner the route grazes a rock, so the filter alone keeps the boat off."""
+    route = {"start": [0, 0], "goal": [200, 0], "planner": "none"}
+    world = {"bounds": [[-99, -99], [205, 99]], "obstacles": [{"at": [80, 14], "radius": 10}]}
+    sections = {"world": world, "sensing": {"gnss": "standalone"}, "formation": {"narrows": "hold"}}
+    places = sail(one_boat(route, **sections), lambda pilots: pilots.beliefs.own.position[0].copy())
+    assert np.linalg.norm(places[:, :2] - [80, 14], axis=1).min() > 10 + RADIUS + CLEARANCE + FIX
+
+
+@pytest.mark.parametrize(("gnss", "through"), [("rtk", True), ("standalone", False)])
+def test_a_short_cut_is_not_bought_with_the_room_that_a_fix_needs(gnss, through):
+    half = RADIUS + CLEARANCE + 1.05 * FIX
+    walls = [shapely.box(50, low, 60, high) for low, high in ((half, 70), (-70, -half))]
+    world = {"obstacles": [{"polygon": [*map(list, wall.exterior.coords)]} for wall in walls]}
+    simulation = one_boat({"goal": [110, 0]}, world=world, sensing={"gnss": gnss})
+    points = simulation.rehearsal.pilots.book.first.plan.leg.route.points
+    assert (np.abs(points[:, 1]).max() < half) == through

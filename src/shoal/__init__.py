@@ -8,7 +8,8 @@ if TYPE_CHECKING:
     from shoal.errors import InputError
     from shoal.live.onboard import Pilot
     from shoal.mission.schema import Mission
-    from shoal.results.run import Run, open_run
+    from shoal.results.opening import open_run
+    from shoal.results.run import Run
     from shoal.sim import Simulation, simulate
 
 __all__ = ["InputError", "Mission", "Pilot", "Run", "Simulation", "load", "open_run", "simulate"]
@@ -20,7 +21,7 @@ _HOMES = {
     "Run": "shoal.results.run",
     "Simulation": "shoal.sim",
     "load": "shoal.checks",
-    "open_run": "shoal.results.run",
+    "open_run": "shoal.results.opening",
     "simulate": "shoal.sim",
 }
 _SUBPACKAGES = ("env", "formation", "planning", "vehicles")

@@ -13,7 +13,7 @@ from shoal.live import ros_messages as ros
 from shoal.live.ardupilot import mavlink
 from shoal.live.emulator.team import Conditions, EmulatedTeam
 from shoal.live.ros_detections import Tracker
-from shoal.results.run import open_run
+from shoal.results.opening import open_run
 
 ORIGIN = {"origin": {"lat": 59.4, "lon": 18.3}}
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import shoal
-from shoal.results.run import open_run
+from shoal.results.opening import open_run
 
 BOAT = {"model": "wamv", "autopilot": "ardupilot"}
 HARBOUR = {

@@ -10,7 +10,7 @@ from shoal.errors import InputError
 from shoal.live.distributed.mesh import Mesh
 from shoal.live.distributed.watching import Watcher
 from shoal.live.emulator.team import Conditions, EmulatedTeam
-from shoal.results.run import open_run
+from shoal.results.opening import open_run
 
 ROUTE = {"start": [0, 0], "goal": [25, 0], "speed": 1.5}
 KEY = bytes(range(32))

@@ -18,8 +18,8 @@ from shoal.live.emulator.guided import Course
 from shoal.pilot.pilots import Pilots
 from shoal.planning.search.dstar_search import compute_shortest_path
 from shoal.planning.search.rrt_growth import grow
+from shoal.results.opening import open_run
 from shoal.results.recorder import Recorder
-from shoal.results.run import open_run
 
 DEADLINE = 1.0  # s from a condition to the stop
 POOL = {"origin": {"lat": 1, "lon": 2}, "bounds": [[-5, -4], [40, 4]]}

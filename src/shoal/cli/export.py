@@ -35,8 +35,8 @@ def export(
     from shoal.mission.saving import inputs_of
     from shoal.results.export import FENCE, export_files
     from shoal.results.folder import EXPORT
+    from shoal.results.opening import open_run
     from shoal.results.replacing import replacing
-    from shoal.results.run import open_run
 
     opened = open_run(run)
     writers = {name: write for kind in to for name, write in export_files(opened, kind).items()}

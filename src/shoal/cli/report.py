@@ -19,8 +19,8 @@ def report(
     """Write a run's or a sweep's report again, or compare several runs."""
     from shoal.campaign.sweep_store import JOURNAL, RESULTS, read_results
     from shoal.results.folder import write_text
+    from shoal.results.opening import open_run
     from shoal.results.report import render_comparison, render_report
-    from shoal.results.run import open_run
 
     if len(runs) == 1 and any((runs[0] / name).exists() for name in (JOURNAL, RESULTS)):
         from shoal.campaign.sweep_report import render_sweep

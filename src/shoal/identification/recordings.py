@@ -17,7 +17,7 @@ from shoal.formats.logs.autopilots import _reading, opened_dataflash
 from shoal.formats.text import check_file, read_bytes
 from shoal.mission.hulls import VehicleSpec
 from shoal.results import columns
-from shoal.results.run import open_run
+from shoal.results.opening import open_run
 
 # The headers of HEARTBEAT, GLOBAL_POSITION_INT and VFR_HUD, in MAVLink 1 and in MAVLink 2.
 _HEADER = re.compile(

@@ -20,6 +20,7 @@ from shoal.results.judge.coverage import share_covered
 from shoal.results.judge.encounters import score_encounters
 from shoal.results.judge.stretch import BLOCK, Stretch, empty_stretch
 from shoal.results.judge.verdict import Judge
+from shoal.results.report import render_report
 from shoal.results.run import Run
 from shoal.results.sample import Ending, Sample
 from shoal.results.ship_tracks import during
@@ -154,9 +155,8 @@ class Recorder:
         ships = during(self._ships, self._t)
         summary["encounters"] = self._encounters(ships)
         events = sorted(self._events, key=lambda event: event["t"])
-        run = Run(
-            self._scenario, files.plain(summary), events, self._trajectory, self._folder, ships
-        )
+        summary, rows = files.plain(summary), self._trajectory
+        run = Run(self._scenario, summary, events, rows, render_report, self._folder, ships)
         if self._folder is not None:
             run.save(self._folder, report=False)
         return run

@@ -2,18 +2,17 @@
 
 import html
 import os
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 
-from shoal.checks import restore
 from shoal.errors import InputError
-from shoal.mission.hulls import VehicleSpec
 from shoal.mission.saving import write_mission
 from shoal.results import folder as files
-from shoal.results.ship_tracks import during, read_ships, write_ships
+from shoal.results.ship_tracks import during, write_ships
 from shoal.results.trajectory import Trajectory
 from shoal.world.scenario import Scenario
 from shoal.world.ships import Ship
@@ -28,13 +27,14 @@ class Run:
         summary: dict[str, Any],
         events: list[dict[str, Any]],
         rows: Trajectory,
+        render: Callable[["Run"], str],
         folder: Path | None = None,
         ships: list[Ship] | None = None,
     ) -> None:
-        """With no `ships`, as after a kill, they are the mission's."""
+        """`render` writes its report. With no `ships`, as after a kill, they are the mission's."""
         self._ships = during(scenario.chart.ships, summary["duration"]) if ships is None else ships
         self.scenario, self.summary, self.events = scenario, summary, events
-        self._rows, self._folder = rows, folder
+        self._rows, self._render, self._folder = rows, render, folder
 
     @cached_property
     def trajectory(self) -> pa.Table:
@@ -69,17 +69,12 @@ class Run:
         files.write_text(target / files.EVENTS, files.event_lines(files.plain(self.events)))
         files.write_summary(target, self.summary)
         if report:
-            files.write_text(target / files.REPORT, self._report())
-
-    def _report(self) -> str:
-        from shoal.results.report import render_report
-
-        return render_report(self)
+            files.write_text(target / files.REPORT, self._render(self))
 
     def _repr_html_(self) -> str:
         # A frame keeps the report's styles and scripts apart from the notebook's.
         return (
-            f'<iframe srcdoc="{html.escape(self._report())}" sandbox="allow-scripts" '
+            f'<iframe srcdoc="{html.escape(self._render(self))}" sandbox="allow-scripts" '
             'title="Shoal report" style="width:100%;height:900px;border:0"></iframe>'
         )
 
@@ -93,29 +88,8 @@ class Run:
 def moved(run: Run, folder: Path) -> Run:
     """The same run, once its files are in that folder."""
     home = folder.resolve()
-    return Run(
-        run.scenario, run.summary, run.events, Trajectory(home / files.TRAJECTORY), home, run._ships
-    )
-
-
-def open_run(folder: str | os.PathLike[str]) -> Run:
-    """Read a run folder, even one that was moved, or whose process was killed."""
-    summary, events = files.read_summary(Path(folder)), files.read_events(Path(folder))
-    home = Path(folder).resolve()
-    try:
-        own = {name: VehicleSpec(**spec) for name, spec in summary.get("own_vehicles", {}).items()}
-    except (AttributeError, TypeError) as error:
-        raise files.damaged(Path(folder) / files.SUMMARY, "its own_vehicles are wrong") from error
-    scenario = restore(Path(folder) / files.MISSION, own)
-    path = home / files.TRAJECTORY
-    if not path.exists() and (home / files.GROWING).exists():
-        path = home / files.GROWING
-    rows = Trajectory(path)
-    try:
-        next(rows.batches())
-    except (OSError, pa.ArrowException, StopIteration) as error:
-        raise files.damaged(path, str(error).rstrip(".") or "it holds no sample") from error
-    return Run(scenario, summary, events, rows, home, read_ships(home))
+    rows = Trajectory(home / files.TRAJECTORY)
+    return Run(run.scenario, run.summary, run.events, rows, run._render, home, run._ships)
 
 
 def ships_of(run: Run) -> list[Ship]:

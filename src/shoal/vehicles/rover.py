@@ -13,15 +13,16 @@ from numpy.typing import NDArray
 
 from shoal.arrays import Indices, Points
 from shoal.compiled import tight_kernel
-from shoal.mission.hulls import MODELS, ROVER_RAMP, VehicleSpec
-from shoal.mission.rudder import ASTERN, turning_radius
+from shoal.mission.hulls import ROVER_RAMP, VehicleSpec
+from shoal.mission.rudder import ASTERN
 from shoal.vehicles.base import Motion
 from shoal.vehicles.blueboat import BlueBoat
-from shoal.vehicles.catamaran import Hull, respond
+from shoal.vehicles.boat import Boat, boat_of, end_step, move, thrust
+from shoal.vehicles.catamaran import respond
 from shoal.vehicles.kinematics import clamp, substeps, wrap
 from shoal.vehicles.otter import Otter
 from shoal.vehicles.scale import Scale, scale_of
-from shoal.vehicles.twin_screw import STEERAGE, Screws, drive, new_helms, power_drawn
+from shoal.vehicles.twin_screw import STEERAGE, new_helms
 from shoal.vehicles.wamv import Wamv
 
 HEADING_GAIN = 2.0  # 1/s, ATC_STR_ANG_P
@@ -48,16 +49,6 @@ class Tuning(NamedTuple):
 
 # The gains of the simulator's motorboat, times its thrust over its mass.
 TUNED, STOCK = Tuning(5.0, 2.5, 0.2), Tuning(2.5, 5.0, 1.1)
-
-
-class Boat(NamedTuple):
-    """In the model's units."""
-
-    hull: Hull
-    screws: Screws
-    max_speed: float
-    turn_radius: float
-    agility: float
 
 
 @tight_kernel
@@ -122,21 +113,16 @@ def _sail(
             else:
                 loops.speed, loops.sum, loops.turn = u + carried, 0.0, r
             if motion.powered[i]:
-                force, moment = drive(screws, helm, force, moment * (not turn_radius), h)
-                power = power_drawn(screws, helm["port"], helm["starboard"])
-                motion.energy[i] += power * h * scale.energy
+                force, moment, energy = thrust(screws, helm, force, moment * (not turn_radius), h)
+                motion.energy[i] += energy * scale.energy
             du, dv, dr = respond(hull, u, v, r, force, moment, agility, h)
             helm["yaw_rate"] += dr
             if turn_radius:
                 helm["yaw_rate"] = clamp(r + RUDDER_GAIN * h * (turn - r), abs(u) / turn_radius)
             change = complex(du, dv) * bow
-            moved = (water + way + change / 2) * h * scale.speed * scale.time
-            motion.position[i, 0] += moved.real
-            motion.position[i, 1] += moved.imag
+            move(motion, i, scale, water + way + change / 2, h)
             way, yaw = way + change, yaw + helm["yaw_rate"] * h
-        velocity = (water + way) * scale.speed
-        motion.velocity[i, 0], motion.velocity[i, 1] = velocity.real, velocity.imag
-        motion.yaw[i] = wrap(yaw)
+        end_step(motion, i, scale, water + way, yaw)
 
 
 @tight_kernel
@@ -160,15 +146,8 @@ def _aim(
 class Rover:
     def __init__(self, spec: VehicleSpec, rows: Indices, motion: Motion) -> None:
         """A model that has no screws of its own is given the WAM-V's, to scale."""
-        name = spec.model if spec.model in _HULLS else "wamv"
-        model, self._scale = _HULLS[name], scale_of(replace(spec, model=name))
-        self._boat = Boat(
-            model.hull,
-            model.screws if spec.reverse else model.screws._replace(most_astern=0.0),
-            MODELS[name].max_speed,
-            turning_radius(spec) / (self._scale.speed * self._scale.time),
-            max(self._scale.turn_rate / MODELS[name].turn_rate, 1.0),
-        )
+        spec = spec if spec.model in _HULLS else replace(spec, model="wamv")
+        self._boat, self._scale = boat_of(_HULLS[spec.model], spec), scale_of(spec)
         self._motion, self.rows, self._reverse = motion, rows, spec.reverse
         self.targets, self.tuning = np.zeros(len(rows), TARGET), TUNED
         self._state = self.targets, np.zeros(len(rows), LOOPS), new_helms(motion.yaw[rows])

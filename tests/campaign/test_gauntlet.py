@@ -72,12 +72,6 @@ def test_a_map_with_no_room_gives_way_to_other_ground(tmp_path, monkeypatch):
     assert not any("pond" in draw_mission(seed, [pond] * 20)["name"] for seed in range(2))
 
 
-@pytest.mark.parametrize("seed", [100666, 101027])
-def test_ships_among_rocks_and_spheres_that_cross_their_bows(shared, seed):
-    maps = [shared / "data/coast/vaxholm.geojson", shared / "data/ros/depot.yaml"]
-    assert run_trial(seed, maps).reasons == []
-
-
 @pytest.mark.parametrize(
     ("current", "reason"), [([0, 0.3], None), ([0, -0.3], "too tight"), ([2.1, 0], "beyond")]
 )

@@ -1,5 +1,6 @@
 import itertools
 
+import numpy as np
 import pytest
 
 from shoal.mission.hulls import MODELS
@@ -11,20 +12,43 @@ FILTERS = ["barrier", "apf", "apf-classic", "none"]
 FEWER_LAWS = dict.fromkeys(["blueboat", "otter"], ("leader-follower",))
 
 
+def closest_approach(offsets):
+    """The least length of (time, ..., axis) offsets that change linearly between samples."""
+    start, change = offsets[:-1], np.diff(offsets, axis=0)
+    share = -(start * change).sum(axis=-1) / ((change**2).sum(axis=-1) + 1e-300)
+    return np.linalg.norm(start + share.clip(0, 1)[..., None] * change, axis=-1).min()
+
+
+def measured(flight, size, rock, goal):
+    """From the tracks alone: the least separation and clearance, and whether the team arrived."""
+    tracks, (first, second) = flight.position, np.triu_indices(4, 1)
+    separation = closest_approach(tracks[:, first] - tracks[:, second]) - 2 * size
+    clearance = closest_approach(tracks[..., :2] - rock["at"]) - rock["radius"] - size
+    return separation, clearance, np.linalg.norm(tracks[-1].mean(axis=0)[:2] - goal) < 0.35 * size
+
+
 @pytest.mark.parametrize(
     ("law", "vehicle"), [(law, model) for model in MODELS for law in FEWER_LAWS.get(model, LAWS)]
 )
-def test_every_combination_reaches_a_verdict_and_the_default_filter_passes(fly, vehicle, law):
+def test_every_combination_gets_the_verdict_that_its_tracks_deserve(fly, vehicle, law):
     size = MODELS[vehicle].radius
-    world = {"obstacles": [{"at": [25 * size, 2 * size], "radius": 4 * size}]}
+    rock, goal = {"at": [25 * size, 2 * size], "radius": 4 * size}, (50 * size, 0)
     for planner, safety in itertools.product(PLANNERS, FILTERS):
         flight = fly(
-            vehicle, 4, (50 * size, 0), world=world, formation={"law": law},
-            route={"planner": planner}, safety={"filter": safety},
+            vehicle, 4, goal, world={"obstacles": [rock]}, formation={"law": law},
+            route={"planner": planner}, safety={"filter": safety}, time={"log_period": 0.01},
         )  # fmt: skip
-        assert (flight.summary["verdict"] == "fail") == bool(flight.summary["reasons"])
+        summary, which = flight.summary, (planner, safety)
+        separation, clearance, arrived = measured(flight, size, rock, goal)
+        assert summary["min_separation"] == pytest.approx(separation, abs=0.01 * size), which
+        assert summary["min_clearance"] == pytest.approx(clearance, abs=0.01 * size), which
+        assert summary["contact"] == (min(separation, clearance) < 0), which
+        safe = min(separation, clearance) >= size / 2  # the default limits
+        assert (summary["verdict"] == "pass") == (safe and arrived), (which, summary["reasons"])
         if safety == "barrier":
             flight.passed()
+        elif planner == safety == "none":
+            assert clearance < 0  # so it is the planner or the filter that keeps the others off
 
 
 @pytest.mark.parametrize("guidance", ["feedforward", "los", "isot"])

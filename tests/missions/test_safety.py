@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -165,3 +167,9 @@ def test_a_boat_with_no_reverse_is_not_set_down_on_a_jammed_one(fly, current, sp
         actual={"current": current, "latency": 0.7}, events=[{"at": 30, "jam": "r1"}],
         route={"speed": 1.5}, time={"limit": 400},
     ).passed()  # fmt: skip
+
+
+@pytest.mark.parametrize("case", ["divers-among-ships", "spheres-across-bows"])
+def test_traffic_does_not_pin_a_robot_against_a_rock(fly, case):
+    flight = fly.file(Path(__file__).parents[1] / "cases" / case / "mission.yaml").passed()
+    assert flight.events("give_way")

@@ -14,9 +14,21 @@ def test_the_shortest_way_round_a_square_is_past_its_corner():
     )
 
 
-def test_followers_shrink_with_their_leaders_for_a_passage(checks):
+def test_followers_shrink_with_their_leaders_for_a_passage(checks, monkeypatch):
+    flights, fly = [], plant.fly_squeezed
+    monkeypatch.setattr(plant, "fly_squeezed", lambda *a: flights.append(fly(*a)) or flights[-1])
     tracking, passage = checks(plant.PLANT)
     assert passage.holds and tracking.figures["on"] < tracking.figures["off"] / 2
+
+    def to_the_walls(flight):
+        obstacles = flight.run.scenario.mission.world.obstacles
+        walls = [shapely.Polygon(each.polygon) for each in obstacles[:2]]
+        lines = shapely.linestrings(flight.position[..., :2].transpose(1, 0, 2))
+        assert flight.position[-1, :, 1].min() > 55  # all went through
+        return shapely.distance(lines, shapely.union_all(walls)).min()
+
+    affine, unheeding = map(to_the_walls, flights)
+    assert affine > flights[0].summary["robots"][0]["radius"] > unheeding
 
 
 def test_the_printed_field_gains_less_room_than_shoals(checks):
@@ -24,5 +36,11 @@ def test_the_printed_field_gains_less_room_than_shoals(checks):
     assert figures["our_room"] > figures["paper_room"] and figures["ours"] < figures["paper"]
 
 
-def test_the_dose_rises_at_the_source_and_sleep_saves_energy(checks):
-    assert all(check.holds for check in checks(dose.DOSE))
+def test_the_dose_rises_at_the_source_and_sleep_saves_energy(checks, tracks):
+    rise, sleep = checks(dose.DOSE)
+    assert rise.holds and sleep.holds
+    at, world = tracks["dose"].at, tracks["dose"].mission.world
+    squares = ((at[..., :2] - world.sources[0].at) ** 2).sum(axis=2).clip(0.1**2)
+    rate = (world.background + world.sources[0].strength / squares).mean(axis=1)
+    by_inverse_squares = rate[-len(rate) // 20 :].mean() / rate[: len(rate) // 4].mean()
+    assert rise.figures["rise"] == pytest.approx(by_inverse_squares, rel=0.01)

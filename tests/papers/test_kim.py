@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import shapely
 
 import shoal
 from shoal.papers.bench import Bench, Flight
@@ -20,9 +21,27 @@ def test_figure_13s_scores_run_from_the_best_cell_to_the_worst():
     assert (robustness[8], efficiency[4]) == pytest.approx((50, -50))
 
 
-def test_isot_travels_less_and_uses_less_energy_than_los_with_more_error(checks):
+def test_isot_travels_less_and_uses_less_energy_than_los_with_more_error(checks, tracks):
     distance, error, battery = (check.figures["gc"] for check in checks(zigzag.ZIGZAG)[:3])
     assert max(distance, battery) < -3 and error > 3
+    los, isot = (
+        np.array([shapely.length(t.lines).sum() for key, t in tracks.items() if key.endswith(end)])
+        for end in ("-los", "-isot")
+    )
+    assert len(los) == len(isot) >= 6 and 100 * (isot / los - 1).mean() < -3
+
+
+def test_in_a_turn_the_inner_boat_goes_back_half_as_far_under_isot_as_under_los(checks, tracks):
+    assert checks(turn.TURN)[0].holds
+
+    def furthest_back(name):
+        """The most ground (m) that a boat loses, along the line that halves the turn."""
+        sailed = tracks[f"figure-11-{name}"]
+        onward = complex(*sailed.mission.route.goal) - complex(*sailed.mission.route.via[0])
+        along = (sailed.at[..., :2] @ (1, 1j) / np.exp(0.5j * np.angle(onward))).real
+        return (np.maximum.accumulate(along) - along).max()
+
+    assert furthest_back("los") > max(1, 2 * furthest_back("isot"))
 
 
 def test_every_guidance_is_judged_on_the_same_cells():
@@ -61,7 +80,7 @@ def test_an_eased_rigid_team_passes_a_rock_and_ends_in_its_slots(comms):
 
 @pytest.mark.parametrize(
     "experiment",
-    [phases.THREE_PHASES, turn.TURN, pytest.param(phases.RIVER, marks=pytest.mark.full)],
+    [phases.THREE_PHASES, pytest.param(phases.RIVER, marks=pytest.mark.full)],
     ids=lambda experiment: experiment.title,
 )
 def test_the_boats_do_as_the_papers_figures_show(checks, experiment):

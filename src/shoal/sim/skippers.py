@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from shoal.arrays import Floats, Points
+from shoal.arrays import Floats, Indices, Points
 from shoal.world.scenario import Scenario
 from shoal.world.shipping import FOR_EVER, TURNING_LENGTHS, sailed
 from shoal.world.ships import Ship
@@ -24,12 +24,12 @@ class Skippers:
         self._period = 5 * scenario.settings.step
         self._busy_until = dict.fromkeys(self._obeying, 0.0)
 
-    def steer(self, time: float, position: Points, velocity: Points) -> list[int]:
-        """For the working robots' true motion. Returns the ships that have changed their track."""
-        if not self._obeying or time < self._next_look or not len(position):
+    def steer(self, time: float, position: Points, velocity: Points, rows: Indices) -> list[int]:
+        """For the true motion of these robots. Returns the ships that have changed their track."""
+        if not self._obeying or time < self._next_look or not len(rows):
             return []
         self._next_look, changed = time + self._period, []
-        places, way = position[:, :2] @ (1, 1j), complex(*velocity[:, :2].mean(axis=0))
+        places, way = position[rows, :2] @ (1, 1j), complex(*velocity[rows, :2].mean(axis=0))
         width = float(np.abs(places - places.mean()).max())
         for k in (k for k in self._obeying if time >= self._busy_until[k]):
             ship, room = self.ships[k], ROOM * self._passing + width + self.ships[k].length / 2

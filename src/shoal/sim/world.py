@@ -68,7 +68,7 @@ class TrueWorld:
         )
         if self._lookout:
             living = faults.living
-            for ship in self.skippers.steer(time, position[living], motion.velocity[living]):
+            for ship in self.skippers.steer(time, position, motion.velocity, living):
                 self._lookout.changed_course(ship)
             percepts.ships = self._lookout.fixes(time, position, self._error, living)
         return percepts, self.network.deliver(time)

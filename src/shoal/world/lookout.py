@@ -1,10 +1,12 @@
 """What the team can learn of the true ships: by AIS at its real rates, and by its own sensors."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from shoal.arrays import Floats, Indices, Points
+from shoal.arrays import Flags, Floats, Indices, Points
+from shoal.compiled import bound, tight_kernel
 from shoal.world.distance import behind_land
 from shoal.world.scenario import Scenario
 from shoal.world.ships import ALL, NO_FIXES, SHIP_FIX, UNDER_WAY, Fixes, Ship
@@ -12,8 +14,36 @@ from shoal.world.sighting import land_of
 
 KNOT = 1852 / 3600
 # Class A's seconds between reports, up to each speed (m/s). ITU-R M.1371, table 1.
-AIS_SPEEDS, AIS_PERIODS = (UNDER_WAY, 14 * KNOT, 23 * KNOT), np.array([180.0, 10.0, 6.0, 2.0])
+AIS_SPEEDS, AIS_PERIODS = (UNDER_WAY, 14 * KNOT, 23 * KNOT), (180.0, 10.0, 6.0, 2.0)
 SCAN_STEPS = 5  # between two looks with the sensors
+
+
+@tight_kernel
+def _move(legs: Floats, sent_at: Floats, fixes: Fixes, due: Flags, time: float) -> int:
+    """Bring the fixes up to date. Marks and counts the ships whose AIS is `due`."""
+    count = 0
+    for k in range(len(fixes)):
+        fix, leg, since = fixes[k], legs[k], time - legs[k, 0]
+        fix.x, fix.y = leg[1] + leg[4] * since, leg[2] + leg[5] * since
+        fix.yaw, fix.time, fix.vx, fix.vy = leg[3] + leg[6] * since, time, leg[4], leg[5]
+        faster = 0
+        for speed in AIS_SPEEDS:
+            faster += math.hypot(fix.vx, fix.vy) > speed
+        due[k] = math.isfinite(fix.x) and time - sent_at[k] >= AIS_PERIODS[faster] - 1e-6
+        if due[k]:
+            sent_at[k], count = time, count + 1
+    return count
+
+
+@tight_kernel
+def _any_near(fixes: Fixes, reach: float, position: Points, rows: Indices) -> bool:
+    for i in rows:
+        for k in range(len(fixes)):
+            fix = fixes[k]
+            away = math.hypot(fix.x - position[i, 0], fix.y - position[i, 1])
+            if away <= reach + fix.length + fix.beam:
+                return True
+    return False
 
 
 class Lookout:
@@ -27,10 +57,12 @@ class Lookout:
         for name in ("length", "beam", "restricted"):
             self._fixes[name] = [getattr(ship, name) for ship in ships]
         self._fixes["ship"], self._fixes["robot"] = np.arange(len(ships)), ALL
-        self._sends = np.array([ship.transponder for ship in ships])
-        self._sent_at = np.full(len(ships), -np.inf)
+        sent_at = np.array([-np.inf if ship.transponder else np.inf for ship in ships])
         # Each ship's present leg: when it ends; the time, x, y and yaw at its start; their rates.
         self._until, self._legs = np.full(len(ships), -np.inf), np.zeros((len(ships), 7))
+        self._due = np.zeros(len(ships), dtype=bool)
+        self._move = bound(_move, self._legs, sent_at, self._fixes, self._due)
+        self._any_near = bound(_any_near, self._fixes, self._range)
 
     def changed_course(self, ship: int) -> None:
         self._until[ship] = -np.inf
@@ -39,13 +71,11 @@ class Lookout:
         """A sensor measures from its own robot, so its fix shares that robot's `error`."""
         if time < self._next_scan:
             return NO_FIXES
-        self._next_scan, fixes = time + self._period, self._moved_to(time)
-        present, speed = np.isfinite(fixes["x"]), np.hypot(fixes["vx"], fixes["vy"])
-        due = time - self._sent_at >= AIS_PERIODS[np.searchsorted(AIS_SPEEDS, speed)] - 1e-6
-        due &= self._sends & present
-        self._sent_at[due] = time
-        found = [fixes[due]]
-        if self._range:
+        self._next_scan, fixes = time + self._period, self._fixes
+        for k in (self._until <= time).nonzero()[0].tolist():
+            self._until[k], self._legs[k] = _leg_at(self._ships[k].knots, time)
+        found = [fixes[self._due] if self._move(time) else NO_FIXES]
+        if self._range and self._any_near(position, rows):
             places = position[rows, :2] @ (1, 1j)
             bow = np.exp(1j * fixes["yaw"])
             offsets = (places[:, None] - fixes["x"] - 1j * fixes["y"]) * bow.conj()
@@ -61,14 +91,6 @@ class Lookout:
                     seen["x"], seen["y"] = seen["x"] + error[robot, 0], seen["y"] + error[robot, 1]
                     found.append(seen)
         return np.concatenate(found, dtype=SHIP_FIX) if len(found) > 1 else found[0]
-
-    def _moved_to(self, time: float) -> Fixes:
-        for k in np.flatnonzero(self._until <= time).tolist():
-            self._until[k], self._legs[k] = _leg_at(self._ships[k].knots, time)
-        fixes, legs = self._fixes, self._legs
-        fixes["x"], fixes["y"], fixes["yaw"] = (legs[:, 1:4] + legs[:, 4:] * (time - legs[:, :1])).T
-        fixes["time"], fixes["vx"], fixes["vy"] = time, legs[:, 4], legs[:, 5]
-        return fixes
 
 
 def _leg_at(knots: Floats, time: float) -> tuple[float, Floats]:

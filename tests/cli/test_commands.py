@@ -40,13 +40,19 @@ def test_each_template_passes_and_is_not_overwritten(command, template):
     assert command("new")[0] == 2
 
 
-def test_demo_passes_through_its_narrows_and_opens_only_on_a_display(command, monkeypatch):
+def test_demo_meets_narrows_and_a_ship_gives_odds_and_opens_on_a_display(command, monkeypatch):
     opened = []
     monkeypatch.setattr("webbrowser.open", opened.append)
     monkeypatch.setenv("DISPLAY", ":0")
-    assert command("demo --no-open")[0] == command("demo")[0] == 0
+    assert command("demo --no-open --runs 1")[0] == command("demo --runs 0")[0] == 0
     assert opened == [Path("runs/demo-2/report.html").absolute().as_uri()]
-    assert "narrows" in {event["kind"] for event in shoal.open_run("runs/demo").events}
+    run = shoal.open_run("runs/demo")
+    assert "narrows" in {event["kind"] for event in run.events}
+    assert [(each["duty"], each["broken"]) for each in run.summary["encounters"]] == [
+        ("give way", [])
+    ]
+    assert json.loads(Path("runs/demo/odds/assessment.json").read_text())["passed"] == 1
+    assert not Path("runs/demo-2/odds").exists()
 
 
 def test_earlier_run_is_replaced_only_when_asked(command):

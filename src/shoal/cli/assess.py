@@ -36,6 +36,36 @@ def assess(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Give a mission's odds, from rehearsals drawn round the forecast."""
+    summary, where = give_odds(
+        *(mission, runs, errors or [], changes, out, overwrite),
+        workers=workers,
+        scheduler=scheduler,
+        report=not no_report,
+    )
+    if as_json:
+        print(json.dumps(summary, indent=2))
+        say("\n".join([*(f"Not checked: {each}" for each in summary["unchecked"]), where]))
+    else:
+        _show(summary)
+        show(where)
+    if summary["causes"] or summary.get("interrupted"):
+        raise typer.Exit(FAILED)
+
+
+def give_odds(
+    mission: Path,
+    runs: int,
+    errors: list[str],
+    changes: list[str] | None,
+    out: Path | None,
+    overwrite: bool,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    report: bool = True,
+    wind_limit: bool = True,
+) -> tuple[dict[str, Any], str]:
+    """Rehearse, and write the folder. Returns the summary, and a line that says where it is."""
     from shoal.campaign.assess.errors import stated_errors
     from shoal.campaign.assess.odds import summarise
     from shoal.campaign.assess.rehearsing import rehearse
@@ -48,7 +78,7 @@ def assess(
 
     options.check_workers(workers, scheduler)
     scenario = prepare(options.read_mission(mission, changes))
-    stated = stated_errors(scenario, errors or [])
+    stated = stated_errors(scenario, errors)
     results = Results(SUMMARY, lambda folder: [folder / DRAWS, folder / REPORT])
     folder = options.choose_folder(out, f"{mission.stem[:50]}-odds", overwrite)
     targets.make_folder(folder)
@@ -60,27 +90,26 @@ def assess(
     say(f"Rehearsing {runs:,} day(s) drawn round the forecast.")
     with progress_bar(scenario.mission.name) as progress:
         assessment = rehearse(
-            scenario, stated, runs, workers=workers, scheduler=scheduler, progress=progress, say=say
+            scenario,
+            stated,
+            runs,
+            workers=workers,
+            scheduler=scheduler,
+            wind_limit=wind_limit,
+            progress=progress,
+            say=say,
         )
     if not assessment.rows:
         say("Stopped before the first run ended.")
         raise typer.Exit(FAILED)
     summary = summarise(assessment)
     with superseding(folder, results) as target:
-        _write(target, assessment, summary, None if no_report else replay)
+        _write(target, assessment, summary, replay if report else None)
         if target != folder and assessment.interrupted:
             say(f"The new assessment did not end, so {folder} keeps the earlier one.")
             folder = target
             raise CutShort
-    where = f"Results: {folder / SUMMARY}" if no_report else f"Report: {folder / REPORT}"
-    if as_json:
-        print(json.dumps(summary, indent=2))
-        say("\n".join([*(f"Not checked: {each}" for each in summary["unchecked"]), where]))
-    else:
-        _show(summary)
-        show(where)
-    if summary["causes"] or assessment.interrupted:
-        raise typer.Exit(FAILED)
+    return summary, f"Report: {folder / REPORT}" if report else f"Results: {folder / SUMMARY}"
 
 
 def _refuse_others(folder: Path) -> None:

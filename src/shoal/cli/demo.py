@@ -8,8 +8,10 @@ from typing import Annotated
 import typer
 
 from shoal.cli import options
+from shoal.cli.assess import give_odds
 from shoal.cli.new import TEMPLATES
 from shoal.cli.run import rehearse
+from shoal.cli.terminal import show
 from shoal.cli.verdict import exit_with, tell
 
 
@@ -17,22 +19,35 @@ def demo(
     out: options.RunFolder = None,
     no_open: Annotated[bool, typer.Option("--no-open", help="Do not open a browser.")] = False,
     overwrite: options.Overwrite = False,
+    runs: Annotated[
+        int, typer.Option(min=0, max=10_000, metavar="N", help="Days to draw for the odds.")
+    ] = 10,
 ) -> None:
-    """Take five boats up a river, and open the report."""
+    """Take five boats past a ferry in a breeze, open the report, and give the odds."""
     import webbrowser
 
     from shoal.checks import load
-    from shoal.cli.river import write_river
+    from shoal.cli.demo_chart import write_chart
 
     folder = options.choose_folder(out, "demo", overwrite)
     with tempfile.TemporaryDirectory() as scratch:
-        write_river(Path(scratch, "river.geojson"))
+        write_chart(Path(scratch))
         mission = load(shutil.copy(TEMPLATES / "demo.yaml", scratch))
         result, folder = rehearse(mission, folder, overwrite)
     tell(result, folder)
     if not no_open and _has_display():
         webbrowser.open((folder / "report.html").absolute().as_uri())
+    if runs and not result.summary.get("interrupted"):
+        _show_odds(folder, runs, overwrite)
     exit_with(result)
+
+
+def _show_odds(folder: Path, runs: int, overwrite: bool) -> None:
+    from shoal.campaign.assess import wording
+
+    mission, out = folder / "mission.yaml", folder / "odds"
+    summary, where = give_odds(mission, runs, [], None, out, overwrite, wind_limit=False)
+    show(f"The odds, on days that differ from the forecast\n  {wording.chance(summary)}\n{where}")
 
 
 def _has_display() -> bool:

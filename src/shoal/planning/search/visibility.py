@@ -1,12 +1,13 @@
 """The shortest way in plan: A* among the tangents to the solids' corners. It uses no grid."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from shoal.arrays import Floats, Indices, Points
-from shoal.compiled import kernel
-from shoal.world.distance import Solids, free_run
+from shoal.compiled import kernel, tight_kernel
+from shoal.world.distance import LEAF_SIZE, Solids, free_run
 from shoal.world.field import DistanceField
 
 STANDOFF = 0.03  # share of the clearance by which the polygon round a corner may exceed it
@@ -70,12 +71,49 @@ def _corners(
     return points[kept], (normal / np.sin(1.5 * half)[:, None])[kept]
 
 
+@tight_kernel
+def _crosses(piece: Any, x: float, y: float, dx: float, dy: float) -> bool:
+    """Whether the line from (x, y), by (dx, dy), crosses a piece of endless height."""
+    ax, ay, ex, ey = piece.ax - x, piece.ay - y, piece.bx - piece.ax, piece.by - piece.ay
+    straddles = (dx * ay > dy * ax) != (dx * (ay + ey) > dy * (ax + ex))
+    parted = (ex * ay > ey * ax) != (ex * (ay - dy) > ey * (ax - dx))
+    return bool(straddles and parted and piece.bottom == -np.inf and piece.top == np.inf)
+
+
+@tight_kernel
+def _shore_across(solids: Solids, x: float, y: float, dx: float, dy: float, guess: int) -> int:
+    """A piece that the line crosses, or -1. The `guess` is tried first."""
+    pieces, boxes = solids
+    if guess >= 0 and _crosses(pieces[guess], x, y, dx, dy):
+        return guess
+    node = 1
+    while node:
+        box = boxes[node]
+        east, north = (box.west + box.east - dx) / 2 - x, (box.south + box.north - dy) / 2 - y
+        wide, high = (box.east - box.west) / 2, (box.north - box.south) / 2
+        near = abs(east) <= wide + abs(dx) / 2 and abs(north) <= high + abs(dy) / 2
+        if near and abs(east * dy - north * dx) <= wide * abs(dy) + high * abs(dx):
+            if 2 * node < len(boxes):
+                node *= 2
+                continue
+            first = (node - len(boxes) // 2) * LEAF_SIZE
+            for k in range(first, min(first + LEAF_SIZE, len(pieces))):
+                if _crosses(pieces[k], x, y, dx, dy):
+                    return k
+        while node & 1:
+            node >>= 1
+        node += node > 0
+    return -1
+
+
 @kernel
 def _search(solids: Solids, nodes: Points, facing: Floats, keeps: Floats, limit: float) -> Indices:
     """Each node's predecessor on the way from node 0 to node 1; -1 where it has none."""
     count = len(nodes)
     came_from, closed = np.full(count, -1), np.full(count, False)
     cost, left = np.full(count, np.inf), np.full(count, 0.0)
+    # Most lines cross a shore, and often the one that last hid their end. That is quick to see.
+    hidden_by = np.full(count, -1)
     for k in range(count):
         left[k] = math.hypot(nodes[k, 0] - nodes[1, 0], nodes[k, 1] - nodes[1, 1])
     here, cost[0] = np.int64(0), 0.0
@@ -93,7 +131,8 @@ def _search(solids: Solids, nodes: Points, facing: Floats, keeps: Floats, limit:
                 trial = cost[here] + math.sqrt(dx * dx + dy * dy + dz * dz)
                 if trial < cost[k] and trial + left[k] < limit:
                     there, keep = (x + dx, y + dy, z + dz), min(keeps[here], keeps[k])
-                    if free_run(solids, (x, y, z), there, keep) >= 1:
+                    hidden_by[k] = _shore_across(solids, x, y, dx, dy, hidden_by[k])
+                    if hidden_by[k] < 0 and free_run(solids, (x, y, z), there, keep) >= 1:
                         cost[k], came_from[k] = trial, here
             if cost[k] + left[k] < least:
                 best, least = np.int64(k), cost[k] + left[k]

@@ -22,7 +22,7 @@ test-install: $(READY)
 # It needs idle cores, and the real inputs beside the clone.
 bench: $(READY)
 	$(INSTALL) -r benchmarks/peers.txt
-	for name in steps release planners commands odds scaling sweep; do \
+	for name in steps release planners commands odds scaling sweep studio; do \
 	  $(BIN)/python benchmarks/$$name.py || exit; \
 	done
 	test -d .venv/vmas || $(PYTHON) -m venv .venv/vmas
@@ -38,11 +38,9 @@ lint: $(READY)
 docs: $(READY)
 	$(BIN)/python -m shoal.mission.reference docs
 
-# The README's picture: the demo's map, at half size.
+# The README's picture: the demo, in the studio. It needs Chromium.
 picture: $(READY)
-	$(BIN)/shoal demo --no-open --out runs/picture --overwrite
-	$(BIN)/shoal export runs/picture --to png
-	$(BIN)/python -c "from PIL import Image; Image.open('runs/picture/export/map.png').convert('RGB').reduce(2).quantize(method=1).save('docs/demo.png', optimize=True)"
+	$(BIN)/python docs/picture.py docs/studio.png
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -65,6 +65,11 @@ def prepare(mission: Mission) -> Scenario:
     return replace(scenario, notes=(*scenario.notes, *notes))
 
 
+def lay_out(mission: Mission) -> Scenario:
+    """The mission on its chart, whether or not its team has room there."""
+    return _place(mission, MODELS)[0]
+
+
 def restore(path: Path, vehicles: Mapping[str, VehicleSpec]) -> Scenario:
     """A stored run's scenario. It need not pass today's checks, nor its plugins be installed."""
     mission = parse_mission(path)

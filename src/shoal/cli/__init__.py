@@ -23,12 +23,14 @@ from shoal.cli.report import report
 from shoal.cli.reproduce import reproduce
 from shoal.cli.run import run
 from shoal.cli.schema import schema
+from shoal.cli.studio import studio
 from shoal.cli.sweep import sweep
 from shoal.cli.terminal import BAD_INPUT, say
 from shoal.errors import InputError
 
 COMMANDS = (
     demo,
+    studio,
     new,
     chart,
     check,

@@ -34,22 +34,12 @@ def chart(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier map.")] = False,
 ) -> None:
     """Get a map of a place from OpenStreetMap, or else from a world shoreline."""
+    from shoal.formats.values.places import read_lat_lon
+
     for word in (each for each in place if each.startswith("--")):
         raise typer.BadParameter(f"there is no option {word}")
     write_chart(read_lat_lon(" ".join(place)), radius, out, offline, server, overwrite)
     show(f"Wrote {out}. Name it in a mission: world: {{map: {out.name}}}")
-
-
-def read_lat_lon(text: str) -> tuple[float, float]:
-    from shoal.formats.values.places import BadAngle, read_degrees, split_pair
-
-    try:
-        lat, lon = split_pair(text)
-        ((north, east),) = read_degrees([lat], [lon]).tolist()
-    except BadAngle as error:
-        remedy = "Give the latitude and then the longitude, as in 59.40,18.35."
-        raise InputError(f"{text!r} is no place: {error.cause}", remedy) from None
-    return north, east
 
 
 def write_chart(

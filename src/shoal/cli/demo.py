@@ -1,6 +1,4 @@
-import os
 import shutil
-import sys
 import tempfile
 from pathlib import Path
 from typing import Annotated
@@ -11,21 +9,19 @@ from shoal.cli import options
 from shoal.cli.assess import give_odds
 from shoal.cli.new import TEMPLATES
 from shoal.cli.run import rehearse
-from shoal.cli.terminal import show
+from shoal.cli.terminal import open_in_browser, show
 from shoal.cli.verdict import exit_with, tell
 
 
 def demo(
     out: options.RunFolder = None,
-    no_open: Annotated[bool, typer.Option("--no-open", help="Do not open a browser.")] = False,
+    no_open: options.NoOpen = False,
     overwrite: options.Overwrite = False,
     runs: Annotated[
         int, typer.Option(min=0, max=10_000, metavar="N", help="Days to draw for the odds.")
     ] = 10,
 ) -> None:
     """Take five boats past a ferry in a breeze, open the report, and give the odds."""
-    import webbrowser
-
     from shoal.checks import load
     from shoal.cli.demo_chart import write_chart
 
@@ -35,8 +31,8 @@ def demo(
         mission = load(shutil.copy(TEMPLATES / "demo.yaml", scratch))
         result, folder = rehearse(mission, folder, overwrite)
     tell(result, folder)
-    if not no_open and _has_display():
-        webbrowser.open((folder / "report.html").absolute().as_uri())
+    if not no_open:
+        open_in_browser((folder / "report.html").absolute().as_uri())
     if runs and not result.summary.get("interrupted"):
         _show_odds(folder, runs, overwrite)
     exit_with(result)
@@ -48,9 +44,3 @@ def _show_odds(folder: Path, runs: int, overwrite: bool) -> None:
     mission, out = folder / "mission.yaml", folder / "odds"
     summary, where = give_odds(mission, runs, [], None, out, overwrite, wind_limit=False)
     show(f"The odds, on days that differ from the forecast\n  {wording.chance(summary)}\n{where}")
-
-
-def _has_display() -> bool:
-    return sys.platform in ("darwin", "win32") or bool(
-        os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
-    )

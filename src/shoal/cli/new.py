@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from shoal.cli import options, targets
-from shoal.cli.chart import USUAL_RADIUS, Offline, Radius, Server, read_lat_lon, write_chart
+from shoal.cli.chart import USUAL_RADIUS, Offline, Radius, Server, write_chart
 from shoal.cli.terminal import show
 from shoal.errors import InputError
 
@@ -49,6 +49,8 @@ def new(
     if at is not None:
         if template not in AT_A_PLACE:
             raise InputError(f"--at starts boats, and not {template}.", "Leave one of them out.")
+        from shoal.formats.values.places import read_lat_lon
+
         place, drawn = read_lat_lon(at), out.with_name(f"{out.stem}-chart.geojson")
         write_chart(place, radius, drawn, offline, server, overwrite)
         text = _mission_at(*place, drawn, TEMPLATES / AT_A_PLACE[template])

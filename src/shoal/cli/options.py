@@ -23,6 +23,7 @@ RunFolder = Annotated[
 ]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is there already.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.html.")]
+NoOpen = Annotated[bool, typer.Option("--no-open", help="Do not open a browser.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")]
 Workers = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="Local processes; one a core by default.")

@@ -1,5 +1,6 @@
 """Results go to standard output; progress, notes and errors to standard error."""
 
+import os
 import re
 import sys
 import time
@@ -28,6 +29,15 @@ def say(text: str) -> None:
 
 def show(text: str) -> None:
     print(_plain(text), flush=True)
+
+
+def open_in_browser(address: str) -> None:
+    """Only where there is a screen: a text browser would take over the terminal."""
+    import webbrowser
+
+    screens = os.environ.get("DISPLAY"), os.environ.get("WAYLAND_DISPLAY")
+    if sys.platform in ("darwin", "win32") or any(screens):
+        webbrowser.open(address)
 
 
 @cache

@@ -77,7 +77,7 @@ def _sections(annotation: Any) -> Iterator[type[BaseModel]]:
         yield from _sections(inner)
 
 
-def _keys_under(key: Key) -> dict[str, Any]:
+def keys_under(key: Key) -> dict[str, Any]:
     fields = dict(Mission.model_fields)
     for part in key:
         if isinstance(part, str):
@@ -87,11 +87,11 @@ def _keys_under(key: Key) -> dict[str, Any]:
 
 
 def is_known(key: Key) -> bool:
-    return all(part in _keys_under(key[:n]) for n, part in enumerate(key) if isinstance(part, str))
+    return all(part in keys_under(key[:n]) for n, part in enumerate(key) if isinstance(part, str))
 
 
 def _unknown_key(key: Key, value: Any) -> str:
-    word, allowed = str(key[-1]), list(_keys_under(key[:-1]))
+    word, allowed = str(key[-1]), list(keys_under(key[:-1]))
     if re.match(r"\w+:\S", word):
         return "Put a space after the colon."
     if re.match(r"[-+]?\d+\.\d", word) and "lat" in allowed:
@@ -105,7 +105,7 @@ def _unknown_key(key: Key, value: Any) -> str:
         return "Give z, which is up: a depth of 5 m is z: -5."
     if word in allowed:
         return "It does not go with the keys beside it: keep one of them."
-    homes = [name for name in Mission.model_fields if word in _keys_under((name,))]
+    homes = [name for name in Mission.model_fields if word in keys_under((name,))]
     if word in Mission.model_fields:
         return "It belongs at the top level: check its indentation."
     suggestion = did_you_mean(_SYNONYMS.get(word, word), allowed)
@@ -120,7 +120,7 @@ def _describe(finding: ErrorDetails, key: Key) -> tuple[str, str]:
     name, kind, value = spell(key), finding["type"], finding["input"]
     context = finding.get("ctx", {})
     found = f"{name} is {'empty' if value is None else shorten(value)}"
-    field = _keys_under(key[:-1]).get(str(key[-1])) if key else None
+    field = keys_under(key[:-1]).get(str(key[-1])) if key else None
     meaning = " ".join((field.description or "").split()) if field else ""
     if kind == "extra_forbidden":
         return f"{name[:100]} is an unknown key.", _unknown_key(key, value)

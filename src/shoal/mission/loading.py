@@ -16,7 +16,7 @@ from shoal.mission.explaining import explain, is_known
 from shoal.mission.schema import Mission
 from shoal.mission.source import MissionSource, spell
 
-_TEXT_KEYS = ("name", "fail", "robot", "layer")
+TEXT_KEYS = ("name", "fail", "robot", "layer")
 _SWITCHES = (
     "obeys",
     "transponder",
@@ -31,16 +31,21 @@ _SHORT_FORMS = {"vehicle": "model", "map": "file"}
 
 
 def parse_mission(
-    given: str | os.PathLike[str] | Mapping[str, Any], changes: Mapping[str, Any] | None = None
+    given: str | os.PathLike[str] | Mapping[str, Any],
+    changes: Mapping[str, Any] | None = None,
+    text: str | None = None,
 ) -> Mission:
-    """`changes` maps dotted keys, such as `route.speed` or `events.0.at`, to new values."""
+    """`changes` maps dotted keys, such as `route.speed` or `events.0.at`, to new values.
+
+    `text` is read in place of the file's own.
+    """
     keys = {split_key(dotted): value for dotted, value in (changes or {}).items()}
     if isinstance(given, Mapping):
         data, source = given, MissionSource(folder=Path.cwd(), overridden=tuple(keys))
     else:
         path, notes = Path(given), list[str]()
-        text = read_text(path, notes, limits.YAML_BYTES)
-        data, lines = parse_yaml(text, str(path), _TEXT_KEYS, notes)
+        text = read_text(path, notes, limits.YAML_BYTES) if text is None else text
+        data, lines = parse_yaml(text, str(path), TEXT_KEYS, notes)
         source = MissionSource(str(path), path.absolute().parent, lines, tuple(keys), tuple(notes))
     with source.locating():
         if not isinstance(data, Mapping):
@@ -63,7 +68,7 @@ def revalidate(mission: Mission) -> Mission:
 
 def parse_value(dotted: str, text: str) -> Any:
     """The value of `--set key=text`, read as it would be in the file."""
-    if split_key(dotted)[-1] in _TEXT_KEYS:
+    if split_key(dotted)[-1] in TEXT_KEYS:
         return text
     try:
         return parse_yaml(text, "")[0]

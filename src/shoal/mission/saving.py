@@ -11,6 +11,7 @@ from shoal.errors import InputError
 from shoal.formats.maps import ROS_SUFFIXES, map_files
 from shoal.formats.maps.ros import read_ros_header
 from shoal.formats.text import beside
+from shoal.formats.yaml_file import Key
 from shoal.mission.defaults import Settings
 from shoal.mission.schema import Mission
 
@@ -27,18 +28,18 @@ def write_mission(mission: Mission, settings: Settings, folder: Path) -> None:
     _fill_in(data, settings)
     folder.mkdir(parents=True, exist_ok=True)
     taken: dict[str, Path] = {}
-    for number, (section, key) in enumerate(_file_keys(data)):
+    for number, (section, (*_, key)) in enumerate(_file_keys(data)):
         path = mission.source.path(section[key])
         path = path.resolve() if key == "done" else path  # a folder may be named as `.`
         clash = taken.setdefault(path.name.lower(), path) != path
         inputs = Path("inputs", str(number) if clash else "")
-        _copy(path, folder / inputs, _files_of(path, key))
+        _copy(path, folder / inputs, files_of(path, key))
         section[key] = (inputs / path.name).as_posix()
     _write_yaml(data, folder / "mission.yaml")
 
 
-def _file_keys(data: Any) -> Iterator[tuple[Any, Any]]:
-    """Each dict or list in a mission's data that names a file, with the key or the index."""
+def _file_keys(data: Any, above: Key = ()) -> Iterator[tuple[Any, Key]]:
+    """Each dict or list in a mission's data that names a file, with the name's whole key."""
     if isinstance(data, dict | list):
         keys: Any = (
             [key for key in _LEAD_TO_FILES if key in data]
@@ -46,10 +47,18 @@ def _file_keys(data: Any) -> Iterator[tuple[Any, Any]]:
             else range(len(data))
         )
         for key in keys:
-            yield from [(data, key)] if isinstance(data[key], str) else _file_keys(data[key])
+            whole = (*above, key)
+            yield from (
+                [(data, whole)] if isinstance(data[key], str) else _file_keys(data[key], whole)
+            )
 
 
-def _files_of(path: Path, key: Any) -> list[Path]:
+def named_files(data: Any, folder: Path) -> list[tuple[Key, Path]]:
+    """The files that a mission's data names from `folder`, whether or not they are there."""
+    return [(key, beside(folder, section[key[-1]])) for section, key in _file_keys(data)]
+
+
+def files_of(path: Path, key: Any) -> list[Path]:
     """The file and those that belong with it; of an earlier run, what tells where it swept."""
     if key != "done":
         return map_files(path)
@@ -60,10 +69,10 @@ def _files_of(path: Path, key: Any) -> list[Path]:
 def input_files(data: Any, folder: Path) -> list[Path]:
     """The files that a mission's data names from `folder`, with those that belong to them."""
     files = []
-    for section, key in _file_keys(data):
-        if (path := beside(folder, section[key])).exists():
+    for (*_, key), path in named_files(data, folder):
+        if path.exists():
             try:
-                files += _files_of(path, key)
+                files += files_of(path, key)
             except InputError:
                 files.append(path)
     return files

@@ -22,6 +22,7 @@ from shoal.planning.team.launch import launch_poses, starting_poses
 from shoal.planning.team.pace import Pace
 from shoal.planning.team.plan import Plan
 from shoal.planning.team.planner import Planner
+from shoal.planning.team.routing import FoundWays
 from shoal.planning.team.tracks import TrackPlan
 from shoal.safety.base import Rules
 from shoal.world.briefing import Briefing
@@ -61,9 +62,15 @@ class IssuedPlan:
 class PlanBook:
     """It only saves work: a plan is a function of the briefing and the orders that led to it."""
 
-    def __init__(self, briefing: Briefing, poses: Poses | None = None) -> None:
-        """`poses` are the robots' at the start, if not the briefing's. Raises `NoRoute`."""
+    def __init__(
+        self, briefing: Briefing, poses: Poses | None = None, ways: FoundWays | None = None
+    ) -> None:
+        """`poses` are the robots' at the start, if not the briefing's. Raises `NoRoute`.
+
+        `ways` were found for the same team on the same chart, and are added to.
+        """
         self.briefing, self.planner = briefing, Planner(briefing)
+        self.planner.routing.found = {} if ways is None else ways
         self.margins, self.ids = self.planner.margins, PlanIds(len(briefing.names))
         self.formations = list(formations(briefing))
         events = sorted(briefing.mission.events, key=lambda event: event.at)

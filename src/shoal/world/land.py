@@ -62,6 +62,21 @@ def read_land(
     return _together(tuple(lands)) if len(lands) > 1 else next(iter(lands), None)
 
 
+def middle_of_map(mission: Mission) -> LocalProjection | None:
+    """A frame for a mission that has a geographic map, and as yet no place."""
+    given = mission.world.map
+    if not (first := given[0] if given and isinstance(given, list) else given):
+        return None
+    entry = MapEntry(file=first) if isinstance(first, str) else first
+    assert isinstance(entry, MapEntry)
+    options = MapOptions(entry.resolution, entry.corner or (0.0, 0.0), entry.layer)
+    content = read_map(mission.source.path(entry.file), options)
+    if (crs := entry.crs or content.crs or _guess_crs(content, None, entry.file)) == LOCAL:
+        return None
+    middle = _in_degrees(content, crs)[1].centroid
+    return LocalProjection(round(middle.y, 4), round(wrap_degrees(middle.x), 4))
+
+
 @lru_cache(maxsize=8)
 def _together(lands: tuple[Land, ...]) -> Land:
     """What is solid on any map is solid. A map of a few piers says nothing of the water round."""

@@ -164,3 +164,13 @@ def split_pair(text: str) -> tuple[str, str]:
         remedy = "Write metres like [300, 100], and degrees like 41.482 N, 71.32 W."
         raise BadAngle("it is not one latitude and one longitude.", remedy)
     return halves[0]
+
+
+def read_lat_lon(text: str) -> tuple[float, float]:
+    try:
+        lat, lon = split_pair(text)
+        ((north, east),) = read_degrees([lat], [lon]).tolist()
+    except BadAngle as error:
+        remedy = "Give the latitude and then the longitude, as in 59.40,18.35."
+        raise InputError(f"{text!r} is no place: {error.cause}", remedy) from None
+    return north, east

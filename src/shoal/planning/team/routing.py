@@ -32,6 +32,9 @@ from shoal.world.route import (
 # At a sharper turn a formation would run into itself, so it stops and forms up afresh.
 SHARP_TURN, SHARP_RIGID_TURN = math.radians(105), math.radians(170)
 
+# By their two ends and the team's needs: each path, its clearance and the notes on it.
+FoundWays = dict[tuple[bytes, bytes, Needs], tuple[Points, float, set[str]]]
+
 
 class Routing:
     def __init__(self, briefing: Briefing, margins: Margins, field: DistanceField) -> None:
@@ -46,6 +49,7 @@ class Routing:
         self.update(field, [])
 
     def update(self, field: DistanceField, changes: list[Obstacle]) -> None:
+        self.found: FoundWays = {}  # on this field. It only saves searching again.
         self.whole_field = field.without_floor_and_surface() if self._planar else field
         self.field = field.without_floor_and_surface() if self.level else field
 
@@ -171,8 +175,13 @@ class Routing:
         ]
 
     def _way(self, start: Floats, goal: Floats, is_goal: bool) -> tuple[Points, float]:
-        if way := self._finder.find(start, goal):
-            return way
+        key, notes = (start.tobytes(), goal.tobytes(), self._needs), set[str]()
+        if key not in self.found and (way := replace(self._finder, notes=notes).find(start, goal)):
+            self.found[key] = *way, notes
+        if key in self.found:
+            path, clearance, notes = self.found[key]
+            self.notes |= notes
+            return path.copy(), clearance
         raise NoRoute(
             f"no route: the {'goal' if is_goal else 'via point'} at "
             f"{place_text(self.briefing, goal)} is unreachable from "

@@ -46,7 +46,7 @@ function paintGround(view) {
     view.paint(beyond, { fill: "#e4e8ec", rule: "evenodd" });
     view.paint(walls, { stroke: "#8d99a5", width: 1.5 });
   }
-  for (const { area, colour } of world.marked) view.paint(view.area(area, floor), { stroke: colour, dash: [5, 3], alpha: 0.7 });
+  for (const { area, colour } of world.marked) view.paint(view.area(area, floor), { stroke: colour, dash: [5, 3], alpha: 0.5 });
 }
 
 // The ground is slow to paint, so a view keeps its picture. During a gesture that is only stretched.

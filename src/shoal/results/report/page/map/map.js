@@ -90,6 +90,7 @@ function show(next) {
   source = next;
   byId("spatial").hidden = !scene.spatial;
   byId("follow").hidden = !next.followable;
+  if (inset) inset.canvas.hidden = !next.followable;
   if (!next.followable) setFollowing(false);
   if (!scene.spatial) map.turn(0, 0);
   for (const [layer, present] of [["links", scene.links.length], ["measured", scene.radiation]]) {

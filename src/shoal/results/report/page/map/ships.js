@@ -1,7 +1,7 @@
 // The ships, to scale, each with its wake. One that the team met has a ring at the passing distance.
 
 function drawShip(view, [x, y, yaw], size, style = TRAFFIC) {
-  const larger = Math.max(1, 12 / view.scale / size[0]);
+  const larger = Math.max(1, 16 / view.scale / size[0]);
   const [half, side] = size.map((metres) => (larger * metres) / 2);
   const outline = [[half, 0], [0.55 * half, side], [-half, side], [-half, -side], [0.55 * half, -side], [half, 0]];
   const [cos, sin] = [Math.cos(yaw), Math.sin(yaw)];

@@ -1,0 +1,1 @@
+"""`shoal studio`: draw a mission on its chart, and rehearse it there."""

@@ -1,5 +1,6 @@
 """What the first release stored still opens. Never edit or regenerate the files in format-1."""
 
+import json
 import shutil
 import subprocess
 import sys
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 import pytest
+import yaml
 
 import shoal
 from shoal.campaign.sweep_store import read_results
@@ -29,6 +31,32 @@ def test_a_mission_still_runs_and_gives_all_that_it_gave(stored, name):
     assert old.summary.keys() <= new.summary.keys()
     assert old.summary["robots"][0].keys() <= new.summary["robots"][0].keys()
     assert set(old.trajectory.schema) <= set(new.trajectory.schema)
+
+
+def holds(whole, part):
+    """Whether every value of `part` is in `whole`, at the same place."""
+    if isinstance(part, dict):
+        return all(holds(whole[key], value) for key, value in part.items())
+    if isinstance(part, list):
+        return len(whole) == len(part) and all(map(holds, whole, part))
+    return whole == part
+
+
+@pytest.mark.parametrize("name", ["mission.yaml", "run/mission.yaml"])
+def test_every_value_of_a_mission_is_read_as_it_was_written(stored, name):
+    written = yaml.safe_load((stored / name).read_text())
+    assert holds(shoal.load(stored / name).model_dump(mode="json"), written)
+
+
+def test_nothing_of_a_run_or_a_sweep_is_lost_in_opening_it_or_saving_it_again(stored):
+    folder = stored / "run"
+    opened = shoal.open_run(folder)
+    for run in opened, shoal.open_run(opened.save(stored / "again", report=False)):
+        assert holds(run.summary, json.loads((folder / "summary.json").read_text()))
+        assert run.events == [*map(json.loads, (folder / "events.jsonl").read_text().splitlines())]
+        assert run.trajectory.equals(pq.read_table(folder / "trajectory.parquet"))
+    rows = pq.read_table(stored / "sweep/results.parquet").to_pylist()
+    assert len(rows) == 4 and holds(read_results(stored / "sweep")[1], rows)
 
 
 def test_a_run_folder_opens_reports_and_exports(stored):

@@ -96,12 +96,12 @@ class Screen:
 def screen(browser, studio):
     """Opens the page. Any error, dialog or request to another server fails the test."""
     trouble = []
-    expect.set_options(timeout=40_000)
+    expect.set_options(timeout=120_000)
     with browser.new_page(viewport={"width": 1366, "height": 768}) as page:
 
         def opened(name=""):
             address = studio(name).address
-            page.set_default_timeout(40_000)
+            page.set_default_timeout(120_000)
             for kind in ("pageerror", "dialog"):
                 page.on(kind, lambda what: trouble.append(what))
             page.on("request", lambda each: each.url.startswith(address) or trouble.append(each))

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from typer.testing import CliRunner
 
 import shoal
+from shoal.checks import prepare
 from shoal.cli import app
 from shoal.world.projection import LocalProjection
 
@@ -103,6 +104,14 @@ def test_each_thing_is_placed_by_a_click_and_moved_by_a_drag(screen, home):
     for _ in range(steps - 1):
         page.keyboard.press("Control+Shift+z")
     assert saved(shown, path) and path.read_text() == whole
+
+
+def test_a_moved_start_leaves_places_in_metres_where_they_are(screen, home):
+    (path := home / "m.yaml").write_text(MISSION.replace("[0, 0]", "{lat: 50, lon: 10}"))
+    (shown := screen("m.yaml")).drag([0, 0], [40, 30])
+    shown.press("#save")
+    ends = prepare(shoal.load(path)).waypoints[:, :2].tolist()
+    assert ends == [near(40, 30), [200, 0]] and "start: {lat: 50.000" in path.read_text()
 
 
 def test_the_form_and_the_slots_set_the_team_and_its_width(screen, home):

@@ -47,12 +47,17 @@ def odds(runs: int, mission: Mission, progress: Progress) -> Outcome:
         *(f"Commonest failure: {each['cause']}, in {each['runs']:,} run(s)." for each in causes),
         wording.wind_limit(summary),
     ]
+    medians = {
+        name: (title, median) for name, (title, median, _) in wording.spreads(summary).items()
+    }
+    if "duration" in medians:
+        medians["duration"] = "Time", clock(summary["duration"]["p50"])
     shown = {
         "verdict": "fail" if causes else "pass",
         "share": f"{summary['passed']:,} of {summary['runs']:,}",
         "findings": [*filter(None, findings)],
         "unchecked": [*map(on_the_clock, summary["unchecked"])],
-        "figures": list(wording.spreads(summary).values()),
+        "figures": list(medians.values()),
         "tightest": {rule: worst for rule, worst in summary["tightest"].items() if worst},
         "failure": causes[0]["draw"] if causes else None,
     }

@@ -12,7 +12,7 @@ const promptly = () => ({ signal: AbortSignal.timeout(2000) });
 
 function announce(phase, reason) {
   byId("phase").textContent = byId("phase").dataset.phase = phase;
-  notify(reason);
+  notify(phase === "stopped" ? `Stopped: ${reason}` : reason);
 }
 
 function loseContact() {
@@ -93,6 +93,16 @@ function takeState(next) {
   showOrders();
 }
 
+const live = {
+  followable: true,
+  moment: momentNow,
+  status: () => (aiming() ? "Click where the team is to go." : ""),
+  under: (view) => {
+    drawProposal(view);
+    drawTraffic(view);
+  },
+};
+
 async function refresh() {
   try {
     if (!scene) {
@@ -101,7 +111,7 @@ async function refresh() {
     }
     takeState(await ask("state", null, promptly()));
     if (source) draw();
-    else show({ followable: true, moment: momentNow, under: drawTraffic, over: drawProposal, status: () => (aiming() ? "Click where the team is to go." : "") });
+    else show(live);
   } catch {
     loseContact();
   }

@@ -13,6 +13,7 @@ function aim(on) {
 }
 
 function showOrders() {
+  if (!state.may_order) proposal = null;
   const told = proposal ?? remark ?? state.order;
   byId("order").textContent = told?.words ?? "";
   byId("order").className = told?.refused ? "refused" : "";

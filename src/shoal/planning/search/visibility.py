@@ -11,6 +11,7 @@ from shoal.world.distance import LEAF_SIZE, Solids, free_run
 from shoal.world.field import DistanceField
 
 STANDOFF = 0.03  # share of the clearance by which the polygon round a corner may exceed it
+SECTORS = 128  # round a node, in each of which the last shore to hide something is remembered
 MAX_NODES = 6000  # beyond it, neighbours that face the same way are merged
 
 
@@ -48,7 +49,9 @@ def _corners(
     pieces = field.solids.pieces
     columns = [[f"{corner}x", f"{corner}y", "radius", "bottom", "top"] for corner in "abc"]
     # Sorted, so the order in which the solids were found does not matter.
-    corners = np.unique(np.hstack([[pieces[key] for key in keys] for keys in columns]).T, axis=0)
+    corners = np.hstack([[pieces[key] for key in keys] for keys in columns])
+    corners = corners.T[np.lexsort(corners[::-1])]  # `np.unique` takes several times as long
+    corners = np.vstack([corners[:1], corners[1:][(corners[1:] != corners[:-1]).any(axis=1)]])
     centre, (radius, bottom, top) = corners[:, :2], corners[:, 2:].T
     out, back = (np.linalg.norm(centre - end[:2], axis=1) for end in ends)
     depth = ends[0, 2] + (ends[1, 2] - ends[0, 2]) * out / np.maximum(out + back, 1e-9)
@@ -81,11 +84,14 @@ def _crosses(piece: Any, x: float, y: float, dx: float, dy: float) -> bool:
 
 
 @tight_kernel
-def _shore_across(solids: Solids, x: float, y: float, dx: float, dy: float, guess: int) -> int:
-    """A piece that the line crosses, or -1. The `guess` is tried first."""
+def _shore_across(
+    solids: Solids, x: float, y: float, dx: float, dy: float, guesses: tuple[int, int]
+) -> int:
+    """A piece that the line crosses, or -1. The `guesses` are tried first."""
     pieces, boxes = solids
-    if guess >= 0 and _crosses(pieces[guess], x, y, dx, dy):
-        return guess
+    for guess in guesses:
+        if guess >= 0 and _crosses(pieces[guess], x, y, dx, dy):
+            return guess
     node = 1
     while node:
         box = boxes[node]
@@ -112,8 +118,9 @@ def _search(solids: Solids, nodes: Points, facing: Floats, keeps: Floats, limit:
     count = len(nodes)
     came_from, closed = np.full(count, -1), np.full(count, False)
     cost, left = np.full(count, np.inf), np.full(count, 0.0)
-    # Most lines cross a shore, and often the one that last hid their end. That is quick to see.
-    hidden_by = np.full(count, -1)
+    # Most lines cross a shore, which is quick to see: often the one that last hid the same end, or
+    # the last end that lay the same way.
+    hidden_by, hiding = np.full(count, -1), np.full(SECTORS + 1, -1)
     for k in range(count):
         left[k] = math.hypot(nodes[k, 0] - nodes[1, 0], nodes[k, 1] - nodes[1, 1])
     here, cost[0] = np.int64(0), 0.0
@@ -131,8 +138,12 @@ def _search(solids: Solids, nodes: Points, facing: Floats, keeps: Floats, limit:
                 trial = cost[here] + math.sqrt(dx * dx + dy * dy + dz * dz)
                 if trial < cost[k] and trial + left[k] < limit:
                     there, keep = (x + dx, y + dy, z + dz), min(keeps[here], keeps[k])
-                    hidden_by[k] = _shore_across(solids, x, y, dx, dy, hidden_by[k])
-                    if hidden_by[k] < 0 and free_run(solids, (x, y, z), there, keep) >= 1:
+                    slope = dy / (abs(dx) + abs(dy) + 1e-9)
+                    sector = int(SECTORS / 4 * (1 + slope + 2 * (dx < 0)))
+                    shore = _shore_across(solids, x, y, dx, dy, (hiding[sector], hidden_by[k]))
+                    if shore >= 0:
+                        hidden_by[k] = hiding[sector] = shore
+                    elif free_run(solids, (x, y, z), there, keep) >= 1:
                         cost[k], came_from[k] = trial, here
             if cost[k] + left[k] < least:
                 best, least = np.int64(k), cost[k] + left[k]

@@ -77,7 +77,9 @@ def features_of(
         obstacles.append(entry)
     water, survey = np.zeros((1, 3)), scenario.survey
     scenario.chart.current.sample(scenario.waypoints[:1], 0.0, water)
+    wind = scenario.mission.actual.wind or scenario.mission.world.wind
     return {
+        "wind": [wind.speed, wind.from_deg] if wind and wind.speed else None,
         "obstacles": obstacles,
         "current": water[0, :2].tolist(),
         "survey": pack_area(survey.outline, 1000) if survey else None,

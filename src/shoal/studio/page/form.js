@@ -67,7 +67,7 @@ function showFields() {
       }
     }
     if (kind === "boolean") input.checked = value ?? usual;
-    else if (!input.typing) input.value = shown;
+    else if (!input.typing) input.value = typeof shown === "number" ? +shown.toPrecision(6) : shown;
     const fromFile = key[1] === "current" && typeof valueAt(key.slice(0, 2)) === "string";
     input.disabled = !doc.data || fromFile || (shown === OWN && !choices.length);
   }

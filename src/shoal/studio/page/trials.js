@@ -50,7 +50,7 @@ function showOutcome() {
   if (!outcome) return;
   const { verdict, share, folder, findings, text } = outcome;
   Object.assign(byId("verdict"), { className: `verdict ${verdict}`, textContent: share ?? verdict.toUpperCase() });
-  const about = share ? "passed" : `${outcome.drawn ? "One of the odds' days, in" : "In"} ${folder}`;
+  const about = share ? "Each figure is a median" : `${outcome.drawn ? "One of the odds' days, in" : "In"} ${folder}`;
   byId("about").textContent = text === doc.text ? about : `${about}, before your last change`;
   byId("findings").replaceChildren();
   for (const textContent of findings.slice(0, 5)) element("p", byId("findings"), { textContent });

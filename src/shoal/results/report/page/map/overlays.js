@@ -74,9 +74,10 @@ function drawScale(view, full) {
   };
   pointer([26, y - 42], 0, 1, "#16324a");
   view.write("N", 40, y - 42);
-  const drift = Math.hypot(...world.current);
-  if (drift > 0) {
-    pointer([26, y - 74], ...world.current, "#0b6fb8");
-    view.write(`current ${threeDigits(drift)} m/s`, 44, y - 74, "#0b6fb8");
-  }
+  const [wind, from] = world.wind ?? [0, 0];
+  const flows = { current: world.current, wind: [Math.sin, Math.cos].map((share) => -wind * share(from / DEGREES)) };
+  Object.entries(flows).filter(([, flow]) => Math.hypot(...flow) > 0).forEach(([name, flow], k) => {
+    pointer([26, y - 74 - 30 * k], ...flow, "#0b6fb8");
+    view.write(`${name} ${+Math.hypot(...flow).toPrecision(2)} m/s`, 44, y - 74 - 30 * k, "#0b6fb8");
+  });
 }

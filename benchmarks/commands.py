@@ -1,4 +1,4 @@
-"""How long the commands take to answer, and to rehearse Hell Gate."""
+"""How long the commands take to answer, and to rehearse Hell Gate. In CPU time."""
 
 import json
 import os
@@ -36,7 +36,7 @@ def command(folder, *arguments, **environment):
 
 
 def best(folder, *arguments):
-    return min(command(folder, *arguments) for _ in range(4))
+    return min((command(folder, *arguments) for _ in range(4)), key=lambda cost: cost.cpu)
 
 
 if __name__ == "__main__":
@@ -44,12 +44,12 @@ if __name__ == "__main__":
         Path(folder, "short.yaml").write_text(SHORT)
         whole = "run", HELL_GATE, "--out", "run", "--overwrite"
         command(folder, *whole)  # compiles
-        print(f"shoal --help: {best(folder, '--help').wall:.2f} s")
-        print(f"shoal check, Hell Gate: {best(folder, 'check', HELL_GATE).wall:.2f} s")
-        print(f"a later run of 20 m, whole: {best(folder, 'run', 'short.yaml').wall:.2f} s")
+        print(f"shoal --help: {best(folder, '--help').cpu:.2f} s")
+        print(f"shoal check, Hell Gate: {best(folder, 'check', HELL_GATE).cpu:.2f} s")
+        print(f"a later run of 20 m, whole: {best(folder, 'run', 'short.yaml').cpu:.2f} s")
         cost = best(folder, *whole)
         duration = json.loads(Path(folder, "run/summary.json").read_text())["duration"]
         print(
-            f"Hell Gate, whole: {cost.wall:.2f} s, {duration / cost.wall:.0f} times real time, "
+            f"Hell Gate, whole: {cost.cpu:.2f} s, {duration / cost.cpu:.0f} times real time, "
             f"{cost.megabytes:.0f} MB"
         )

@@ -135,6 +135,14 @@ def tight_kernel(function: Function) -> Function:
     return cast(Function, _Kernel(function, _nrt=False))
 
 
+def inlined_kernel(function: Function) -> Function:
+    """A tight kernel that is built into its caller, for a part of a loop over the robots.
+
+    A call copies each array's shape and strides, which can cost more than a small part's work.
+    """
+    return cast(Function, _Kernel(function, _nrt=False, forceinline=True))
+
+
 def bound(function: Callable[..., Result], *first: Any) -> Callable[..., Result]:
     """As `partial`, for a kernel that is called on every step: it finds the types only once.
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shoal.arrays import Flags, Floats, Indices, Points, Vector
-from shoal.compiled import tight_kernel
+from shoal.compiled import inlined_kernel, tight_kernel
 
 # Times the shape's reach. A longer window saves more energy in a bend, and strays further.
 EASING_WINDOW = 0.6
@@ -65,7 +65,7 @@ def _cell(share: float, count: int) -> tuple[int, int, float]:
     return before, min(before + 1, count - 1), position - before
 
 
-@tight_kernel
+@inlined_kernel
 def _blend(table: Floats, a: tuple[int, int], b: tuple[int, int], weight: float) -> Vector:
     (i, j), (k, m) = a, b
     return (
@@ -75,7 +75,7 @@ def _blend(table: Floats, a: tuple[int, int], b: tuple[int, int], weight: float)
     )
 
 
-@tight_kernel
+@inlined_kernel
 def _offset(plan: Choreography, robot: int, progress: float) -> Vector:
     a, b, weight = _cell(progress / plan.length, len(plan.form))
     form = plan.form[a] + weight * (plan.form[b] - plan.form[a])
@@ -97,7 +97,7 @@ def _offset(plan: Choreography, robot: int, progress: float) -> Vector:
     )
 
 
-@tight_kernel
+@inlined_kernel
 def slot_at(plan: Choreography, robot: int, progress: float) -> Vector:
     if progress < plan.begin and plan.form_up_length > 0:
         a, b, weight = _cell(1 + (progress - plan.begin) / plan.form_up_length, plan.paths.shape[1])

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Indices, Points
-from shoal.compiled import tight_kernel
+from shoal.compiled import inlined_kernel, tight_kernel
 from shoal.pilot.coasting import follow_by_rudder, observe_turn_rate
 from shoal.pilot.latency import History, find_delay, sum_in_flight
 from shoal.world.own_state import OwnState
@@ -34,7 +34,7 @@ def _norm(x: float, y: float, z: float) -> float:
     return math.sqrt(x * x + y * y + z * z)
 
 
-@tight_kernel
+@inlined_kernel
 def _follow_model(own: OwnState, i: int, commanded: Points, way: Any, elapsed: float) -> float:
     """Move the model's way through the water on. Returns how far it is from the command's."""
     hull, (east, north, up) = own.hulls[i], own.current[i]
@@ -52,7 +52,7 @@ def _follow_model(own: OwnState, i: int, commanded: Points, way: Any, elapsed: f
     return gap
 
 
-@tight_kernel
+@inlined_kernel
 def _only_drifts(own: OwnState, i: int, forecast: Points, commanded: Points) -> bool:
     """Whether it goes with the forecast current whatever it asks, as a jammed hull may."""
     velocity, water, asked = own.velocity[i], forecast[i], commanded[i]
@@ -63,7 +63,7 @@ def _only_drifts(own: OwnState, i: int, forecast: Points, commanded: Points) -> 
     return made < ADRIFT * min(way, 5 * _norm(water[0], water[1], water[2]))
 
 
-@tight_kernel
+@inlined_kernel
 def _steadiness(own: OwnState, i: int, observer: Any, gap: float, elapsed: float) -> float:
     """From 1 to 0, as the model's error in a manoeuvre outgrows any drift."""
     hull, way = own.hulls[i], observer.way

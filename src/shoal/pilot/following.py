@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Flags, Floats, Indices, Points
-from shoal.compiled import tight_kernel
+from shoal.compiled import inlined_kernel, tight_kernel
 from shoal.formation.slots import Choreography, slot_at
 from shoal.pilot.radio.inbox import Heard
 from shoal.pilot.radio.status import LEADS
@@ -73,7 +73,7 @@ def listen(heard: Heard, rows: Indices, following: NDArray[Any], now: float, tim
     return behind
 
 
-@tight_kernel
+@inlined_kernel
 def _advanced(
     pace: PaceTable, progress: float, rate: float, throttle: float, steps: int, step: float
 ) -> tuple[float, float]:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Floats, Points, Vector
-from shoal.compiled import tight_kernel
+from shoal.compiled import inlined_kernel
 from shoal.world.own_state import OwnState
 
 LONGEST = 2.0  # s, that can be found
@@ -42,7 +42,7 @@ def no_history(robots: int, step: float) -> History:
     return History(ways, velocities, np.zeros((robots, delays)), echoes)
 
 
-@tight_kernel
+@inlined_kernel
 def _change(ring: Floats, i: int, now: int) -> Vector:
     """Below 0, a place counts from the ring's end."""
     return (
@@ -52,7 +52,7 @@ def _change(ring: Floats, i: int, now: int) -> Vector:
     )
 
 
-@tight_kernel
+@inlined_kernel
 def find_delay(history: History, own: OwnState, i: int, way: Floats, step: float) -> int:
     """Take in this step's model and motion, and return the delay in steps."""
     ways, misfits, echo = history.ways, history.misfits[i], history.echoes[i]
@@ -83,7 +83,7 @@ def find_delay(history: History, own: OwnState, i: int, way: Floats, step: float
     return int(echo.delay)
 
 
-@tight_kernel
+@inlined_kernel
 def sum_in_flight(history: History, i: int, delay: int, step: float, in_flight: Points) -> None:
     ways, newest = history.ways, history.echoes[i].newest
     for axis in range(3):

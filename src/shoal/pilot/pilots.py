@@ -78,6 +78,14 @@ UNNOTICED = 7.0  # s for which a vehicle may have been out of reach, before that
 
 
 @tight_kernel
+def _read(own: OwnState, position: Points, velocity: Points, yaw: Floats, accuracy: Floats) -> None:
+    for i in range(len(yaw)):
+        own.yaw[i], own.accuracy[i] = yaw[i], accuracy[i]
+        for axis in range(3):
+            own.position[i, axis], own.velocity[i, axis] = position[i, axis], velocity[i, axis]
+
+
+@tight_kernel
 def _compose(
     own: OwnState,
     following: NDArray[Any],
@@ -165,7 +173,7 @@ class Pilots:
             walled_in=np.full(count, np.inf),
         )
         following, behind = self.beliefs.following, self.beliefs.behind
-        self._listen = bound(listen, self.inbox.heard)
+        self._read, self._listen = bound(_read, own), bound(listen, self.inbox.heard)
         self._compose = bound(
             _compose, own, following, behind, self.codec.scales, briefed, measures(briefed)
         )
@@ -294,9 +302,8 @@ class Pilots:
         return following
 
     def _take_in(self, percepts: Percepts, mail: Mail | None) -> None:
-        beliefs, own, maps = self.beliefs, self.beliefs.own, self._maps
-        own.position[...], own.velocity[...] = percepts.position, percepts.velocity
-        own.yaw[...], own.accuracy[...] = percepts.yaw, percepts.accuracy
+        beliefs, maps = self.beliefs, self._maps
+        self._read(percepts.position, percepts.velocity, percepts.yaw, percepts.accuracy)
         if len(percepts.ships):
             beliefs.ships.take_in(percepts.ships)
         for robot, obstacle in percepts.obstacles:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Floats, Indices, Points, Vector
-from shoal.compiled import bound, tight_kernel
+from shoal.compiled import bound, inlined_kernel, tight_kernel
 from shoal.safety.base import Around, Rules, SafetyFilter, from_track
 from shoal.safety.planes import Limits, Planes, add_plane, nearest_allowed
 from shoal.safety.turning import while_turning
@@ -33,14 +33,14 @@ def _left_at_rest(gap: float, closing: float, lag: float, braking: float) -> flo
     return gap - closing * lag - closing * closing / (4 * braking)
 
 
-@tight_kernel
+@inlined_kernel
 def _committed(own: OwnState, i: int, toward: Vector) -> float:
     """Metres of a gap that commands already given will use up."""
     ahead = own.in_flight[i]
     return float(max(toward[0] * ahead[0] + toward[1] * ahead[1] + toward[2] * ahead[2], 0.0))
 
 
-@tight_kernel
+@inlined_kernel
 def _wall_planes(
     own: OwnState, i: int, solids: Solids, rules: Rules, scan: Any, found: Floats, planes: Planes
 ) -> int:
@@ -55,10 +55,11 @@ def _wall_planes(
     moved = math.sqrt((x - scan.x) ** 2 + (y - scan.y) ** 2 + (z - scan.z) ** 2)
     if scan.free - moved > reach:
         return count
-    scan.x, scan.y, scan.z = x, y, z
-    scan.free = nearest(solids, x, y, z, 20 * reach)[0]
-    if scan.free > reach:
-        return count
+    if scan.free + moved > reach:  # or else that solid is surely still within reach
+        scan.x, scan.y, scan.z = x, y, z
+        scan.free = nearest(solids, x, y, z, 20 * reach)[0]
+        if scan.free > reach:
+            return count
     surroundings(solids, (x, y, z), reach, found)
     rate = RATE / hull.lag
     for sector in range(SECTORS):
@@ -80,7 +81,7 @@ def _wall_planes(
     return count
 
 
-@tight_kernel
+@inlined_kernel
 def _traffic_planes(
     own: OwnState, i: int, around: Around, rules: Rules, planes: Planes, count: int
 ) -> int:
@@ -106,7 +107,7 @@ def _traffic_planes(
     return count
 
 
-@tight_kernel
+@inlined_kernel
 def _team_planes(
     own: OwnState, i: int, around: Around, rules: Rules, planes: Planes, count: int
 ) -> int:

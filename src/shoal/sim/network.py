@@ -95,7 +95,7 @@ class Network:
         self._flying: dict[int, Mail] = defaultdict(Mail)  # by the step at which it arrives
 
     def deliver(self, time: float) -> Mail | None:
-        return self._flying.pop(round(time / self._links.step), None)
+        return self._flying.pop(round(time / self._links.step), None) if self._flying else None
 
     def carry(self, sent: Sent, time: float, position: Points, on_air: Flags) -> None:
         statuses, packets = sent

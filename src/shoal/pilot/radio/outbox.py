@@ -49,6 +49,7 @@ class Outbox:
         self._packets: list[tuple[int, bytes]] = []
         self.count = self.bytes = 0  # of all that has been sent
         self._due, self._step = np.zeros(count, STATUS), links.step
+        self._routine = Sent(self._due, [])
         self._take_turns = bound(_take_turns, self._turns, self._turn, self._due)
 
     def may_send(self, robot: int, time: float) -> bool:
@@ -70,6 +71,8 @@ class Outbox:
         count, packets, self._packets = self._take_turns(statuses, rows, tick), self._packets, []
         self.count += count
         self.bytes += count * self._codec.status_bytes
+        if count == len(self._due) and not packets:
+            return self._routine
         if packets:
             packets.sort(key=itemgetter(0))
             self.count += len(packets)

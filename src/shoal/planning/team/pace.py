@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shoal.arrays import Floats, Indices
-from shoal.compiled import tight_kernel
+from shoal.compiled import inlined_kernel, tight_kernel
 from shoal.formation.forms import closest_pair
 from shoal.planning.team.margins import Margins
 from shoal.planning.team.plan import Plan
@@ -43,7 +43,7 @@ class PaceTable(NamedTuple):
     acceleration: float
 
 
-@tight_kernel
+@inlined_kernel
 def speed_limit(pace: PaceTable, progress: float) -> float:
     position = max(progress - pace.start, 0.0) / pace.stride
     before = int(position)

@@ -22,6 +22,7 @@ route:
   start: [0, 0]
   goal: [200, 0]   # the quay
 """
+TOO_LATE = "shoal: 1\nteam: {count: 1}\nroute: {goal: [20, 0]}\ntime: {limit: 3}\n"
 
 
 def saved(screen, path):
@@ -173,7 +174,7 @@ def test_the_map_of_a_place_is_drawn_on_in_latitudes(screen, home):
     assert mission["route"]["start"] == pytest.approx({"lat": 59.4, "lon": 18.35}, abs=2e-4)
 
 
-def test_a_long_rehearsal_is_cancelled_and_the_odds_lead_to_a_failure(screen, home):
+def test_a_long_rehearsal_is_cancelled_and_the_odds_follow(screen, home):
     (home / "m.yaml").write_text("shoal: 1\nteam: {count: 1}\nroute: {goal: [400000, 0]}\n")
     page = (shown := screen("m.yaml")).page
     page.click("#rehearse")
@@ -181,14 +182,22 @@ def test_a_long_rehearsal_is_cancelled_and_the_odds_lead_to_a_failure(screen, ho
     page.click("#cancel")
     expect(page.locator("#rehearse")).to_be_visible()
     page.click("#source summary")
-    page.fill("#text", "shoal: 1\nteam: {count: 1}\nroute: {goal: [20, 0]}\ntime: {limit: 3}\n")
-    page.select_option("#runs", "5")
+    page.fill("#text", TOO_LATE)
+    page.evaluate("byId('runs').selectedOptions[0].value = 1")  # and so one process
     shown.press("#assess")
-    expect(page.locator("#verdict")).to_have_text("0 of 5")
+    expect(page.locator("#verdict")).to_have_text("0 of 1")
     assert not [*(home / "runs").iterdir()]
     with page.expect_popup() as report:
         page.click("text=Report")
-    expect(report.value.locator("body")).to_contain_text("0 of 5")
+    expect(report.value.locator("body")).to_contain_text("0 of 1")
+
+
+@pytest.mark.full
+def test_the_odds_lead_to_the_replay_of_a_failure(screen, home):
+    (home / "m.yaml").write_text(TOO_LATE)
+    page = screen("m.yaml").page
+    page.click("#assess")
+    expect(page.locator("#verdict")).to_have_text("0 of 20")
     page.click("#failure")
     expect(page.locator("#verdict")).to_have_text("FAIL")
     expect(page.locator("#findings")).to_contain_text("out of time")

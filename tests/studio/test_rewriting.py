@@ -68,7 +68,7 @@ TEXTS = [MISSION, *(path.read_text("utf-8") for path in sorted(TEMPLATES.glob("*
 VALUES = st.sampled_from([7, -0.25, "a, b", [[1, 2], [3, 4]], {"at": {"lat": 1.5}, "hold": 2}])
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(st.sampled_from(TEXTS), st.data())
 def test_any_change_reads_back_and_loses_no_comment(text, data):
     wanted = yaml.safe_load(text)

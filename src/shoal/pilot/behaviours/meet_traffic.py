@@ -386,7 +386,8 @@ class MeetTraffic(Behaviour):
         self.active = bool((beliefs.status["flags"] & (GIVING_WAY | WAIT)).any())
 
     def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
-        if self.active:
+        # A call with nothing to do compiles it before a live team first needs it.
+        if self.active or (_review in party.kernels and _steer not in party.kernels):
             party.kernels[_steer](self._scene(beliefs, party), party.rows, self._manoeuvres, aim)
 
     def _scene(self, beliefs: Beliefs, party: Party) -> Scene:

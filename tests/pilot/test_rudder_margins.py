@@ -62,3 +62,18 @@ def test_a_short_cut_is_not_bought_with_the_room_that_a_fix_needs(gnss, through)
     simulation = one_boat({"goal": [110, 0]}, world=world, sensing={"gnss": gnss})
     points = simulation.rehearsal.pilots.book.first.plan.leg.route.points
     assert (np.abs(points[:, 1]).max() < half) == through
+
+
+def test_a_boat_that_is_set_into_a_corner_turns_while_it_still_can():
+    """Its only way out takes most of its margin, and to lie still would put it ashore."""
+    mission = {
+        "shoal": 1,
+        "world": {"bounds": [[-99, -99], [0, 0]], "current": [0.2, 0.2]},
+        "team": {
+            "vehicle": OTTER | {"turn_radius": 4},
+            "robots": [{"at": [-14, -14], "yaw_deg": 45}],
+        },
+        "route": {"start": [-40, -40], "goal": [-70, -70]},
+        "sensing": {"gnss": "standalone"},
+    }
+    assert shoal.simulate(shoal.load(mission)).summary["reasons"] == []

@@ -21,6 +21,7 @@ from shoal.safety.way_out import (
     RUN,
     SPARE_HELM,
     Scene,
+    Trial,
     best_way_out,
     converging,
     run_on,
@@ -120,13 +121,30 @@ def _becoming_unsafe(scene: Scene, speed: float, pace: float) -> bool:
 
 
 @tight_kernel
+def _safer_to_stop(scene: Scene, pace: float, way_out: Trial, cost: float) -> bool:
+    """A boat that cannot go astern must not give up a tight way out, to drift to a tighter one.
+
+    A teammate in its way keeps clear too, and a lee shore does not.
+    """
+    own, i = scene.own, scene.robot
+    hull, drift = own.hulls[i], math.hypot(own.current[i, 0], own.current[i, 1])
+    stopped = run_on(scene, setting_out(own, i), 0.0, pace, cost)
+    if stopped.cost >= cost:
+        return False
+    if not hull.coast or drift < STEERAGE_WAY * hull.max_speed:
+        return True
+    later = best_way_out(scene, stopped, pace, np.inf)
+    return bool(later.inshore <= max(way_out.inshore, TIGHT))
+
+
+@tight_kernel
 def _nearest_command(
     scene: Scene, wanted: float, speed: float, most: float
 ) -> tuple[float, float, bool, bool]:
     """The turn and the speed; whether they leave a way out; whether to stop would be safer."""
     hull, start = scene.own.hulls[scene.robot], setting_out(scene.own, scene.robot)
     escape = escape_speed(scene.own, scene.robot, scene.rules.cruise)
-    turn, chosen, dearest, worst = wanted, speed, np.inf, 0.0
+    turn, chosen, dearest, best = wanted, speed, np.inf, start
     for trial_speed in (speed, min(escape, most)):
         pace = max(escape, trial_speed)
         for k in range(len(HELMS) + 1):
@@ -140,14 +158,16 @@ def _nearest_command(
                 trial = sail(scene, trial, heading, trial_speed, hull.rated_lag / 2 + latency)
             out = best_way_out(scene, trial, pace, dearest - departure)
             if out.cost + departure < dearest:
-                turn, chosen, dearest, worst = helm, trial_speed, out.cost + departure, out.worst
+                turn, chosen, dearest, best = helm, trial_speed, out.cost + departure, out
         if speed > escape:  # a slower turn is tighter
-            if worst < TIGHT:
+            if best.worst < TIGHT:
                 break
-        elif speed >= min(escape, most) or not worst or not _becoming_unsafe(scene, speed, pace):
+        elif (
+            speed >= min(escape, most) or not best.worst or not _becoming_unsafe(scene, speed, pace)
+        ):
             break
-    free = worst < SPENT
-    return turn, chosen, free, not free and run_on(scene, start, 0.0, pace, dearest).cost < dearest
+    free = best.worst < SPENT
+    return turn, chosen, free, not free and _safer_to_stop(scene, pace, best, dearest)
 
 
 @tight_kernel

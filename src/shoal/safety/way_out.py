@@ -14,13 +14,14 @@ from shoal.safety.base import Around, Rules, from_track
 from shoal.world.distance import Solids, nearest
 from shoal.world.own_state import OwnState
 
-SPARE_HELM = 1.1  # times the turning radius: a hull slips, and its helm takes time to bite
+SPARE_HELM = 1.25  # times the turning radius: a hull slips, and its helm takes time to bite
 RUN = 2.5  # turning radii: even into a corner, a run this long leaves room to turn away
 SHARED = (
     0.25  # the weight of an intrusion on a teammate, which keeps clear too and can be waited for
 )
 CONVERGING = math.cos(math.radians(75))  # boats that sail abreast do not count
 STAND_ON = 0.25  # turning radii between the places on a run from which a turn is tried
+AGROUND = 4.0  # margins more, from a breach to the rock itself: any graze is better than that
 TAPER = 0.2  # m of margin for each metre from the last slots
 EXITS = 12  # headings on each circle from which a run is tried
 
@@ -80,7 +81,9 @@ def _intrusions(scene: Scene, at: complex, time: float) -> tuple[float, float, f
     radius, z = own.hulls[i].radius, own.position[i, 2]
     margin = max(_wall_margin(rules, at), 0.05 * radius) + noise
     keep = radius + rules.clearance + margin
-    solid = (keep - max(nearest(solids, at.real, at.imag, z, keep)[0], 0.0)) / margin
+    distance = max(nearest(solids, at.real, at.imag, z, keep)[0], 0.0)
+    solid = min((keep - distance) / margin, 1.0)
+    solid += AGROUND * max(1 - distance / (radius + rules.clearance), 0.0)
     traffic = team = 0.0
     for k in range(around.tracked[i]):
         track = around.tracks[i, k]
@@ -134,9 +137,11 @@ def turn_through(
     scene: Scene, trial: Trial, angle: float, speed: float, dearest: float = math.inf
 ) -> Trial:
     """It gives up once it has cost more than `dearest`, as `run_on` does."""
-    heading, dt = trial.yaw + angle, _scales(scene, speed)[1]
+    heading, (radius, dt) = trial.yaw + angle, _scales(scene, speed)
     while abs(heading - trial.yaw) > 1e-6 and trial.cost < dearest:
-        trial = sail(scene, trial, heading, speed, dt)
+        # The last step ends with the turn, or it would sail on straight and widen the circle.
+        left = abs(heading - trial.yaw) * radius / max(min(trial.way, speed), 0.1 * speed)
+        trial = sail(scene, trial, heading, speed, min(dt, left))
     return trial
 
 

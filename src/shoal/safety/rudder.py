@@ -36,6 +36,7 @@ COMMITTED = 3  # half lags for which a command holds; in the first the helm has 
 DEPARTURE = 0.01  # the cost of a radian from the wanted turn, beside that of an intrusion
 SPENT = 0.75  # of a margin: a way out that takes more is none
 TIGHT = 0.25  # and with one that takes this much, it weighs slowing down
+GRAZE = 2.0  # one that takes more would put the hull itself on the rock
 CREEP = 0.15  # of the cruising speed: allowed past a teammate for as long as there is a way out
 MEETING = math.cos(math.radians(60))  # boats meet when each is this near to the other's bow
 BACKING_LAGS, BACKING_SPEED = 4.0, 0.5  # how long it goes astern, and at what share of cruising
@@ -121,20 +122,16 @@ def _becoming_unsafe(scene: Scene, speed: float, pace: float) -> bool:
 
 
 @tight_kernel
-def _safer_to_stop(scene: Scene, pace: float, way_out: Trial, cost: float) -> bool:
-    """A boat that cannot go astern must not give up a tight way out, to drift to a tighter one.
+def _embayed(scene: Scene, pace: float, way_out: Trial) -> bool:
+    """Whether a boat that cannot go astern would, by lying still, drift out of room to turn.
 
-    A teammate in its way keeps clear too, and a lee shore does not.
+    It must then go while it can. A teammate in its way keeps clear too, and a lee shore does not.
     """
-    own, i = scene.own, scene.robot
-    hull, drift = own.hulls[i], math.hypot(own.current[i, 0], own.current[i, 1])
-    stopped = run_on(scene, setting_out(own, i), 0.0, pace, cost)
-    if stopped.cost >= cost:
+    if not scene.own.hulls[scene.robot].coast or way_out.inshore > GRAZE:
         return False
-    if not hull.coast or drift < STEERAGE_WAY * hull.max_speed:
-        return True
+    stopped = run_on(scene, setting_out(scene.own, scene.robot), 0.0, pace, np.inf)
     later = best_way_out(scene, stopped, pace, np.inf)
-    return bool(later.inshore <= max(way_out.inshore, TIGHT))
+    return bool(later.inshore > max(way_out.inshore + 0.1 * TIGHT, 2 * TIGHT))
 
 
 @tight_kernel
@@ -162,12 +159,15 @@ def _nearest_command(
         if speed > escape:  # a slower turn is tighter
             if best.worst < TIGHT:
                 break
-        elif (
-            speed >= min(escape, most) or not best.worst or not _becoming_unsafe(scene, speed, pace)
-        ):
+        elif trial_speed >= min(escape, most) or not best.worst:
+            break
+        elif best.inshore > TIGHT and _embayed(scene, pace, best):
+            dearest = np.inf  # to put the turn off would always seem cheaper
+        elif not _becoming_unsafe(scene, speed, pace):
             break
     free = best.worst < SPENT
-    return turn, chosen, free, not free and _safer_to_stop(scene, pace, best, dearest)
+    stop = not free and run_on(scene, start, 0.0, pace, dearest).cost < dearest
+    return turn, chosen, free, stop and not _embayed(scene, pace, best)
 
 
 @tight_kernel

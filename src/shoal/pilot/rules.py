@@ -22,7 +22,8 @@ def rules_for(planner: Planner, plan: Plan, wrecks: list[Obstacle]) -> Rules:
     spare = plan.leg.clearance - margins.least_to_wall
     passage_margin = min(margins.margin + margins.fix_to_wall, FILTER_SHARE * spare)
     goal_margin = FILTER_SHARE * float(at_end[at_end > 0].min(initial=np.inf))
-    places = last[:, 0] + 1j * last[:, 1]
+    tight = FILTER_SHARE * at_end < passage_margin
+    places = (last[:, 0] + 1j * last[:, 1])[tight if tight.any() else ~tight]
     needed = float(np.sort(radii)[-2:].sum()) + settings.separation
     # At the goal a bend can bring slots closer than the shape has them, and a wreck may lie nearer.
     hulls = np.array([(each.footprint.x, each.footprint.y) for each in wrecks]).reshape(-1, 2)

@@ -9,8 +9,9 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from shoal.arrays import Floats, Indices, Points
+from shoal.arrays import Indices, Points
 from shoal.compiled import tight_kernel
 from shoal.mission.rudder import ASTERN, HELM, STEERAGE_WAY
 from shoal.safety.barrier import RATE, SIGMAS, Barrier
@@ -40,6 +41,9 @@ GRAZE = 2.0  # one that takes more would put the hull itself on the rock
 CREEP = 0.15  # of the cruising speed: allowed past a teammate for as long as there is a way out
 MEETING = math.cos(math.radians(60))  # boats meet when each is this near to the other's bow
 BACKING_LAGS, BACKING_SPEED = 4.0, 0.5  # how long it goes astern, and at what share of cruising
+# `backing` is the seconds left of going astern, or below zero ahead. `turn` (rad) is the mean of
+# the commands that have yet to bite.
+HELD = np.dtype([("backing", "f8"), ("turn", "f8")])
 
 
 @tight_kernel
@@ -136,9 +140,12 @@ def _embayed(scene: Scene, pace: float, way_out: Trial) -> bool:
 
 @tight_kernel
 def _nearest_command(
-    scene: Scene, wanted: float, speed: float, most: float
+    scene: Scene, wanted: float, speed: float, most: float, swing: float
 ) -> tuple[float, float, bool, bool]:
-    """The turn and the speed; whether they leave a way out; whether to stop would be safer."""
+    """The turn and the speed; whether they leave a way out; whether to stop would be safer.
+
+    The bow first goes on by `swing`, so a boat does not waver between two sides of a rock.
+    """
     hull, start = scene.own.hulls[scene.robot], setting_out(scene.own, scene.robot)
     escape = escape_speed(scene.own, scene.robot, scene.rules.cruise)
     turn, chosen, dearest, best = wanted, speed, np.inf, start
@@ -150,7 +157,7 @@ def _nearest_command(
             if departure >= dearest:
                 continue
             for half_lag in range(COMMITTED):
-                heading = start.yaw + helm * (half_lag > 0)
+                heading = start.yaw + (helm if half_lag else swing)
                 latency = (hull.lag - hull.rated_lag) * (half_lag == 0)
                 trial = sail(scene, trial, heading, trial_speed, hull.rated_lag / 2 + latency)
             out = best_way_out(scene, trial, pace, dearest - departure)
@@ -196,7 +203,7 @@ def _project(
     solids: Solids,
     rules: Rules,
     limits: Limits,
-    backing: Floats,
+    helms: NDArray[Any],
     wanted: Points,
     safe: Points,
 ) -> None:
@@ -204,16 +211,17 @@ def _project(
         hull, planes, count = own.hulls[i], limits.planes[i], limits.used[i]
         if not hull.turn_radius:
             continue
+        held = helms[i]
         bow, drift = cmath.rect(1.0, own.yaw[i]), complex(own.current[i, 0], own.current[i, 1])
         wish = (complex(wanted[i, 0], wanted[i, 1]) - drift) / bow
         crawl, creep = STEERAGE * hull.max_speed, CREEP * rules.cruise
         course = cmath.phase(wish) if abs(wish) > 0.5 * crawl else 0.0
-        helm, most = min(max(course, -HELM), HELM), _allowed(planes, count, bow, drift, False)
+        helm, room = min(max(course, -HELM), HELM), _allowed(planes, count, bow, drift, False)
         scene, escape = scene_of(own, i, around, solids, rules), escape_speed(own, i, rules.cruise)
         set_down = hull.coast > 0 and _set_down(scene, escape)
-        most = max(most, escape if set_down else creep)
+        most = max(room, escape if set_down else creep)
         speed = min(abs(wish), most, _giving_way(scene))
-        turn, speed, free, stop = _nearest_command(scene, helm, speed, most)
+        turn, speed, free, stop = _nearest_command(scene, helm, speed, most, held.turn / 2)
         if not free and (stop or not set_down):
             speed = min(speed, _allowed(planes, count, bow, drift, stop))
             if stop and hull.coast:  # the planes count on a brake
@@ -223,15 +231,21 @@ def _project(
             trapped = barred or (not free and speed < creep)
             ahead = _allowed(planes, count, bow, drift, True)
             astern = _allowed(planes, count, -bow, drift, True)
-            backing[i] = _back_or_fill(backing[i], trapped, course, (ahead, astern), hull, rules)
-            if backing[i]:
+            held.backing = _back_or_fill(
+                held.backing, trapped, course, (ahead, astern), hull, rules
+            )
+            if held.backing:
                 turn = helm if abs(course) > HELM else turn
-                speed = min(BACKING_SPEED * rules.cruise, astern if backing[i] > 0 else ahead)
-                speed = math.copysign(speed, -backing[i])
+                speed = min(BACKING_SPEED * rules.cruise, astern if held.backing > 0 else ahead)
+                speed = math.copysign(speed, -held.backing)
         else:
-            backing[i] = 0.0
-        if turn and 0 <= speed < crawl and setting_out(own, i).way > 2 * crawl:
-            speed = crawl  # it steers for as long as it carries its way
+            held.backing = 0.0
+        # It steers for as long as it carries its way. A drift too slight to estimate looks like
+        # way too, and must not keep it nosing into a teammate.
+        slowest = crawl if room else STEERAGE_WAY * hull.max_speed
+        if turn and 0 <= speed < crawl and setting_out(own, i).way > 2 * slowest:
+            speed = crawl
+        held.turn += (turn * (speed > 0) - held.turn) * rules.step / (hull.lag - hull.rated_lag / 2)
         command = drift + speed * bow * cmath.rect(1.0, turn)
         safe[i, 0], safe[i, 1], safe[i, 2] = command.real, command.imag, 0.0
 
@@ -253,7 +267,7 @@ class RudderBarrier(Barrier):
 
     def __init__(self, own: OwnState) -> None:
         super().__init__(own)
-        self._backing = np.zeros(len(own.hulls))  # s left of going astern, or below zero ahead
+        self._helms = np.zeros(len(own.hulls), HELD)
 
     def reach(self, separation: float, margin: float) -> float:
         """Two boats that meet must each have room for a way out."""
@@ -270,6 +284,4 @@ class RudderBarrier(Barrier):
         rules: Rules,
     ) -> None:
         super().apply(rows, wanted, target, around, solids, rules)
-        _project(
-            self.own, rows, around, solids, rules, self.limits, self._backing, wanted, self.safe
-        )
+        _project(self.own, rows, around, solids, rules, self.limits, self._helms, wanted, self.safe)

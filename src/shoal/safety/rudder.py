@@ -119,10 +119,17 @@ def _becoming_unsafe(scene: Scene, speed: float, pace: float) -> bool:
 
     Little of the margin from a solid is spared, since the error of a fix may have taken the rest.
     """
-    start = setting_out(scene.own, scene.robot)
+    own, i, around = scene.own, scene.robot, scene.around
+    start = setting_out(own, i)
     now = sail(scene, start, start.yaw, speed, scene.rules.step)
     later = run_on(scene, start, speed, pace, np.inf)
-    return bool(later.worst >= SPENT or later.inshore > max(now.inshore + 0.1 * TIGHT, TIGHT))
+    if later.inshore > max(now.inshore + 0.1 * TIGHT, TIGHT):
+        return True
+    for k in range(around.first[i], around.last[i] * (not around.tracked[i])):
+        mate = around.teammates[k]
+        if mate.member and converging(own, i, mate, MEETING):
+            return False  # it will steer clear, and to set out toward it would end bows to bows
+    return bool(later.worst >= SPENT)
 
 
 @tight_kernel

@@ -16,13 +16,21 @@ from shoal.compiled import tight_kernel
 from shoal.mission.rudder import ASTERN, HELM, STEERAGE_WAY
 from shoal.safety.barrier import RATE, SIGMAS, Barrier
 from shoal.safety.base import Around, Rules
+from shoal.safety.lying_still import (
+    CREEP,
+    MEETING,
+    SPENT,
+    TIGHT,
+    becoming_unsafe,
+    embayed,
+    is_set_down,
+)
 from shoal.safety.planes import Limits, Planes
 from shoal.safety.turning import STEERAGE
 from shoal.safety.way_out import (
     RUN,
     SPARE_HELM,
     Scene,
-    Trial,
     best_way_out,
     converging,
     run_on,
@@ -35,11 +43,6 @@ from shoal.world.own_state import OwnState
 HELMS = (-1.0, 1.0, -0.25, 0.25, 0.0)  # shares of the helm that are tried, starboard first
 COMMITTED = 3  # half lags for which a command holds; in the first the helm has yet to bite
 DEPARTURE = 0.01  # the cost of a radian from the wanted turn, beside that of an intrusion
-SPENT = 0.75  # of a margin: a way out that takes more is none
-TIGHT = 0.25  # and with one that takes this much, it weighs slowing down
-GRAZE = 2.0  # one that takes more would put the hull itself on the rock
-CREEP = 0.15  # of the cruising speed: allowed past a teammate for as long as there is a way out
-MEETING = math.cos(math.radians(60))  # boats meet when each is this near to the other's bow
 BACKING_LAGS, BACKING_SPEED = 4.0, 0.5  # how long it goes astern, and at what share of cruising
 # `backing` is the seconds left of going astern, or below zero ahead. `turn` (rad) is the mean of
 # the commands that have yet to bite.
@@ -94,58 +97,6 @@ def _giving_way(scene: Scene) -> float:
 
 
 @tight_kernel
-def _set_down(scene: Scene, escape: float) -> bool:
-    """Whether the drift would soon carry it, if it lay still, on to a teammate that does not drift.
-
-    To stop is then no refuge, and it needs way in order to steer clear.
-    """
-    own, i, around, _, rules, noise = scene
-    hull, drift = own.hulls[i], complex(own.current[i, 0], own.current[i, 1])
-    soon = 4 * hull.lag + RUN * SPARE_HELM * hull.turn_radius / escape
-    for k in range(around.first[i], around.last[i]):
-        mate = around.teammates[k]
-        if math.hypot(mate.vx, mate.vy) < 0.5 * abs(drift):
-            toward = complex(mate.x - own.position[i, 0], mate.y - own.position[i, 1])
-            seconds = (toward / drift).real
-            gap = abs(toward - min(seconds, soon) * drift) - own.hulls[mate.robot].radius
-            if seconds > 0 and gap < hull.radius + rules.separation + rules.pair_margin + noise:
-                return True
-    return False
-
-
-@tight_kernel
-def _becoming_unsafe(scene: Scene, speed: float, pace: float) -> bool:
-    """Whether to go on so slowly would use up a margin. Only then is a boat driven faster.
-
-    Little of the margin from a solid is spared, since the error of a fix may have taken the rest.
-    """
-    own, i, around = scene.own, scene.robot, scene.around
-    start = setting_out(own, i)
-    now = sail(scene, start, start.yaw, speed, scene.rules.step)
-    later = run_on(scene, start, speed, pace, np.inf)
-    if later.inshore > max(now.inshore + 0.1 * TIGHT, TIGHT):
-        return True
-    for k in range(around.first[i], around.last[i] * (not around.tracked[i])):
-        mate = around.teammates[k]
-        if mate.member and converging(own, i, mate, MEETING):
-            return False  # it will steer clear, and to set out toward it would end bows to bows
-    return bool(later.worst >= SPENT)
-
-
-@tight_kernel
-def _embayed(scene: Scene, pace: float, way_out: Trial) -> bool:
-    """Whether a boat that cannot go astern would, by lying still, drift out of room to turn.
-
-    It must then go while it can. A teammate in its way keeps clear too, and a lee shore does not.
-    """
-    if not scene.own.hulls[scene.robot].coast or way_out.inshore > GRAZE:
-        return False
-    stopped = run_on(scene, setting_out(scene.own, scene.robot), 0.0, pace, np.inf)
-    later = best_way_out(scene, stopped, pace, np.inf)
-    return bool(later.inshore > max(way_out.inshore + 0.1 * TIGHT, 2 * TIGHT))
-
-
-@tight_kernel
 def _nearest_command(
     scene: Scene, wanted: float, speed: float, most: float, swing: float
 ) -> tuple[float, float, bool, bool]:
@@ -175,13 +126,13 @@ def _nearest_command(
                 break
         elif trial_speed >= min(escape, most) or not best.worst:
             break
-        elif best.inshore > TIGHT and _embayed(scene, pace, best):
+        elif best.inshore > TIGHT and embayed(scene, pace, best):
             dearest = np.inf  # to put the turn off would always seem cheaper
-        elif not _becoming_unsafe(scene, speed, pace):
+        elif not becoming_unsafe(scene, speed, pace):
             break
     free = best.worst < SPENT
     stop = not free and run_on(scene, start, 0.0, pace, dearest).cost < dearest
-    return turn, chosen, free, stop and not _embayed(scene, pace, best)
+    return turn, chosen, free, stop and not embayed(scene, pace, best)
 
 
 @tight_kernel
@@ -225,7 +176,7 @@ def _project(
         course = cmath.phase(wish) if abs(wish) > 0.5 * crawl else 0.0
         helm, room = min(max(course, -HELM), HELM), _allowed(planes, count, bow, drift, False)
         scene, escape = scene_of(own, i, around, solids, rules), escape_speed(own, i, rules.cruise)
-        set_down = hull.coast > 0 and _set_down(scene, escape)
+        set_down = hull.coast > 0 and is_set_down(scene, escape)
         most = max(room, escape if set_down else creep)
         speed = min(abs(wish), most, _giving_way(scene))
         turn, speed, free, stop = _nearest_command(scene, helm, speed, most, held.turn / 2)

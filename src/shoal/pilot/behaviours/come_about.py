@@ -11,7 +11,8 @@ from shoal.formation.guidance.rudder import HARD_OVER
 from shoal.pilot.behaviours.base import Aim, Behaviour
 from shoal.pilot.beliefs import Beliefs, Party
 from shoal.safety.base import Around, Rules
-from shoal.safety.rudder import SPENT, escape_speed, scene_of
+from shoal.safety.lying_still import SPENT
+from shoal.safety.rudder import escape_speed, scene_of
 from shoal.safety.way_out import setting_out, turn_through
 from shoal.world.distance import Solids
 from shoal.world.own_state import OwnState

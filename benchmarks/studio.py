@@ -1,13 +1,13 @@
 """On the Annapolis chart, in Chromium: from dropping a mark to its new route on the screen."""
 
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
+import psutil
 import yaml
 from playwright.sync_api import sync_playwright
 
@@ -41,18 +41,20 @@ def drag(page, start, end):
     page.mouse.up()
 
 
-def move_about(page, kind, rng):
-    """The times (s) of the moves that led to a route. Others end on a shoal, and are refused."""
+def move_about(page, kind, server, rng):
+    """The waits (s), and the server's CPU times. A move onto a shoal is refused, and left out."""
     where = f"marksOf('{kind}')[0].at"
     home, times = np.array(page.evaluate(where)), []
     while len(times) < MOVES:
         count, here = page.evaluate("waits.length"), page.evaluate(where)
         if np.linalg.norm((there := home + rng.uniform(-300, 300, 2)) - here) < 100:
             continue
+        before = sum(server.cpu_times()[:2])
         drag(page, here, there)
         page.wait_for_function(f"() => waits.length > {count}", polling=100)
-        times += filter(None, [page.evaluate("waits.at(-1)")])
-    return np.array(times) / 1000
+        if wait := page.evaluate("waits.at(-1)"):
+            times.append((wait / 1000, sum(server.cpu_times()[:2]) - before))
+    return np.array(times).T
 
 
 def measure(browser, label, kind, mission):
@@ -68,13 +70,14 @@ def measure(browser, label, kind, mission):
             opened = page.evaluate("performance.now()") / 1000
             page.click("#zoom-out")
             page.evaluate(WATCH)
-            times = move_about(page, kind, np.random.default_rng(0))
+            rng = np.random.default_rng(0)
+            waits, work = move_about(page, kind, psutil.Process(studio.pid), rng)
             page.mouse.wheel(0, -600)
             page.wait_for_timeout(500)
             print(
-                f"{label}: median {statistics.median(times):.2f} s, worst {times.max():.2f} s of "
-                f"{MOVES}; longest frame {max(page.evaluate('gaps')):.0f} ms; "
-                f"opened in {opened:.1f} s"
+                f"{label}: median {np.median(waits):.2f} s, worst {waits.max():.2f} s of {MOVES} "
+                f"(the server's CPU: {np.median(work):.2f} s and {work.max():.2f} s); "
+                f"longest frame {max(page.evaluate('gaps')):.0f} ms; opened in {opened:.1f} s"
             )
             page.close()
         finally:

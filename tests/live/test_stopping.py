@@ -185,7 +185,7 @@ def test_a_stuck_loop_neither_leaves_the_team_moving_nor_hides_an_alarm(rig, mon
 
 
 def test_a_long_search_does_not_keep_the_sentrys_thread_from_running():
-    assert compute_shortest_path.targetoptions["nogil"] and grow.targetoptions["nogil"]
+    assert all(each._from_python.targetoptions["nogil"] for each in (compute_shortest_path, grow))
 
 
 def test_a_killed_process_loses_at_most_a_second_and_its_folder_opens(rig, spawn):

@@ -42,17 +42,20 @@ def find_wind_limit(
     as_written = mission.model_dump(mode="json", include=sections)
     as_written["route.speed"] = mission.route.speed
 
-    def sail(speed: int) -> Iterable[Result]:
+    def sail(speed: int, days: Sequence[Draw]) -> list[Result]:
         wind = {"speed": speed, "gust": round(turbulence * speed, 2)}
         told = as_written | {"world.wind": forecast.model_dump() | wind}
-        return run([told | draw | {"actual.wind": draw["actual.wind"] | wind} for draw in draws])
+        return [*run([told | day | {"actual.wind": day["actual.wind"] | wind} for day in days])]
 
     passes, fails, speed = -1, STRONGEST_WIND + 1, round(forecast.speed)
-    tried, cause = [], None
+    tried, cause, majority = [], None, len(draws) // 2 + 1
     while fails - passes > 1:
-        failed = [result["cause"] for result in sail(speed) if result["verdict"] != "pass"]
-        tried.append({"speed": speed, "runs": len(draws), "passed": len(draws) - len(failed)})
-        if 2 * len(failed) < len(draws):
+        results = sail(speed, draws[:majority])
+        if len({result["verdict"] == "pass" for result in results}) > 1:  # else it is decided
+            results += sail(speed, draws[majority:])
+        failed = [result["cause"] for result in results if result["verdict"] != "pass"]
+        tried.append({"speed": speed, "runs": len(results), "passed": len(results) - len(failed)})
+        if 2 * len(failed) < len(results):
             passes = speed
         else:
             fails, cause = speed, Counter(failed).most_common(1)[0][0]

@@ -59,4 +59,6 @@ class ComeAbout(Behaviour):
 
     def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
         solids, rules = party.field.solids, party.issued.rules
-        _steer(beliefs.own, party.rows, beliefs.around, solids, rules, self._sides, aim.velocity)
+        party.kernels[_steer](
+            beliefs.own, party.rows, beliefs.around, solids, rules, self._sides, aim.velocity
+        )

@@ -147,4 +147,6 @@ class GetUnstuck(Behaviour):
 
     def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
         rules = party.issued.rules
-        _steer(beliefs.own, party.rows, beliefs.limits, rules, self._impasses, aim.velocity)
+        party.kernels[_steer](
+            beliefs.own, party.rows, beliefs.limits, rules, self._impasses, aim.velocity
+        )

@@ -77,3 +77,15 @@ def test_a_boat_that_is_set_into_a_corner_turns_while_it_still_can():
         "sensing": {"gnss": "standalone"},
     }
     assert shoal.simulate(shoal.load(mission)).summary["reasons"] == []
+
+
+def test_a_boat_at_rest_backs_off_a_wall_on_to_which_it_drifts():
+    """The drift is too slight for its pilot to estimate, and it stays within its stated circle."""
+    mission = {
+        "shoal": 1,
+        "world": {"bounds": [[-99, -99], [66, 99]]},
+        "actual": {"current": [0.05, 0]},
+        "team": {"vehicle": {"model": "wamv", "turn_radius": 10}, "count": 1},
+        "route": {"start": [0, 0], "goal": [60, 0], "hold": 300},
+    }
+    assert shoal.simulate(shoal.load(mission)).summary["reasons"] == []

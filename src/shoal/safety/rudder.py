@@ -184,10 +184,11 @@ def _project(
             speed = min(speed, _allowed(planes, count, bow, drift, stop))
             if stop and hull.coast:  # the planes count on a brake
                 speed = min(speed, creep)
-        if not hull.coast and abs(wish) > creep:
+        ahead = _allowed(planes, count, bow, drift, True)
+        # One that only wants to lie still backs off too, once it has drifted too near to turn.
+        if not hull.coast and (abs(wish) > creep or held.backing > 0 or ahead < crawl):
             barred = abs(course) > 2 * HELM and turn * helm <= 0
             trapped = barred or (not free and speed < creep)
-            ahead = _allowed(planes, count, bow, drift, True)
             astern = _allowed(planes, count, -bow, drift, True)
             held.backing = _back_or_fill(
                 held.backing, trapped, course, (ahead, astern), hull, rules
@@ -199,8 +200,8 @@ def _project(
         else:
             held.backing = 0.0
         # It steers for as long as it carries its way. A drift too slight to estimate looks like
-        # way too, and must not keep it nosing into a teammate.
-        slowest = crawl if room else STEERAGE_WAY * hull.max_speed
+        # way too, and must not keep it nosing into anything.
+        slowest = crawl if ahead else STEERAGE_WAY * hull.max_speed
         if turn and 0 <= speed < crawl and setting_out(own, i).way > 2 * slowest:
             speed = crawl
         held.turn += (turn * (speed > 0) - held.turn) * rules.step / (hull.lag - hull.rated_lag / 2)

@@ -85,3 +85,15 @@ def embayed(scene: Scene, pace: float, way_out: Trial) -> bool:
     stopped = run_on(scene, setting_out(scene.own, scene.robot), 0.0, pace, np.inf)
     later = best_way_out(scene, stopped, pace, np.inf)
     return bool(later.inshore > max(way_out.inshore + 0.1 * TIGHT, 2 * TIGHT))
+
+
+@tight_kernel
+def too_near(scene: Scene, speed: float, way_out: Trial) -> bool:
+    """Whether it would lie inside its margin from a solid, and is free to leave.
+
+    Its station's circle may reach there, and in a long wait a wandering fix finds its worst.
+    """
+    if speed >= CREEP * scene.rules.cruise or way_out.worst >= SPENT:
+        return False
+    start = setting_out(scene.own, scene.robot)
+    return bool(sail(scene, start, start.yaw, speed, scene.rules.step).inshore > TIGHT / 2)

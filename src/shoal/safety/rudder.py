@@ -24,6 +24,7 @@ from shoal.safety.lying_still import (
     becoming_unsafe,
     embayed,
     is_set_down,
+    too_near,
 )
 from shoal.safety.planes import Limits, Planes
 from shoal.safety.turning import STEERAGE
@@ -126,7 +127,7 @@ def _nearest_command(
                 break
         elif trial_speed >= min(escape, most) or not best.worst:
             break
-        elif best.inshore > TIGHT and embayed(scene, pace, best):
+        elif too_near(scene, speed, best) or (best.inshore > TIGHT and embayed(scene, pace, best)):
             dearest = np.inf  # to put the turn off would always seem cheaper
         elif not becoming_unsafe(scene, speed, pace):
             break

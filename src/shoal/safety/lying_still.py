@@ -69,7 +69,9 @@ def becoming_unsafe(scene: Scene, speed: float, pace: float) -> bool:
         return True
     for k in range(around.first[i], around.last[i] * (not around.tracked[i])):
         mate = around.teammates[k]
-        if mate.member and not _adrift(scene, mate) and converging(own, i, mate, MEETING):
+        # One that is held fast in a current also makes way through the water.
+        comes = math.hypot(mate.vx, mate.vy) > 2 * CREEP * scene.rules.cruise
+        if mate.member and comes and not _adrift(scene, mate) and converging(own, i, mate, MEETING):
             return False  # it will steer clear, and to set out toward it would end bows to bows
     return bool(later.worst >= SPENT)
 

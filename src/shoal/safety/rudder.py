@@ -99,7 +99,7 @@ def _giving_way(scene: Scene) -> float:
 
 @tight_kernel
 def _nearest_command(
-    scene: Scene, wanted: float, speed: float, most: float, swing: float
+    scene: Scene, wanted: float, speed: float, most: float, swing: float, set_down: bool
 ) -> tuple[float, float, bool, bool]:
     """The turn and the speed; whether they leave a way out; whether to stop would be safer.
 
@@ -131,6 +131,8 @@ def _nearest_command(
             dearest = np.inf  # to put the turn off would always seem cheaper
         elif not becoming_unsafe(scene, speed, pace):
             break
+        elif set_down:
+            dearest = np.inf
     free = best.worst < SPENT
     stop = not free and run_on(scene, start, 0.0, pace, dearest).cost < dearest
     return turn, chosen, free, stop and not embayed(scene, pace, best)
@@ -180,7 +182,9 @@ def _project(
         set_down = hull.coast > 0 and is_set_down(scene, escape)
         most = max(room, escape if set_down else creep)
         speed = min(abs(wish), most, _giving_way(scene))
-        turn, speed, free, stop = _nearest_command(scene, helm, speed, most, held.turn / 2)
+        turn, speed, free, stop = _nearest_command(
+            scene, helm, speed, most, held.turn / 2, set_down
+        )
         if not free and (stop or not set_down):
             speed = min(speed, _allowed(planes, count, bow, drift, stop))
             if stop and hull.coast:  # the planes count on a brake

@@ -52,9 +52,9 @@ def _plot(fix: Any, entry: Any) -> None:
 @tight_kernel
 def _plot_all(fixes: Fixes, columns: Indices, plot: Fixes) -> None:
     for k in range(len(fixes)):
-        for robot in range(len(plot)):
-            if fixes[k].robot in (ALL, robot):
-                _plot(fixes[k], plot[robot, columns[k]])
+        robot = fixes[k].robot
+        for row in range(max(robot, 0), len(plot) if robot == ALL else robot + 1):
+            _plot(fixes[k], plot[row, columns[k]])
 
 
 @tight_kernel

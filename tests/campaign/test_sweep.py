@@ -126,11 +126,7 @@ def test_a_scheduler_that_loses_a_worker_and_sees_no_files_gives_the_same_rows(
 def test_ctrl_c_leaves_the_rows_so_far_and_no_traceback(tmp_path):
     out = tmp_path / "out"
     arguments = command(write_inputs(tmp_path), out, "--seeds", "5000", "--workers", "1")
-
-    def as_on_a_terminal():
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    with process(*arguments, stderr=subprocess.PIPE, preexec_fn=as_on_a_terminal) as client:
+    with process(*arguments, stderr=subprocess.PIPE) as client:
         wait_for(lambda: len(journal(out)) > 1)
         os.killpg(client.pid, signal.SIGINT)
         said = client.communicate(timeout=100)[1].decode()

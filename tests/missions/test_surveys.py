@@ -11,6 +11,7 @@ from shoal.checks import prepare
 from shoal.pilot.radio.codec import Codec
 from shoal.pilot.radio.messages import Move, Order, Packet
 from shoal.results.report.scene import build_scene
+from shoal.sim.simulation import Simulation
 
 FIELD = [[0, 0], [150, 0], [150, 90], [0, 90]]
 ISLET = {"obstacles": [{"at": [75, 45], "radius": 9}]}
@@ -45,24 +46,32 @@ def rehearsed(data):
     return run
 
 
-def bay(seed, failure):
-    data = {"shoal": 1, **draw_bay(np.random.default_rng(seed), failure)}
+def bay(data):
+    """The time taken, against the ideal."""
     run, area = rehearsed(data), data["route"]["survey"]["area"]
-    settings = run.scenario.settings
+    settings, obstacles = run.scenario.settings, run.scenario.chart.obstacles
     assert swept(run, area, settings.spacing).mean() >= 0.99
-    solids = shapely.union_all([each.footprint for each in run.scenario.chart.obstacles])
+    solids = shapely.union_all([each.footprint.buffer(each.radius) for each in obstacles])
     rate = data["team"]["count"] * settings.spacing * settings.speed
     return run.summary["duration"] * rate / (shapely.Polygon(area) - solids).area
 
 
 def test_a_bay_with_islets_is_swept_in_good_time():
-    assert bay(6, failure=False) < 1.7
+    shore = [[57, -100], [55, -32], [98, 0], [105, 35], [89, 123], [70, 156], [35, 164], [0, 147]]
+    shore += [[-51, 89], [-69, 22], [-101, -21], [-113, -65], [-97, -108], [-45, -137], [16, -150]]
+    land = [*shore, [70, -240], [-200, -240], [-200, 250], [190, 250], [190, -240], [140, -240]]
+    islets = [{"at": [-61, -39], "radius": 13}, {"at": [-8, 12], "radius": 7}]
+    data = mission(world={"obstacles": [{"polygon": land}, *islets]})
+    data["team"]["count"] = 4
+    data["route"] |= {"start": [55, -160], "survey": {"area": shore}}
+    assert bay(data) < 1.7
 
 
 @pytest.mark.full
 @pytest.mark.parametrize("failure", [False, True])
 def test_a_hundred_bays_are_swept(failure):
-    times = [bay(seed, failure) for seed in range(100)]
+    draws = (draw_bay(np.random.default_rng(seed), failure) for seed in range(100))
+    times = [bay({"shoal": 1, **each}) for each in draws]
     assert failure or np.median(times) <= 1.7
 
 
@@ -73,6 +82,28 @@ def test_default_shape_is_a_row_at_the_swath_on_straight_lanes():
     assert len(midway) > 30
     assert np.diff(np.sort(midway[..., 1]), axis=1) == pytest.approx(10, abs=0.1)
     assert np.ptp(midway[..., 0], axis=1).max() < 1 and np.ptp(midway[..., 1], axis=0).max() < 0.1
+
+
+def test_lanes_overlap_on_wandering_fixes():
+    survey = {"area": [[0, 0], [200, 0], [200, 96], [0, 96]], "swath": 8, "heading_deg": 90}
+    data = mission(survey, sensing={"gnss": "standalone"})
+    data["team"]["count"] = 1
+    assert swept(rehearsed(data), survey["area"], 8).mean() > 0.99
+
+
+def test_on_wandering_fixes_lanes_close_on_the_shore_and_the_filter_keeps_its_margin():
+    """A slot's usual distance from the shore is more than half this swath."""
+    pond = [[0, 0], [140, 0], [140, 60], [0, 60]]
+    bank = [*pond, [0, 0], [-9, -9], [-9, 69], [149, 69], [149, -9], [-9, -9]]
+    world = {"obstacles": [{"polygon": bank}], "wind": {"speed": 8, "from_deg": 0}}
+    data = mission({"area": pond, "swath": 15}, world=world, sensing={"gnss": "standalone"})
+    data["route"]["start"] = [50, 30]
+    simulation, cuts = Simulation(shoal.load(data)), []
+    while not simulation.done:
+        simulation.step()
+        rules = simulation.rehearsal.pilots.parties[0].issued.rules
+        cuts.append(1 - rules.wall_margin / rules.passage_margin)
+    assert simulation.result().summary["reasons"] == [] and max(cuts) < 0.05
 
 
 def test_a_swath_that_is_narrower_than_is_safe_is_swept_in_echelon():

@@ -16,6 +16,7 @@ from shoal.mission.keys.route import Circle, Survey
 from shoal.mission.schema import Mission
 from shoal.mission.section import LatLon, Place
 from shoal.mission.source import about
+from shoal.planning.survey.allowances import sure_swath
 from shoal.planning.survey.lanes import LaneFrame, courses_to_try, quickest
 from shoal.planning.survey.water import SurveyWater, worth_a_row
 from shoal.planning.team.margins import Margins
@@ -75,7 +76,7 @@ def lay_lanes(
         cause = f"route.survey.area is at z = {area.z:g}, but this vehicle stays at z = 0."
         raise InputError(cause, "Leave z out, or choose a vehicle that moves in 3-D.", key=KEY)
     shape, margins = first_shape(briefing), Margins.of(briefing)
-    width = float(np.ptp(shape[:, 1])) + area.swath
+    width = float(np.ptp(shape[:, 1])) + sure_swath(briefing)
     across = 2 * shapely.minimum_bounding_radius(area.outline)
     if (count := math.ceil(across / (width * (1 - survey.overlap)))) > limits.WAYPOINTS // 3:
         cause = f"the survey needs {count:,} lanes; the limit is {limits.WAYPOINTS // 3:,}."

@@ -9,6 +9,7 @@ from shoal.arrays import Floats, Points, Vector
 from shoal.formation.forms import closest_pair
 from shoal.formation.shapes import team_shape
 from shoal.formats.maps.content import polygons_of
+from shoal.planning.survey.allowances import lane_margins, stood_off, sure_swath
 from shoal.planning.survey.lanes import LaneFrame, quickest
 from shoal.planning.survey.runs import CRUMB, Lanes
 from shoal.planning.survey.water import SurveyWater, wider_than, worth_a_row
@@ -61,10 +62,11 @@ class Sweep(TrackPlan):
 
 class Surveyor:
     def __init__(self, routing: Routing) -> None:
-        self._routing, self._briefing, self._margins = routing, routing.briefing, routing.margins
+        self._routing, self._briefing = routing, routing.briefing
         area, survey = self._briefing.survey, self._briefing.mission.route.survey
         assert area is not None and survey is not None
-        self.area, self._survey = area, survey
+        self.area, self._survey = replace(area, swath=sure_swath(self._briefing)), survey
+        self._margins = lane_margins(self._briefing, routing.margins)
 
     def sweep(
         self, count: Count, roster: Roster, places: Points, calls: list[Call]
@@ -109,8 +111,10 @@ class Surveyor:
         ]
         order = np.argsort(across, kind="stable")
         tracks, length = timetable.tracks(paths, (order, order[::-1]), headway)
+        if margins.slot_to_wall < (keep := self._routing.margins.slot_to_wall):
+            tracks, length = stood_off(tracks, length, field, keep)
         team = roster.members, len(briefing.names)
-        fields = on_tracks(tracks, length, *team, shape, calls, margins.slot_to_wall)
+        fields = on_tracks(tracks, length, *team, shape, calls, keep)
         return Sweep(**fields, count=count, aim=aim, in_row=bool(rows))
 
     def _planar(self, roster: Roster) -> np.ndarray:

@@ -8,6 +8,7 @@ import shapely
 
 from shoal.arrays import Floats, Points
 from shoal.formats.maps.content import polygons_of
+from shoal.planning.survey.allowances import sure_swath
 from shoal.world.briefing import Briefing
 from shoal.world.chart import Obstacle
 
@@ -18,7 +19,7 @@ A_ROW = 1.2  # swaths: a gap that is narrower is one robot's work
 class SurveyWater(NamedTuple):
     window: shapely.Polygon  # round the area, with room for detours
     free: shapely.Geometry  # for a robot's centre, and joined to where the team is
-    sweepable: shapely.Geometry  # the area's water within half a swath of that
+    sweepable: shapely.Geometry  # the area's water within half a sure swath of that
 
     @classmethod
     def of(
@@ -59,7 +60,8 @@ class SurveyWater(NamedTuple):
             free = waters[away.argmin()]
             if len(useful) and not free.intersects(area.outline):
                 free = useful[shapely.distance(useful, here).argmin()]
-        sweepable = area.outline.intersection(free.buffer(min(area.swath / 2, keep), quad_segs=4))
+        reach = min(sure_swath(briefing) / 2, keep)
+        sweepable = area.outline.intersection(free.buffer(reach, quad_segs=4))
         shapely.prepare(free)
         return cls(window, free, polygons_of(sweepable))
 

@@ -96,12 +96,20 @@ class _Kernel:
 
     def entry(self, first: tuple[Any, ...], rest: tuple[Any, ...]) -> Callable[..., Any]:
         """The compiled code for arguments like these."""
-        if (key := (_kind(first), _kind(rest))) not in self._entries:
-            values = map(_as_declared, (*first, *rest), self.function.__annotations__.values())
-            types = [*map(numba.typeof, values)]
+        if (key := (kind_of(first), kind_of(rest))) not in self._entries:
+            types = self._types((*first, *rest))
             types[len(first) :] = map(_in_any_layout, types[len(first) :])
             self._entries[key] = self._from_python.compile(tuple(types))
         return self._entries[key]
+
+    def overload(self, arguments: tuple[Any, ...]) -> Any:
+        """Numba's result of compiling it for arguments like these, with no way in from Python."""
+        self._from_kernels.compile(types := tuple(self._types(arguments)))
+        return self._from_kernels.overloads[types]
+
+    def _types(self, arguments: tuple[Any, ...]) -> list[Any]:
+        values = map(_as_declared, arguments, self.function.__annotations__.values())
+        return [*map(numba.typeof, values)]
 
     @cached_property
     def _from_python(self) -> Any:
@@ -144,28 +152,42 @@ def inlined_kernel(function: Function) -> Function:
 
 
 def bound(function: Callable[..., Result], *first: Any) -> Callable[..., Result]:
-    """As `partial`, for a kernel that is called on every step: it finds the types only once.
+    """As `partial`, for a kernel that Python calls often: it finds the types only once.
 
     For a small team that is most of a call's cost. Nothing checks them again, so the other
     arguments must keep the types of the first call. Only a bare array's strides may change.
     """
-    if not isinstance(function, _Kernel) or numba.config.DISABLE_JIT:
+    if not is_compiled(function):
         return partial(function, *first)
-    compiled: _Kernel = function
+    compiled = cast(_Kernel, function)
 
     def first_call(*rest: Any) -> Any:
-        call.__setstate__((compiled.entry(first, rest), first, None, None))
+        call.__setstate__((compiled.entry(first, rest), first, None, vars(call)))
         return call(*rest)
 
     call: Any = partial(first_call)
+    call.kernel, call.first = function, first
     return cast(Callable[..., Result], call)
 
 
-def _kind(value: Any) -> Any:
+def unbound(function: Callable[..., Any]) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+    """What was given to `bound`; any other function as it is, with no arguments."""
+    return getattr(function, "kernel", function), getattr(function, "first", ())
+
+
+def is_compiled(function: Callable[..., Any]) -> bool:
+    return isinstance(function, _Kernel) and not numba.config.DISABLE_JIT
+
+
+def kind_of(value: Any) -> Any:
     """All that decides a value's Numba type, which is far slower to find."""
     if isinstance(value, np.ndarray):
-        return value.dtype, value.ndim, value.flags.num
-    return (type(value), *map(_kind, value)) if isinstance(value, tuple) else type(value)
+        flags = value.flags
+        order = "C" if flags.c_contiguous else "F" if flags.f_contiguous else "A"
+        return value.dtype, value.ndim, order, flags.writeable, flags.aligned
+    if isinstance(value, np.void):
+        return value.dtype
+    return (type(value), *map(kind_of, value)) if isinstance(value, tuple) else type(value)
 
 
 def _as_declared(value: Any, annotation: Any) -> Any:

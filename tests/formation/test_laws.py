@@ -9,6 +9,7 @@ from shoal.mission.defaults import derive_settings
 from shoal.mission.hulls import MODELS
 from shoal.mission.keys.formation import Formation
 from shoal.mission.schema import Mission
+from shoal.stages import Program
 from shoal.world.own_state import OwnState, hull_table
 
 ZHAO = np.array(
@@ -77,8 +78,10 @@ def wanted(guidance, cell):
     specs, zeros = [MODELS["wamv"]], np.zeros((1, 3))
     own = OwnState.at_rest(hull_table(specs, 0.2), zeros)
     settings = derive_settings(Mission(shoal=1, team={}, route={}), specs, 0.0)
-    course = np.array([[1.0, 0, 0]])
-    return GUIDANCE[guidance](own, settings).steer(np.array([cell]), zeros, lambda: course)[0]
+    steering = GUIDANCE[guidance](own, settings)
+    course = np.array([[1.0, 0, 0]]) * steering.needs_course
+    Program(steering.steer(np.array([cell], float), zeros, course)).run()
+    return steering.wanted[0]
 
 
 def test_isot_is_los_for_a_cell_ahead_and_equations_19_and_20_for_one_behind():

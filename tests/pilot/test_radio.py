@@ -9,6 +9,7 @@ from shoal.pilot.radio.findings import finding_of, obstacle_of
 from shoal.pilot.radio.messages import Command, Move, Order, Packet, Sighting, Wreck
 from shoal.pilot.radio.outbox import Outbox
 from shoal.pilot.radio.status import STATUS, measures, rounded
+from shoal.stages import Program, variable
 from shoal.world.chart import Obstacle
 
 ROCK = finding_of(Obstacle(shapely.Point(12.5, -3), 2.0))
@@ -83,10 +84,14 @@ def test_robots_that_always_have_more_to_say_keep_within_the_rate(mission_with):
     briefing = mission_with(team={"count": 5}, comms={"rate": 300}).briefing
     codec, rows = Codec(briefing), np.arange(5)
     outbox, statuses, bits = Outbox(codec, briefing.settings.links, 0), np.zeros(5, STATUS), 0
+    now = variable(0)
+    collect = Program(outbox.collecting(statuses, rows, now))
     for tick in range(20_000):
         for robot in rows:
             if outbox.may_send(robot, tick / 20):
                 outbox.send(robot, tick / 20, Sighting(ROCK), leads=robot == 0)
-        due, packets = outbox.collect(statuses, rows, tick)
+        now[()] = tick
+        collect.run()
+        due, packets = outbox.sent.statuses, outbox.sent.packets.items
         bits += 8 * (len(due) * codec.status_bytes + sum(len(data) for _, data in packets))
     assert bits / 1000 == pytest.approx(300, rel=0.03)

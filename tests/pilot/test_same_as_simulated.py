@@ -21,6 +21,7 @@ from shoal.planning.team.planner import plan_mission
 from shoal.sim.launch import launch
 from shoal.sim.network import Network
 from shoal.sim.world import TrueWorld
+from shoal.stages import Program
 from shoal.world.chart import Obstacle
 from shoal.world.percepts import SHIP
 
@@ -47,8 +48,8 @@ def tell(process, *request):
     process.stdin.flush()
 
 
-def contacts_of(robot, percepts, names):
-    first, entries = percepts.contacts
+def contacts_of(robot, readings, names):
+    first, entries = readings.contacts.value
     for *at, vx, vy, vz, radius, half, number, sensed in entries[
         first[robot] : first[robot + 1]
     ].tolist():
@@ -57,15 +58,15 @@ def contacts_of(robot, percepts, names):
             yield "ship", at, (vx, vy, vz), radius, shape
         elif sensed:
             yield names[number], at, (vx, vy, vz), radius
-    for finder, body in percepts.obstacles:
+    for finder, body in readings.obstacles.items:
         if finder == robot:
             yield id(body), (0, 0, 0), (0, 0, 0), body.radius, body
 
 
 def bytes_for(robot, mail, codec):
-    for statuses, reaches in mail.statuses if mail else ():
-        yield from map(codec.encode_status, statuses[reaches[robot]])
-    yield from (data for data, reaches in mail.packets if reaches[robot]) if mail else ()
+    statuses, reaches = mail.letters.value
+    yield from map(codec.encode_status, statuses[: mail.count][reaches[robot, : mail.count]])
+    yield from (data for data, reaches in mail.packets.items if reaches[robot])
 
 
 def greatest_difference(keys, processes):
@@ -80,10 +81,13 @@ def greatest_difference(keys, processes):
     remote, worst = processes(len(names)), 0.0
     for process, name in zip(remote, names, strict=True):
         tell(process, keys, name)
+    seen, mail, sent = world.readings, network.mail, Sent(len(names))
+    observe, broadcast = Program(world.observing()), Program(world.broadcasting(sent))
     while not simulation.done:
-        (seen, mail), living = world.observe(), world.fleet.faults.living.tolist()
+        observe.run()
+        living, time = world.fleet.faults.living.value.tolist(), world.fleet.time
         for i in living:
-            readings = seen.time, seen.position[i].tolist(), seen.velocity[i].tolist(), seen.yaw[i]
+            readings = time, seen.position[i].tolist(), seen.velocity[i].tolist(), seen.yaw[i]
             heard = [*contacts_of(i, seen, names)], [*bytes_for(i, mail, codec)]
             tell(
                 remote[i],
@@ -94,11 +98,16 @@ def greatest_difference(keys, processes):
         for i in living:
             commands[i], said = pickle.load(remote[i].stdout)
             for data in said:
-                message = codec.decode(data, seen.time)
+                message = codec.decode(data, time)
                 packets.append((i, data)) if isinstance(message, Packet) else statuses.append(
                     message
                 )
-        world.broadcast(Sent(np.concatenate(statuses), packets))
+        for handled in seen.obstacles, mail.packets, sent.packets:
+            handled.take()
+        statuses = np.concatenate(statuses)
+        sent.room[: len(statuses)], sent.count[()] = statuses, len(statuses)
+        sent.packets.add(*packets)
+        broadcast.run()
         world.fleet.command(commands)
         simulation.step()
         worst = max(worst, np.abs(world.fleet.motion.position - simulation.position).max())

@@ -31,10 +31,11 @@ def test_a_robot_squeezed_from_both_sides_closes_on_neither():
 def test_neighbour_list_never_misses_a_pair_within_reach():
     rng = np.random.default_rng(0)
     position = rng.uniform(0, 30, (200, 3))
-    listed = NeighbourList(4.0)
+    neighbours, silent = NeighbourList(4.0, 200), np.arange(200) == 7
     for _ in range(40):
         position += 1 + rng.normal(0, 0.1, position.shape)
-        first, others = listed.current(position, np.arange(200) == 7)
+        if neighbours.outdated(position, silent):
+            first, others = neighbours.listed(position, silent)
         found = np.eye(200, dtype=bool)
         found[np.repeat(np.arange(200), np.diff(first)), others] = True
         assert found[cdist(position, position) <= 4].all() and found.mean() < 0.1

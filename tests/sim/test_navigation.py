@@ -3,6 +3,7 @@ import pytest
 
 from shoal.mission.keys.sensing import Sensing
 from shoal.sim.navigation import Navigator
+from shoal.stages import Program
 from shoal.vehicles import Motion
 
 
@@ -19,12 +20,13 @@ def navigate(noise, dropout=0.0, reach=100.0, planar=True, steps=1500, robots=25
     """The errors and claimed accuracies of a grid that sails round a circle at 1.5 m/s."""
     truth = np.array([[15.0 * (k % 5), 15.0 * (k // 5), 0.0] for k in range(robots)])
     sensing = Sensing(position_noise=noise, dropout=dropout)
-    navigator = Navigator(sensing, 0.1, reach, np.full(robots, planar), at_rest(truth), streams)
-    errors, claimed = [], []
+    motion = at_rest(truth)
+    navigator = Navigator(sensing, 0.1, reach, np.full(robots, planar), motion, streams)
+    errors, claimed, update = [], [], Program(navigator.stages(motion, dt))
     for step in range(steps):
-        velocity = np.tile([1.5 * np.cos(step / 200), 1.5 * np.sin(step / 200), 0], (robots, 1))
-        truth += velocity * dt
-        navigator.update(at_rest(truth)._replace(velocity=velocity), dt)
+        motion.velocity[:] = 1.5 * np.cos(step / 200), 1.5 * np.sin(step / 200), 0
+        truth += motion.velocity * dt
+        update.run()
         errors.append(navigator.position - truth)
         claimed.append(navigator.accuracy.copy())
     return np.array(errors)[..., : 2 if planar else 3], np.array(claimed)
@@ -67,5 +69,5 @@ def test_a_push_moves_the_estimate_once():
     truth[0, 0] += 5
     navigator.shift(0, [5, 0])
     np.testing.assert_allclose(navigator.position, truth, atol=0.05)
-    navigator.update(at_rest(truth), 0.1)
+    Program(navigator.stages(at_rest(truth), 0.1)).run()
     np.testing.assert_allclose(navigator.position, truth, atol=0.05)

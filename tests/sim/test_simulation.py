@@ -4,8 +4,8 @@ import shapely
 
 import shoal
 from shoal.pilot.radio.messages import Sent
-from shoal.pilot.radio.status import STATUS
 from shoal.sim.network import Network
+from shoal.stages import Program, variable
 from shoal.world.chart import Chart
 from shoal.world.distance import behind_land
 from shoal.world.field import DistanceField
@@ -54,15 +54,16 @@ def test_each_broadcast_counts_once():
 def test_messages_queue_for_a_slow_link_and_each_hop_takes_its_time(mission_with):
     comms = {"rate": 80, "delay": 1, "range": 12}
     network = Network(mission_with(team={"count": 3}, comms=comms), status_bytes=30)
-    statuses, line = np.zeros(2, STATUS), np.outer([0, 10, 20], [1.0, 0, 0])
-    statuses["robot"] = 0, 1
-    network.carry(Sent(statuses, []), 0.0, line, np.ones(3, bool))
-    arrivals = {
-        (speaker, listener): step / 20
-        for step in range(400)
-        if (mail := network.deliver(step / 20))
-        for listener, speaker in np.argwhere(mail.statuses[0][1]).tolist()
-    }
+    sent, time, line = Sent(3), variable(0.0), np.outer([0, 10, 20], [1.0, 0, 0])
+    sent.room["robot"], sent.count[()], arrivals = (0, 1, 2), 2, {}
+    Program(network.carrying(sent, time, line, np.ones(3, bool))).run()
+    deliver = Program(network.delivering(time))
+    for step in range(400):
+        time[()] = step / 20
+        deliver.run()
+        statuses, reaches = network.mail.letters.value
+        for listener, k in np.argwhere(reaches[:, : network.mail.count]).tolist():
+            arrivals[statuses["robot"][k], listener] = step / 20
     assert arrivals == {(0, 1): 4, (0, 2): 8, (1, 0): 7, (1, 2): 7}
 
 

@@ -8,6 +8,7 @@ from scipy.signal import detrend
 from shoal.journal import Journal
 from shoal.sim.fleet import SimulatedFleet
 from shoal.sim.instruments import SlowErrors
+from shoal.stages import Program
 
 
 @pytest.fixture
@@ -71,8 +72,9 @@ def test_a_biased_compass_turns_each_robots_way_by_its_own_angle(sail):
 def test_a_satellite_fix_has_its_circular_error_wanders_slowly_and_is_mostly_shared(mission_with):
     keys = {"team": {"count": 2}, "sensing": {"gnss": "standalone"}, "time": {"step": 30}}
     errors, fixes = SlowErrors(mission_with(route={"goal": [1e4, 0]}, **keys)), []
+    wander = Program(errors.wandering)
     for _ in range(20_000):
-        errors.wander()
+        wander.run()
         fixes.append(errors.fix.copy())
     fixes = np.array(fixes)
     assert np.median(np.linalg.norm(fixes, axis=2)) == pytest.approx(1.5, rel=0.05)

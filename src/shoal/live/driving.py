@@ -26,6 +26,7 @@ from shoal.pilot.plans import PlanBook
 from shoal.results.outcome import Standing, ending_of
 from shoal.results.run import Run
 from shoal.results.sample import Sample
+from shoal.stages import Program
 from shoal.world.scenario import Scenario
 
 
@@ -92,9 +93,10 @@ def _run(
     motion = fleet.position, fleet.velocity, fleet.yaw, fleet.energy, fleet.steered
     sample = Sample(*motion, standing.slots, fleet.position, standing.silence, fleet.counts)
     logbook = Logbook(sentry.scenario, sample, station, desk, ships.ships)
+    stand = Program(standing.stages)
 
     def record(t: float) -> None:
-        standing.update()
+        stand.run()
         logbook.record(t)
 
     journal.forward_to(logbook.event)

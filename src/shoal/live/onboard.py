@@ -16,6 +16,7 @@ from shoal.live.contacts import Sightings
 from shoal.mission.schema import Mission
 from shoal.pilot.pilots import Pilots
 from shoal.pilot.plans import PlanBook
+from shoal.pilot.radio.inbox import DROPPED
 from shoal.planning.team.margins import FIX_SHARE
 from shoal.planning.team.plan import NoRoute
 from shoal.world.briefing import Briefing
@@ -53,8 +54,8 @@ class Pilot:
     @property
     def dropped(self) -> dict[str, int]:
         """How many messages were `malformed`, `stale` and `repeated`."""
-        nothing = {"malformed": 0, "stale": 0, "repeated": 0}
-        return dict(self._pilots.inbox.dropped) if self._pilots else nothing
+        counts = self._pilots.inbox.dropped if self._pilots else np.zeros((), DROPPED)
+        return {why: int(counts[why]) for why in DROPPED.names or ()}
 
     def step(
         self,
@@ -88,12 +89,11 @@ class Pilot:
         self._pilots = pilots = self._pilots or Pilots(
             self._book, np.array([robot]), Journal(), time
         )
-        mail = pilots.inbox.sort(list(messages), time)
         (places, motions), (yaws, accuracies, counted) = vectors, numbers
         percepts = Percepts(
             time, places, motions, yaws, accuracies, counted, around, obstacles, fixes
         )
-        wanted = pilots.step(percepts, mail)[robot].copy()
+        wanted = pilots.step(percepts, messages)[robot].copy()
         heading, speed = pilots.helm(robot)
         self._done |= pilots.finished or pilots.timed_out
         said = pilots.broadcasts()

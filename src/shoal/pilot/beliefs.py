@@ -1,14 +1,11 @@
 """What the robots believe, as arrays with a row for each. A robot reads and writes only its own."""
 
-import dataclasses
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from numpy.typing import NDArray
 
 from shoal.arrays import Floats, Indices, Points
-from shoal.compiled import bound
 from shoal.pilot.following import Timing
 from shoal.pilot.plans import IssuedPlan
 from shoal.pilot.radio.inbox import Heard
@@ -16,15 +13,9 @@ from shoal.pilot.radio.status import Statuses
 from shoal.pilot.ship_plot import ShipPlot
 from shoal.safety.base import Around
 from shoal.safety.planes import Limits
+from shoal.stages import Variable
 from shoal.world.field import DistanceField
 from shoal.world.own_state import OwnState
-
-
-class Kernels(dict[Callable[..., Any], Callable[..., Any]]):
-    """Each kernel, `bound`. A party's plan and map never change, and so nor do their types."""
-
-    def __missing__(self, kernel: Callable[..., Any]) -> Callable[..., Any]:
-        return self.setdefault(kernel, bound(kernel))
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +25,12 @@ class Party:
     rows: Indices
     issued: IssuedPlan
     field: DistanceField
-    kernels: Kernels = dataclasses.field(default_factory=Kernels)
 
 
 @dataclass
 class Beliefs:
-    time: float
+    now: Variable
+    revision: Variable  # counts the changes of parties and of leaders, for which stages are built
     began: float  # when the pilots took their first step
     timing: Timing
     own: OwnState
@@ -53,6 +44,10 @@ class Beliefs:
     status: Statuses  # what it will tell the others
     behind: Floats  # m from its slot, by the way that it must go; 0 if the slot is in a solid
     walled_in: Floats  # since when it has found no way out; endless if it has one
+
+    @property
+    def time(self) -> float:
+        return float(self.now)
 
     def flag(self, rows: Indices, flag: int, raised: Any) -> None:
         flags = self.status["flags"]

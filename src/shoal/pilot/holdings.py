@@ -31,7 +31,7 @@ class Holdings:
         for robot in rows.tolist():
             issued = self.held[robot]
             members[issued, self._maps.findings(robot, issued)].append(robot)
-        self._maps.changed = False
+        self._maps.changed[()] = False
         return [
             Party(np.array(robots), issued, self._book.field(findings))
             for (issued, findings), robots in members.items()

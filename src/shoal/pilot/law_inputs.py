@@ -1,8 +1,8 @@
 """Run the formation law on what each robot has heard of its neighbours."""
 
-import copy
 import math
 from contextlib import suppress
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from shoal.formation.forms import closest_pair
 from shoal.formation.laws import find_law
 from shoal.formation.laws.base import Law, Lineup, States
 from shoal.formation.laws.follow_ahead import FollowAhead
+from shoal.formation.laws.staged import StagedLaw
 from shoal.formation.slots import Choreography, slot_at
 from shoal.formation.topology import Edges
 from shoal.pilot.beliefs import Beliefs, Party
@@ -25,6 +26,7 @@ from shoal.pilot.radio.status import GIVING_WAY, SETTLED, STUCK
 from shoal.planning.team.pace import PaceTable, leeway_at
 from shoal.planning.team.plan import Plan
 from shoal.planning.team.tracks import TrackPlan
+from shoal.stages import Stage, call, copy, copy_rows
 
 
 @tight_kernel
@@ -121,57 +123,65 @@ class LawRunner:
             if self._newest in self._connected:
                 with suppress(TypeError):  # a law that holds a file, say, is shared instead
                     edges = self._connected[self._newest][1]
-                    self._connected[self._newest] = copy.deepcopy(self._law), edges
+                    self._connected[self._newest] = deepcopy(self._law), edges
             plan, leader = plans[number].plan, self._book.ids.author(number)
             order = np.argsort(plan.members != leader, kind="stable")
             lineup = Lineup(plan.members[order], plan.forms.offsets[0, plan.slot_of[order]])
             self._connected[number], self._newest = (self._law, self._law.connect(lineup)), number
 
-    def aim(self, beliefs: Beliefs, parties: list[Party], point: Points, velocity: Points) -> None:
+    def aim(self, beliefs: Beliefs, parties: list[Party], point: Points, velocity: Points) -> Stage:
         if self._plain:
-            point[...], velocity[...] = beliefs.slot, beliefs.slot_velocity
-            return
+            return copy(beliefs.slot, point), copy(beliefs.slot_velocity, velocity)
         wishes: dict[int, tuple[Points, Points]] = {}
+        stages: list[Stage] = []
         for party in parties:
-            issued = party.issued
+            issued, rows = party.issued, party.rows
             law = self._connected[issued.number][0]
             if isinstance(issued.plan, TrackPlan) and (law.slotless or type(law) is FollowAhead):
-                rows = party.rows  # a law that reads no slots cannot follow each robot's own track
-                point[rows], velocity[rows] = beliefs.slot[rows], beliefs.slot_velocity[rows]
+                # A law that reads no slots cannot follow each robot's own track.
+                stages += (
+                    copy_rows(rows, beliefs.slot, point),
+                    copy_rows(rows, beliefs.slot_velocity, velocity),
+                )
                 continue
             if issued.number not in wishes:
-                wishes[issued.number] = self._wish(beliefs, party)
+                wishes[issued.number] = np.zeros_like(point), np.zeros_like(point)
+                stages.append(self._wishing(beliefs, party, *wishes[issued.number]))
             wish, pace = wishes[issued.number], issued.pace.table
-            rows = party.rows
             if law.slotless:
-                point[rows], velocity[rows] = wish[0][rows], wish[1][rows]
+                stages += copy_rows(rows, wish[0], point), copy_rows(rows, wish[1], velocity)
             else:
-                leash = party.kernels[_leash]
-                leash(rows, *wish, beliefs.slot, beliefs.following, pace, (point, velocity))
+                aim = point, velocity
+                stages.append(call(_leash, rows, *wish, beliefs.slot, beliefs.following, pace, aim))
+        return stages
 
-    def _wish(self, beliefs: Beliefs, party: Party) -> tuple[Points, Points]:
-        law, edges = self._connected[party.issued.number]
-        if isinstance(law, FollowAhead):
-            law.spacing = _line_spacing(party.issued.plan, beliefs.following["progress"])
+    def _wishing(self, beliefs: Beliefs, party: Party, point: Points, velocity: Points) -> Stage:
+        issued, robot = party.issued, party.rows[0]
+        law, edges = self._connected[issued.number]
         own = States(
             beliefs.own.position, beliefs.own.velocity, beliefs.slot, beliefs.slot_velocity
         )
-        if not self._lone:
-            heard = self._believed(beliefs, party, edges.listeners, edges.speakers)
-            return law.aim(own, States(heard[0], heard[1], heard[2], heard[3]), edges)
-        robot, everyone = party.rows[0], np.arange(len(beliefs.slot))
-        team = self._believed(beliefs, party, np.full_like(everyone, robot), everyone)
-        heard = team[:, edges.speakers]
-        team[:, robot] = [each[robot] for each in vars(own).values()]
-        return law.aim(States(*team), States(*heard), edges)
-
-    def _believed(
-        self, beliefs: Beliefs, party: Party, listeners: Indices, speakers: Indices
-    ) -> Floats:
-        states, issued = np.empty((4, len(speakers), 3)), party.issued
-        party.kernels[_believe](
+        listeners, speakers = edges.listeners, edges.speakers
+        if self._lone:  # it has no other robot's own state, so it believes that too
+            speakers = np.arange(len(point))
+            listeners = np.full_like(speakers, robot)
+        believed = np.zeros((4, len(speakers), 3))
+        believe = call(
+            _believe,
             *(beliefs.heard, listeners, speakers, issued.belongs, beliefs.following),
-            *(issued.tracks(self._eased), beliefs.timing, (beliefs.time, self._book.margins.lag)),
-            *(self._connected[issued.number][0].slotless, states),
+            *(issued.tracks(self._eased), beliefs.timing, (beliefs.now, self._book.margins.lag)),
+            *(law.slotless, believed),
         )
-        return states
+        if isinstance(law, StagedLaw) and not self._lone:
+            return believe, law.stages(own, States(*believed), edges, point, velocity)
+
+        def ask_the_law() -> None:
+            if isinstance(law, FollowAhead):
+                law.spacing = _line_spacing(issued.plan, beliefs.following["progress"])
+            team, heard = own, believed
+            if self._lone:
+                team, heard = States(*believed), believed[:, edges.speakers]
+                believed[:, robot] = [each[robot] for each in vars(own).values()]
+            point[...], velocity[...] = law.aim(team, States(*heard), edges)
+
+        return believe, ask_the_law

@@ -9,6 +9,7 @@ from enum import Enum
 import numpy as np
 
 from shoal.arrays import Floats
+from shoal.compiled import bound
 from shoal.formation.shapes import changed, shape_name
 from shoal.pilot.beliefs import Beliefs
 from shoal.pilot.membership import PATIENCE, Roll, RollCall
@@ -16,13 +17,16 @@ from shoal.pilot.ordering import Dispatcher
 from shoal.pilot.plans import PlanBook
 from shoal.pilot.radio.findings import Finding, obstacle_of
 from shoal.pilot.radio.messages import Command, Move
-from shoal.pilot.radio.status import GIVING_WAY, LOW_BATTERY, OVERPOWERED, WAIT
+from shoal.pilot.radio.status import ARRIVED, GIVING_WAY, LOW_BATTERY, OVERPOWERED, STOPPED, WAIT
+from shoal.pilot.routine import ROUTINE, Team, Waiting, review_routinely, waiting_share
 from shoal.pilot.strays import Strays
 from shoal.pilot.watchdog import Watchdog
 from shoal.planning.survey.sweeps import Sweep
+from shoal.planning.team.pace import work_left
 from shoal.planning.team.plan import NoRoute, Plan
 from shoal.planning.team.routing import place_text
 from shoal.planning.team.tracks import TrackPlan
+from shoal.stages import Test, call
 
 Log = Callable[..., None]  # (kind, **details)
 ALONE_SPEED = 0.6  # of the cruising speed
@@ -44,6 +48,7 @@ class State(Enum):
 
 
 _AT_REST = State.STOPPED, State.HELD, State.LISTENING, State.ORDERING, State.YIELDING
+_FLAGS = {State.ARRIVED: ARRIVED, State.STOPPED: STOPPED}
 
 
 class Leader:
@@ -60,16 +65,19 @@ class Leader:
         self.dispatcher, self._roll_call, self._book = dispatcher, roll_call, book
         self.briefing, self.margins = book.briefing, book.margins
         self._beliefs, self._trail, self._log = beliefs, trail, log
-        self.state, self.throttle = State.UNDER_WAY, 1.0
+        self.routine = np.zeros((), ROUTINE)
+        self.routine["throttle"], self.routine["reviewed_at"] = 1.0, beliefs.time
+        self._enter(State.UNDER_WAY)
+        self.wake()
         self.reason: str | None = None  # why it gave up
         self.timed_out = False
         self.speed_share, self.may_arrive = 1.0, True  # a behaviour may lower or deny these
         self.lets_a_ship_by = False
         self._watchdog = Watchdog(self.briefing, self.margins, beliefs.timing.timeout)
+        self._waiting_share, self._work_left = bound(waiting_share), bound(work_left)
         self._allow_time()
         self._strays = self._new_strays(inherited=True)
         self._resting_since: float | None = None
-        self._reviewed_at = beliefs.time
         self._changing = self._end_checked = False
         self._refused = 0  # the serial of the last command that could not be carried out
         self._form = self.plan.forms.name(self.plan.form_at(dispatcher.progress))
@@ -95,7 +103,7 @@ class Leader:
             self._refuse(command, "the team has a new leader. Give the order again.")
         self.dispatcher.elected = elected
         self.dispatcher.order(Move.KEEP)
-        self.throttle = 0.0
+        self.routine["throttle"] = 0.0
 
     def review(self, held: bool, command: Command | None = None) -> None:
         if self.reason:
@@ -112,7 +120,8 @@ class Leader:
                 roll = self._call_roll()
             if command and self._is_new(command) and self._obey(command):
                 roll = self._call_roll()
-            before, self.state = self.state, self._state(roll, held)
+            before = self.state
+            self._enter(self._state(roll, held))
             if self.state is State.AWAITING and before is not State.AWAITING:
                 self._log("awaiting")
             self._watch_progress(roll)
@@ -122,12 +131,45 @@ class Leader:
                 f"{error} Lost robots lie on the map too: {wrecks}." if wrecks else str(error)
             )
             return
-        self.throttle, self._reviewed_at = self._throttle(roll), time
+        self.routine["throttle"], self.routine["reviewed_at"] = self._throttle(roll), time
         if roll.off_plan or roll.present < len(self.briefing.names):
             dispatcher.resend()
 
+    def routine_review(self) -> Test:
+        """It stands in for `review` where it can, on the plan now issued, and says if it did."""
+        beliefs, dispatcher, issued = self._beliefs, self.dispatcher, self.dispatcher.issued
+        own, timeout = beliefs.status[dispatcher.robot :][:1], beliefs.timing.timeout
+        team = Team(
+            self._roll_call.with_leader_at, dispatcher.statuses, own, issued.belongs, timeout
+        )
+        return call(
+            review_routinely,
+            *(self.routine, team, beliefs.following, issued.number, issued.pace.work),
+            *(self._watchdog.headway, self._waiting(), beliefs.now),
+        )
+
+    def relax(self) -> None:
+        """After `review`: if it is simply under way, note when it must next decide anything."""
+        dispatcher, plan, routine = self.dispatcher, self.plan, self.routine
+        whole = dispatcher.members is dispatcher.issued.belongs and not dispatcher.hulls
+        if self.state is not State.UNDER_WAY or not whole or self._short_handed:
+            return
+        watchful = self._strays or self.briefing.turns_for_home or self._awaits_a_shape()
+        if watchful or self._setting_out or dispatcher.announced or dispatcher.has_news:
+            return
+        shapes_at = [at - 1e-6 for at, _ in self._book.formations[dispatcher.shape + 1 :]]
+        routine["until"] = min([self._watchdog.limit - 1e-6, *shapes_at])
+        routine["least"] = progress = dispatcher.progress
+        formed = plan.formed if self._changing else np.inf
+        routine["most"] = min(plan.end, formed, plan.form_holds_until(progress))
+
+    def wake(self) -> None:
+        """The next review is a full one."""
+        self.routine["until"] = -np.inf
+
     def stop(self, reason: str) -> None:
-        self.reason, self.state, self.throttle = reason, State.STOPPED, 0.0
+        self.reason, self.routine["throttle"] = reason, 0.0
+        self._enter(State.STOPPED)
         if not self.timed_out:
             self._log("stop", reason=reason)
 
@@ -138,6 +180,9 @@ class Leader:
     def sheer(self, corners: Floats, single_file: bool, reason: str) -> bool:
         """Leave the route by these corners. False if that is not safe."""
         return self._order(Move.SHEER, reason, corners=corners, reshaped=single_file)
+
+    def _enter(self, state: State) -> None:
+        self.state, self.routine["state"] = state, _FLAGS.get(state, 0)
 
     def _state(self, roll: Roll, held: bool) -> State:
         time, timing = self._beliefs.time, self._beliefs.timing
@@ -166,21 +211,18 @@ class Leader:
     def _throttle(self, roll: Roll) -> float:
         if self.state in _AT_REST:
             return 0.0
-        throttle, slot_to_slot = (
-            min(self.speed_share, ALONE_SPEED if self._short_handed else 1),
-            self.margins.slot_to_slot,
-        )
-        if self.state is State.UNDER_WAY and self.briefing.mission.route.wait:
-            tolerated = (
-                self._trail + 0.3 * slot_to_slot + self.briefing.mission.sensing.position_noise
-            )
-            tolerated += self.briefing.settings.rudder_room
-            # In a form-up, a robot that waits on its path may be what blocks a straggler.
-            least = 0.5 if self.dispatcher.progress < self.plan.choreography.begin else 0.0
-            throttle *= min(
-                max(1 - (roll.most_behind - tolerated) / (0.8 * slot_to_slot), least), 1.0
+        throttle = min(self.speed_share, ALONE_SPEED if self._short_handed else 1)
+        if self.state is State.UNDER_WAY:
+            throttle *= self._waiting_share(
+                self._waiting(), self.dispatcher.progress, roll.most_behind
             )
         return throttle
+
+    def _waiting(self) -> Waiting:
+        mission, slot_to_slot = self.briefing.mission, self.margins.slot_to_slot
+        tolerated = self._trail + 0.3 * slot_to_slot + mission.sensing.position_noise
+        tolerated += self.briefing.settings.rudder_room if mission.route.wait else np.inf
+        return Waiting(tolerated, 0.8 * slot_to_slot, float(self.plan.choreography.begin))
 
     @property
     def _short_handed(self) -> bool:
@@ -322,17 +364,17 @@ class Leader:
         tail = self.dispatcher.progress - plan.reach
         return any(routing.is_near(plan.leg, tail, plan.reach, obstacle_of(f)) for f in findings)
 
+    @property
+    def _setting_out(self) -> bool:
+        first = self.dispatcher.issued is self._book.first
+        return first and self.dispatcher.progress < self.plan.start + self.margins.slot_to_slot
+
     def _launched_astray(self, roll: Roll) -> bool:
         """Whether some robot is not where the briefing had it, so that the team must form up."""
-        dispatcher, slot_to_slot = self.dispatcher, self.margins.slot_to_slot
-        setting_out = (
-            dispatcher.issued is self._book.first
-            and dispatcher.progress < self.plan.start + slot_to_slot
-        )
         return (
-            setting_out
+            self._setting_out
             and self.plan.end > self.plan.start
-            and roll.most_behind > 2 * slot_to_slot + self._trail
+            and roll.most_behind > 2 * self.margins.slot_to_slot + self._trail
             and self.briefing.mission.formation.form_up != "direct"
         )
 
@@ -411,16 +453,16 @@ class Leader:
         if self.state is State.ARRIVED or self._awaits_a_shape():
             watchdog.allow(time, 0.0, self.plan.leg.hold)
         elif self.state in (State.HELD, State.AWAITING):
-            watchdog.limit += time - self._reviewed_at
+            watchdog.limit += time - float(self.routine["reviewed_at"])
         if time >= watchdog.limit - 1e-9 and self.state is not State.ARRIVED:
             self.timed_out = True
             self.stop(self._out_of_time())
         elif self.state is not State.UNDER_WAY or not self.speed_share:
             watchdog.restart(time)
-        elif watchdog.stalled(
-            time, dispatcher.issued.pace.work_left(dispatcher.progress), roll.total_behind
-        ):
-            self._unstick(roll)
+        else:
+            ahead = self._work_left(dispatcher.issued.pace.work, dispatcher.progress)
+            if watchdog.stalled(time, ahead, roll.total_behind):
+                self._unstick(roll)
 
     def _unstick(self, roll: Roll) -> None:
         name = self.briefing.names[roll.straggler]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from shoal.arrays import Indices
-from shoal.compiled import bound, tight_kernel
+from shoal.compiled import tight_kernel
 from shoal.formation.topology import Edges, no_edges
 from shoal.journal import Journal
 from shoal.mission.defaults import LinkSettings
@@ -11,7 +11,7 @@ from shoal.pilot.behaviours.keep_the_rules import KeepTheRules
 from shoal.pilot.behaviours.seek_source import SeekSource
 from shoal.pilot.beliefs import Beliefs, Party
 from shoal.pilot.law_inputs import LawRunner
-from shoal.pilot.leader import Leader, State
+from shoal.pilot.leader import Leader
 from shoal.pilot.local_map import LocalMaps
 from shoal.pilot.membership import ELECTED, RollCall, find_heirs
 from shoal.pilot.ordering import Dispatcher
@@ -30,11 +30,11 @@ from shoal.pilot.radio.status import (
     Statuses,
     rounded,
 )
+from shoal.stages import Stage, call, flag, unless, when
 
 MAX_LOGGED_LINKS = 2000
 NEWSWORTHY = 0.25  # a change of throttle that is worth a status out of turn
 _PROGRESS, _RATE, _THROTTLE = map(MEASURES.index, ("progress", "rate", "throttle"))
-_ARRIVED, _STOPPED = State.ARRIVED, State.STOPPED
 
 
 @tight_kernel
@@ -65,16 +65,36 @@ class Leadership:
         self._names, route = book.briefing.names, book.briefing.mission.route
         self.counts_radiation = bool(route.seek or route.adaptive_sampling)
         self.leaders: dict[int, Leader] = {}
-        self.timed_out = False
-        self.held = False  # by the operator
-        self.command: Command | None = None  # the operator's newest
+        self.timed_out = flag()
+        self._held = False
+        self._command: Command | None = None
         self._seekers: dict[int, SeekSource] = {}
         self._watches: dict[int, KeepTheRules] = {}
         count = len(self._names)
         self._last_numbers = np.zeros(count, dtype=np.int64)
         self._backed_since, self._heirs = np.full(count, np.inf), np.zeros(count, dtype=np.int64)
         self._edges = no_edges()
-        self._give_word = bound(_give_word, beliefs.status, beliefs.heard)
+
+    @property
+    def held(self) -> bool:
+        """By the operator."""
+        return self._held
+
+    @held.setter
+    def held(self, held: bool) -> None:
+        self._held = held
+        self.wake()
+
+    @property
+    def command(self) -> Command | None:
+        """The operator's newest."""
+        return self._command
+
+    @command.setter
+    def command(self, command: Command | None) -> None:
+        if command != self._command:
+            self._command = command
+            self.wake()
 
     @property
     def chief(self) -> Leader | None:
@@ -99,8 +119,44 @@ class Leadership:
                 if sighting.finding:
                     hulls[sighting.robot] = (sighting.finding,)
 
-    def review(self, parties: list[Party], law: LawRunner) -> None:
+    def wake(self) -> None:
+        """Something has changed that a routine review would not notice."""
+        for leader in self.leaders.values():
+            leader.wake()
+
+    def reviewing(self, law: LawRunner) -> Stage:
+        """For the leaders and plans of this revision."""
+        full = call(self._review, law)
+        if len(self.leaders) != 1:
+            return full if self.leaders else ()
+        (leader,) = self.leaders.values()
+        return [when(self._beliefs.ships.any, leader.wake), unless(leader.routine_review(), full)]
+
+    def succeeding(self, party: Party) -> Stage:
+        beliefs, blind = self._beliefs, not self._book.briefing.settings.sensing_range
+        heirs = call(
+            find_heirs,
+            *(beliefs.heard, party.rows, party.issued.belongs, beliefs.following, beliefs.status),
+            *(self._backed_since, (beliefs.now, beliefs.timing.timeout, beliefs.began)),
+            *(blind, self._heirs),
+        )
+        return when(heirs, call(self._succeed, party))
+
+    def speaking(self, scales: Scales) -> Stage:
+        """Put the word of each leader of this revision in its status."""
+        status, heard, stages = self._beliefs.status, self._beliefs.heard, list[Stage]()
+        for robot, leader in self.leaders.items():
+            word = leader.routine["state"], leader.routine["throttle"]
+            news = (
+                call(_give_word, status, heard, robot, *word, scales),
+                leader.dispatcher.announcing,
+            )
+            stages.append(when(news, call(self._tell_news, leader.dispatcher, scales)))
+        return [*stages, *(seeker.count for seeker in self._seekers.values())]
+
+    def _review(self, law: LawRunner) -> None:
         beliefs = self._beliefs
+        self.wake()
         for robot, leader in list(self.leaders.items()):
             own, number = beliefs.following[robot], leader.dispatcher.issued.number
             if own["announced"] > number or beliefs.status["flags"][robot] & STUCK:
@@ -111,41 +167,26 @@ class Leadership:
             if beliefs.ships and robot in self._watches:
                 self._watches[robot].review()
             leader.review(self.held, self.command)
-            self.timed_out |= leader.timed_out
+            if leader.timed_out:
+                self.timed_out[()] = True
             if (seeker := self._seekers.get(robot)) and not leader.dispatcher.issued.errand:
                 seeker.review(beliefs.time)
-        for party in parties:
-            self._succeed(party)
+            if len(self.leaders) == 1 and not seeker and not beliefs.ships:
+                leader.relax()
 
-    def speak(self, scales: Scales) -> None:
-        """Put each leader's word in its status."""
-        status = self._beliefs.status
-        for robot, leader in self.leaders.items():
-            dispatcher, state = leader.dispatcher, leader.state
-            flag = ARRIVED if state is _ARRIVED else STOPPED if state is _STOPPED else 0
-            news = self._give_word(robot, flag, leader.throttle, scales)
-            if dispatcher.announced:
-                progress, rate = dispatcher.announced
-                status["plan"][robot], dispatcher.announced = dispatcher.issued.number, None
-                status["progress"][robot] = rounded(scales[_PROGRESS], progress)
-                status["rate"][robot] = rounded(scales[_RATE], rate)
-            elif news and dispatcher.may_order:
-                self._outbox.speak_now(robot, self._beliefs.time)
-        for seeker in self._seekers.values():
-            seeker.count()
+    def _tell_news(self, dispatcher: Dispatcher, scales: Scales) -> None:
+        status, robot = self._beliefs.status, dispatcher.robot
+        if dispatcher.announced:
+            progress, rate = dispatcher.announced
+            dispatcher.announced, dispatcher.announcing[()] = None, False
+            status["plan"][robot] = dispatcher.issued.number
+            status["progress"][robot] = rounded(scales[_PROGRESS], progress)
+            status["rate"][robot] = rounded(scales[_RATE], rate)
+        elif dispatcher.may_order:
+            self._outbox.speak_now(robot, self._beliefs.time)
 
     def _succeed(self, party: Party) -> None:
-        beliefs, blind = self._beliefs, not self._book.briefing.settings.sensing_range
-        heirs = party.kernels[find_heirs](
-            *(beliefs.heard, party.rows, party.issued.belongs, beliefs.following, beliefs.status),
-            *(
-                self._backed_since,
-                (beliefs.time, beliefs.timing.timeout, beliefs.began),
-                blind,
-                self._heirs,
-            ),
-        )
-        for robot in party.rows[self._heirs[party.rows] > 0].tolist() if heirs else ():
+        for robot in party.rows[self._heirs[party.rows] > 0].tolist():
             elected = self._heirs[robot] == ELECTED
             self._promote(robot, party.issued, elected).take_over(elected, self.command)
 
@@ -169,10 +210,12 @@ class Leadership:
             self._watches[robot] = KeepTheRules(leader, book, beliefs, log)
         if self.counts_radiation:
             self._seekers[robot] = SeekSource(leader, book, self._links.turn, log)
+        beliefs.revision += 1
         return leader
 
     def _stand_down(self, robot: int) -> None:
         del self.leaders[robot]
+        self._beliefs.revision += 1
         self._seekers.pop(robot, None)
         self._watches.pop(robot, None)
         self._beliefs.flag(np.array([robot]), LEADS | ARRIVED | STOPPED, False)

@@ -11,6 +11,7 @@ from shoal.pilot.radio.findings import Finding, finding_of, hull_at, obstacle_of
 from shoal.pilot.radio.messages import Sighting
 from shoal.pilot.radio.outbox import Outbox
 from shoal.pilot.radio.status import LEADS
+from shoal.stages import flag
 from shoal.world.chart import Obstacle
 from shoal.world.percepts import SHIP, Contacts
 
@@ -20,7 +21,7 @@ class LocalMaps:
         """A robot tells of what it found every `repeat` seconds, until its plan allows for it."""
         self._book, self._outbox, self._repeat = book, outbox, repeat
         self.found: list[frozenset[Finding]] = [frozenset()] * len(book.briefing.names)
-        self.changed = False
+        self.changed, self.any_untold = flag(), flag()
         self._untold: dict[int, dict[Finding, float]] = defaultdict(dict)  # when next to tell
         self._hull_told_at: dict[tuple[int, int], float] = {}  # by (robot, hull)
 
@@ -32,6 +33,7 @@ class LocalMaps:
     def sight(self, robot: int, obstacle: Obstacle) -> None:
         finding = finding_of(obstacle)
         self._untold[robot].setdefault(finding, -np.inf)
+        self.any_untold[()] = True
         self.learn([robot], frozenset([finding]))
 
     def learn(self, robots: list[int], findings: frozenset[Finding]) -> None:
@@ -39,7 +41,7 @@ class LocalMaps:
         for robot in robots:
             if not findings <= (found := self.found[robot]):
                 self.found[robot] = larger.get(found) or larger.setdefault(found, found | findings)
-                self.changed = True
+                self.changed[()] = True
 
     def hear(self, robots: list[int], sighting: Sighting, time: float) -> None:
         """What one robot has just told, the others need not."""
@@ -54,7 +56,7 @@ class LocalMaps:
     def tell_of_obstacles(self, beliefs: Beliefs, party: Party) -> None:
         """One that is off the route is told of once, and only on a link with bits to spare."""
         issued, time, routing = party.issued, beliefs.time, self._book.planner.routing
-        for robot in sorted(self._untold.keys() & party.rows.tolist()) if self._untold else ():
+        for robot in sorted(self._untold.keys() & party.rows.tolist()):
             untold, plan = self._untold[robot], issued.plan
             tail = beliefs.following["progress"][robot] - plan.reach
             for finding, due in list(untold.items()):
@@ -67,6 +69,7 @@ class LocalMaps:
                         self._tell(beliefs, robot, Sighting(finding))
             if not untold:
                 del self._untold[robot]
+        self.any_untold[()] = bool(self._untold)
 
     def tell_of_hulls(self, beliefs: Beliefs, party: Party, contacts: Contacts) -> None:
         """A silent robot that lies still is an obstacle, once it is given up or is in the way."""

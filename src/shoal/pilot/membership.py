@@ -83,7 +83,7 @@ class Roll(NamedTuple):
 
 
 @tight_kernel
-def _tally(
+def tally(
     with_leader_at: Floats,
     statuses: Statuses,
     mine: Statuses,
@@ -126,10 +126,10 @@ class RollCall:
     """
 
     def __init__(self, with_leader_at: Floats, timeout: float) -> None:
-        self._with_leader_at, self._timeout = with_leader_at, timeout
+        self.with_leader_at, self._timeout = with_leader_at, timeout
         self._short_at = -np.inf  # when it last heard too few
         self.short_since = np.inf
-        self._tally = bound(_tally, with_leader_at)
+        self._tally = bound(tally, with_leader_at)
 
     def call(
         self,
@@ -150,7 +150,7 @@ class RollCall:
         return roll
 
     def present(self, time: float) -> Flags:
-        return time - self._with_leader_at <= self._timeout
+        return time - self.with_leader_at <= self._timeout
 
     def members(self, statuses: Statuses, belongs: Flags, time: float) -> Flags:
         """Who should hold a slot now."""

@@ -14,6 +14,7 @@ from shoal.pilot.radio.findings import Finding, hull_at, obstacle_of
 from shoal.pilot.radio.messages import Move, Order, Wreck
 from shoal.pilot.radio.outbox import Outbox
 from shoal.pilot.radio.status import STUCK, Statuses, measures
+from shoal.stages import flag
 
 RESENT_AT_ONCE = 4
 _UNDER_WAY = Move.KEEP, Move.REVISE, Move.SHEER  # are taken up without stopping
@@ -45,6 +46,7 @@ class Dispatcher:
         self._unseen: dict[int, tuple[Points, float]] = {}  # places and a radius, yet to be charted
         self.elected = False  # whether its next order begins a new term
         self.announced: tuple[float, float] | None = None  # progress and rate, on a new plan
+        self.announcing = flag()  # whether there are such
         self._weighed = issued.obstacles.union(wreck.finding for wreck in issued.wrecks)
         self._resent, self._resent_at = 0, beliefs.time
 
@@ -61,12 +63,13 @@ class Dispatcher:
     def wrecks(self) -> tuple[Wreck, ...]:
         return tuple(Wreck(k, each) for k in sorted(self.hulls) for each in self.hulls[k])
 
+    @property
+    def has_news(self) -> bool:
+        return self._findings() != self._weighed
+
     def news(self) -> list[Finding]:
         """What has come onto the leader's map, or gone from it, since it last asked."""
-        found = self._maps.found[self.robot]
-        if not found and not self.hulls and not self._weighed:
-            return []
-        findings = found.union(self.issued.obstacles, *self.hulls.values())
+        findings = self._findings()
         changes, self._weighed = findings ^ self._weighed, findings
         return sorted(changes)
 
@@ -103,6 +106,7 @@ class Dispatcher:
         rate = self.announced[1] if self.announced else self._beliefs.following["rate"][robot]
         progress = self.progress if move == Move.KEEP else issued.plan.start
         self.announced = progress, rate * (move in _UNDER_WAY)
+        self.announcing[()] = True
         self.issued, self.issued_at, self._resent_at = issued, time, time
         self.members = self.members if move == Move.KEEP else issued.belongs
         self._last_numbers[robot], self.elected = number, False
@@ -188,6 +192,9 @@ class Dispatcher:
             free = (np.linalg.norm(places[:, None] - members, axis=2) >= room - 1e-9).all(axis=1)
             self.hulls[robot] += tuple(hull_at(each, radius, planar) for each in places[free])
             self._unseen[robot] = places[~free], radius
+
+    def _findings(self) -> frozenset[Finding]:
+        return self._maps.found[self.robot].union(self.issued.obstacles, *self.hulls.values())
 
     def places(self, robots: Indices) -> Points:
         return self._motion(robots)[0]

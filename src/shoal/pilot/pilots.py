@@ -5,13 +5,15 @@ a boat. No row reads another's but through the messages, so both give the same t
 """
 
 from collections import deque
+from collections.abc import Iterable
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Floats, Indices, Points
-from shoal.compiled import bound, tight_kernel
+from shoal.compiled import tight_kernel
 from shoal.formation.guidance import GUIDANCE
 from shoal.formation.guidance.rudder import ByRudder
 from shoal.journal import Journal
@@ -27,6 +29,7 @@ from shoal.pilot.behaviours.keep_right import KeepRight
 from shoal.pilot.behaviours.keep_to_speed import KeepToSpeed
 from shoal.pilot.behaviours.meet_traffic import MeetTraffic
 from shoal.pilot.beliefs import Beliefs, Party
+from shoal.pilot.clock import REVIEW_STEPS, clock_before, tick
 from shoal.pilot.drift import OBSERVER, observe_drift, steer_against, way_asked
 from shoal.pilot.following import (
     FOLLOWING,
@@ -44,7 +47,7 @@ from shoal.pilot.local_map import LocalMaps
 from shoal.pilot.plans import PlanBook
 from shoal.pilot.radio.codec import Codec
 from shoal.pilot.radio.inbox import Inbox
-from shoal.pilot.radio.messages import Mail, Order, Sent
+from shoal.pilot.radio.messages import Mail, Order
 from shoal.pilot.radio.outbox import Outbox
 from shoal.pilot.radio.status import (
     GIVING_WAY,
@@ -62,18 +65,34 @@ from shoal.pilot.self_check import (
     Tolerances,
     judge_self,
     note_who_is_done,
+    stop_in_place,
     try_drives,
 )
 from shoal.pilot.ship_plot import ShipPlot
 from shoal.safety import FILTERS
-from shoal.safety.base import TEAMMATE
+from shoal.safety.base import TEAMMATE, Around
 from shoal.safety.helm import HELM, take_the_helm
 from shoal.safety.rudder import RudderBarrier, yaw_and_speed_by_rudder
 from shoal.safety.turning import yaw_and_speed
+from shoal.stages import (
+    Program,
+    Section,
+    Stage,
+    Swappable,
+    assign,
+    call,
+    copy_rows,
+    due,
+    flag,
+    unless,
+    variable,
+    when,
+)
+from shoal.world.current_sampling import sampling
 from shoal.world.own_state import OwnState, hull_table
-from shoal.world.percepts import Percepts
+from shoal.world.percepts import Contacts, Percepts
+from shoal.world.readings import Readings
 
-REVIEW_STEPS = 5  # decisions are taken this much less often than robots are steered
 UNNOTICED = 7.0  # s for which a vehicle may have been out of reach, before that is known
 
 
@@ -111,6 +130,11 @@ def _compose(
             told[i, column] = rounded(scales[column], told[i, column])
 
 
+@tight_kernel
+def _lacks_room(contacts: Contacts, around: Around) -> bool:
+    return len(contacts.entries) > len(around.teammates)
+
+
 class Pilots:
     def __init__(
         self,
@@ -134,7 +158,7 @@ class Pilots:
         links, blind = links or settings.links, not settings.sensing_range
         deaf = links.overdue + 2 * links.turn if blind and count > 1 else np.inf
         timing = Timing(settings.step, links.timeout(margins.lag), links.overdue, deaf)
-        self._tick = round(time / settings.step) - 1
+        self._clock = clock = clock_before(time, settings.step)
 
         own = OwnState.at_rest(hull_table(briefing.specs, settings.step), book.launch.copy())
         # The papers' own filters are run as published, with none of our behaviours.
@@ -154,10 +178,11 @@ class Pilots:
         self.codec, briefed = Codec(briefing), self._briefed(time)
         views = 1 if shared or len(rows) == 1 else count
         self.inbox = Inbox(self.codec, links, timing.timeout, briefed, views)
-        self.outbox = Outbox(self.codec, links, self._tick + 1)
-        self.sent = Sent(briefed[:0], [])
+        self.outbox = Outbox(self.codec, links, int(clock["tick"]) + 1)
+        self.sent = self.outbox.sent
         self.beliefs = Beliefs(
-            time=time,
+            now=clock["time"],
+            revision=variable(0),
             began=time,
             timing=timing,
             own=own,
@@ -172,16 +197,9 @@ class Pilots:
             behind=np.zeros(count),
             walled_in=np.full(count, np.inf),
         )
-        following, behind = self.beliefs.following, self.beliefs.behind
-        self._read, self._listen = bound(_read, own), bound(listen, self.inbox.heard)
-        self._compose = bound(
-            _compose, own, following, behind, self.codec.scales, briefed, measures(briefed)
-        )
         self._maps = LocalMaps(book, self.outbox, 2 * (links.overdue + REVIEW_STEPS * timing.step))
         self.holdings = Holdings(book, self.inbox, self._maps)
         self.law = LawRunner(book, self.eased, lone=len(rows) == 1 < count)
-        self.parties: list[Party] = []
-        self._form_parties()
 
         go_round = GoRound(book, detours=evasive)
         self._traffic = MeetTraffic(sight or settings.sensing_range, go_round.on_detour)
@@ -201,46 +219,42 @@ class Pilots:
         self.leadership = Leadership(
             book, self.beliefs, self._maps, self.outbox, links, self._guidance.trail, journal
         )
+        self.parties: list[Party] = []
+        self._form_parties()
         if 0 in rows:
             self.leadership.set_out(self.law)
 
         self.velocities, self._forecast = np.zeros((2, count, 3))
         self._observers = np.zeros(count, OBSERVER)
-        self._drift_before = deque([(time, self._observers.copy())], maxlen=2)
-        self._asked = np.zeros((count, 3))
-        self._note_asked = bound(way_asked, own, self._observers, self.filter.safe, self._asked)
+        self._drift_before = deque([self._observers.copy()], maxlen=2)
         self._history = no_history(count, settings.step)
         self._drift = self._observers["used"]
-        self._trials, self._water_moves = (
-            np.zeros(count, TRIAL),
-            briefing.chart.current.strongest > 0,
-        )
+        self._trials = np.zeros(count, TRIAL)
         # A wall that shuts out the whole team is the leader's to deal with, given time to hear.
         patience = 2 * timing.timeout
         self._tolerances = Tolerances(settings.slot_tolerance, settings.rest_speed, patience)
-        self._observe_drift = bound(
-            observe_drift,
-            *(own, self._forecast, self.filter.safe, self._observers),
-            *(self._history, following, margins.preview),
-        )
-        self._steer_against_drift = bound(
-            steer_against, self._observers, self.filter.safe, self.velocities
-        )
-        self._try_drives = bound(try_drives, own)
-        self._note_who_is_done = bound(note_who_is_done, own)
         self._batteries = BatteryWatch(book) if briefing.turns_for_home else None
-        self.finished = False  # whether all have arrived, or given up and come to rest
         self.halted = False  # by the operator
+        self._halted, self._standing_by, self._any_unsteered, self._any_retired = map(
+            flag, [False] * 4
+        )
+        self._steered = Swappable(rows.copy())
+        self._note_drift_at = variable(np.inf if self._helms is None else time + UNNOTICED)
         self._stopping_since = np.full(count, np.inf)
-        self._stopping, self._reviewed_at = rows[:0], time
+        self.may_be_over = clock["finished"], self.leadership.timed_out
+
+    @property
+    def finished(self) -> bool:
+        """Whether all have arrived, or given up and come to rest."""
+        return bool(self._clock["finished"])
 
     @property
     def timed_out(self) -> bool:
-        return self.leadership.timed_out
+        return bool(self.leadership.timed_out)
 
     def keep_only(self, rows: Indices) -> None:
         """The others have failed, and are steered no more."""
-        self.rows = rows
+        self.rows, self._steered.value = rows, rows.copy()
         self.leadership.keep_only(rows)
         self._form_parties()
 
@@ -251,7 +265,7 @@ class Pilots:
 
     def broadcasts(self) -> list[bytes]:
         """`sent`, as the bytes that travel."""
-        statuses, packets = self.sent
+        statuses, packets = self.sent.statuses, self.sent.packets.items
         return [data for _, data in packets] + [*map(self.codec.encode_status, statuses)]
 
     def helm(self, robot: int) -> tuple[float, float]:
@@ -261,25 +275,47 @@ class Pilots:
             return yaw_and_speed_by_rudder(own, robot, safe)
         return yaw_and_speed(own, robot, planes[robot], used[robot], tuple(safe[robot]))
 
-    def step(self, percepts: Percepts, mail: Mail | None = None) -> Points:
-        """The ground velocities to hold until the next step. `sent` is then what to broadcast."""
-        beliefs, timing = self.beliefs, self.beliefs.timing
-        tick = max(round(percepts.time / timing.step), self._tick)
-        review = tick // REVIEW_STEPS > self._tick // REVIEW_STEPS
-        lead = (tick - 2) // REVIEW_STEPS > (self._tick - 2) // REVIEW_STEPS
-        steps, self._tick, beliefs.time = tick - self._tick, tick, tick * timing.step
-        self.finished = False
-        self._take_in(percepts, mail)
-        others = self._believe(percepts, steps)
-        steered = self._excuse_unsteered()
-        if review:
-            self._review(percepts, others)
-        if steps:
-            self._observe_drift(steered, steps * timing.step)
-        self._steer(review)
-        self._speak(percepts, lead)
-        self._steer_against_drift()
+    def step(self, percepts: Percepts, messages: Iterable[bytes] = ()) -> Points:
+        """The ground velocities to hold until the next step. `sent` is then what to broadcast.
+
+        Only here do `halted`, `standing_by`, `unsteered` and `retired` take effect.
+        """
+        readings, mail, program = self._own_loop
+        readings.take(percepts)
+        self.inbox.sort(messages, percepts.time, mail)
+        self._halted[()], self._standing_by[()] = self.halted, bool(self.standing_by)
+        self._any_unsteered[()], self._any_retired[()] = len(self.unsteered), len(self.retired)
+        steered = np.setdiff1d(self.rows, self.unsteered) if len(self.unsteered) else self.rows
+        self._steered.value = steered.copy()
+        program.run()
         return self.velocities
+
+    def stages(self, readings: Readings, mail: Mail) -> Stage:
+        """One step. Each section is built anew once the parties or the leaders have changed."""
+        beliefs, clock, leadership = self.beliefs, self._clock, self.leadership
+        section = partial(Section, revision=beliefs.revision)
+        sensed = readings.position, readings.velocity, readings.yaw, readings.accuracy
+        news = readings.ships.any, readings.obstacles.any, self.sent.packets.any, mail.packets.any
+        return [
+            call(tick, clock, readings.time, beliefs.timing.step),
+            call(_read, beliefs.own, *sensed),
+            self.inbox.filing(self.sent, mail, beliefs.now),
+            when(news, call(self._take_in_news, readings, mail)),
+            section(partial(self._listening, readings)),
+            section(partial(self._piloting, readings)),
+            when(
+                clock["lead"],
+                section(partial(leadership.reviewing, self.law)),
+                section(lambda: [*map(leadership.succeeding, self.parties)]),
+            ),
+            section(self._speaking),
+            call(steer_against, self._observers, self.filter.safe, self.velocities),
+        ]
+
+    @cached_property
+    def _own_loop(self) -> tuple[Readings, Mail, Program]:
+        readings, mail = Readings.blank(len(self.velocities)), Mail(1)
+        return readings, mail, Program(self.stages(readings, mail))
 
     def _briefed(self, time: float) -> Statuses:
         """What each robot takes the others to have said, a step before the start."""
@@ -288,7 +324,10 @@ class Pilots:
         measures(briefed)[:, :3] = book.launch
         briefed["robot"], briefed["plan"] = np.arange(len(briefed)), book.first.number
         briefed["progress"], briefed["throttle"] = book.first.plan.start, 1.0
-        briefed["time"], briefed["arrived"] = self._tick * self.briefing.settings.step, time
+        briefed["time"], briefed["arrived"] = (
+            self._clock["tick"] * self.briefing.settings.step,
+            time,
+        )
         briefed["flags"][0] = LEADS
         return briefed
 
@@ -297,150 +336,207 @@ class Pilots:
         following["progress"] = following["soon"] = first.plan.start
         following["preview"] = self.book.margins.preview
         following["plan"] = following["announced"] = first.number
-        following["synced"] = self._tick * self.briefing.settings.step
+        following["synced"] = self._clock["tick"] * self.briefing.settings.step
         following["word_at"] = following["leader_at"] = following["anyone_at"] = time
         return following
 
-    def _take_in(self, percepts: Percepts, mail: Mail | None) -> None:
+    def _take_in_news(self, readings: Readings, mail: Mail) -> None:
         beliefs, maps = self.beliefs, self._maps
-        self._read(percepts.position, percepts.velocity, percepts.yaw, percepts.accuracy)
-        if len(percepts.ships):
-            beliefs.ships.take_in(percepts.ships)
-        for robot, obstacle in percepts.obstacles:
+        for fixes in readings.ships.take():
+            beliefs.ships.take_in(fixes)
+        for robot, obstacle in readings.obstacles.take():
             maps.sight(robot, obstacle)
-        for (_, _, content), views in self.inbox.receive(self.sent, mail, beliefs.time):
+        if not (self.sent.packets.items or mail.packets.items):
+            return
+        for (_, _, content), views in self.inbox.new_packets(self.sent, mail, beliefs.time):
             if isinstance(content, Order):
                 self.holdings.hear(content, views)
             else:
                 listeners = self.rows[views[beliefs.heard.view_of[self.rows]]].tolist()
                 maps.hear(listeners, content, beliefs.time)
                 self.leadership.hear(listeners, content)
-        timeout = beliefs.timing.timeout
-        lacking = self._listen(self.rows, beliefs.following, beliefs.time, timeout)
-        if (lacking and self.holdings.take_up(beliefs, self.rows)) or maps.changed:
+
+    def _listening(self, readings: Readings) -> Stage:
+        beliefs, timeout = self.beliefs, self.beliefs.timing.timeout
+        lacking = call(listen, beliefs.heard, self.rows, beliefs.following, beliefs.now, timeout)
+        cramped = call(_lacks_room, readings.contacts, beliefs.around)
+        return [
+            when((lacking, self._maps.changed), self._take_up_plans),
+            when(cramped, call(self._make_room, readings.contacts)),
+        ]
+
+    def _take_up_plans(self) -> None:
+        if self.holdings.take_up(self.beliefs, self.rows) or self._maps.changed:
             self._form_parties()
 
     def _form_parties(self) -> None:
         self.parties = self.holdings.parties(self.rows)
         self.filter.new_map(self.rows)
         self.law.connect(self.parties)
+        self.leadership.wake()
+        self.beliefs.revision += 1
 
-    def _believe(self, percepts: Percepts, steps: int) -> int:
-        """Place each robot's slot and surroundings. Returns how much of them is strange."""
-        beliefs, contacts, time = self.beliefs, percepts.contacts, self.beliefs.time
-        if len(contacts.entries) > len(beliefs.around.teammates):
-            room = np.zeros(len(contacts.entries), TEAMMATE)
-            beliefs.around = beliefs.around._replace(teammates=room)
-        heard, own, following = beliefs.heard, beliefs.own, beliefs.following
-        slot, slot_velocity, around = beliefs.slot, beliefs.slot_velocity, beliefs.around
-        timing, strange = beliefs.timing, 0
-        limits, quantum = (self.senses, timing), self.codec.progress_quantum
-        for party in self.parties:
-            rows, issued, solids, call = party.rows, party.issued, party.field.solids, party.kernels
-            belongs, tracks = issued.belongs, issued.tracks(self.eased)
-            call[keep_pace](heard, rows, following, issued.pace.table, timing, time, steps, quantum)
-            call[place_own_slots](tracks, rows, belongs, following, slot, slot_velocity)
-            others = call[surroundings.locate_teammates](
-                contacts, heard, own, rows, following, belongs, solids, limits, time, around
-            )
-            if others:
-                elapsed = steps * timing.step
-                call[surroundings.track_traffic](
-                    contacts, heard, own, rows, belongs, solids, limits, time, elapsed, around
-                )
-            strange += others
-        if beliefs.ships:
-            beliefs.ships.add_tracks(own, self.rows, time, around)
-        return strange
+    def _make_room(self, contacts: Contacts) -> None:
+        room = np.zeros(len(contacts.entries), TEAMMATE)
+        self.beliefs.around = self.beliefs.around._replace(teammates=room)
+        self.beliefs.revision += 1
 
-    def _excuse_unsteered(self) -> Indices:
-        """Returns the rest. What these do is no sign of drift, nor of a jammed drive."""
-        own, observers, kept = self.beliefs.own, self._observers, self._drift_before
-        if self._helms is not None and self.beliefs.time >= kept[-1][0] + UNNOTICED:
-            kept.append((self.beliefs.time, observers.copy()))
-        if not len(rows := self.unsteered):
-            return self.rows
-        for _, newer in (*kept, (0.0, observers)):  # nor what they did before it was noticed
-            newer[rows] = kept[0][1][rows]
+    def _piloting(self, readings: Readings) -> Stage:
+        beliefs, clock, rows, status = self.beliefs, self._clock, self.rows, self.beliefs.status
+        observe = call(
+            observe_drift,
+            *(beliefs.own, self._forecast, self.filter.safe, self._observers),
+            *(self._history, beliefs.following, self.book.margins.preview),
+            *(self._steered, clock["elapsed"]),
+        )
+        counts = status["counts"]
+        return [
+            [self._believing(party, readings) for party in self.parties],
+            beliefs.ships.adding_tracks(beliefs.own, rows, beliefs.now, beliefs.around),
+            when(due(beliefs.now, self._note_drift_at), self._note_drift),
+            when(self._any_unsteered, self._excuse_unsteered),
+            when(clock["review"], self._reviewing(readings)),
+            when(clock["steps"], observe),
+            self._aiming(),
+            self._steering(),
+            [call(np.add, counts, readings.counts, counts)] * self.leadership.counts_radiation,
+            call(
+                _compose,
+                *(beliefs.own, beliefs.following, beliefs.behind, self.codec.scales),
+                *(status, measures(status), rows, beliefs.now, clock["early"]),
+            ),
+        ]
+
+    def _believing(self, party: Party, readings: Readings) -> Stage:
+        """Place each robot's slot and surroundings."""
+        beliefs, clock, rows, issued = self.beliefs, self._clock, party.rows, party.issued
+        heard, following, timing, now = (
+            beliefs.heard,
+            beliefs.following,
+            beliefs.timing,
+            beliefs.now,
+        )
+        pace = issued.pace.table, timing, now, clock["steps"], self.codec.progress_quantum
+        slots = beliefs.slot, beliefs.slot_velocity
+        robots = readings.contacts, heard, beliefs.own, rows
+        scene = issued.belongs, party.field.solids, (self.senses, timing), now
+        return [
+            call(keep_pace, heard, rows, following, *pace),
+            call(
+                place_own_slots, issued.tracks(self.eased), rows, issued.belongs, following, *slots
+            ),
+            when(
+                call(surroundings.locate_teammates, *robots, following, *scene, beliefs.around),
+                call(surroundings.track_traffic, *robots, *scene, clock["elapsed"], beliefs.around),
+                assign(clock["strange"], True),
+            ),
+        ]
+
+    def _note_drift(self) -> None:
+        self._drift_before.append(self._observers.copy())
+        self._note_drift_at[()] = self.beliefs.time + UNNOTICED
+
+    def _excuse_unsteered(self) -> None:
+        """What these do is no sign of drift, nor of a jammed drive."""
+        own, observers, kept, rows = (
+            self.beliefs.own,
+            self._observers,
+            self._drift_before,
+            self.unsteered,
+        )
+        for newer in (*kept, observers):  # nor what they did before it was noticed
+            newer[rows] = kept[0][rows]
         observers["yaw"][rows] = own.yaw[rows]
         self.filter.safe[rows] = own.velocity[rows]
         observers["way"][rows] = way = own.velocity[rows] - own.current[rows]
         surge = way[:, 0] * np.cos(own.yaw[rows]) + way[:, 1] * np.sin(own.yaw[rows])
         observers["braked"][rows] = observers["coasted"][rows] = surge
         self._trials[rows] = np.zeros(1, TRIAL)
-        return np.setdiff1d(self.rows, rows)
 
-    def _review(self, percepts: Percepts, strange: int) -> None:
-        beliefs, own, rows, time = self.beliefs, self.beliefs.own, self.rows, self.beliefs.time
-        if self._water_moves:
-            self.briefing.chart.current.sample(own.position, time, self._forecast)
-            self._forecast[~own.hulls["floats"]] = 0.0
-        elapsed, self._reviewed_at = time - self._reviewed_at, time
-        self._note_asked()
-        self._try_drives(rows, self._asked, self._trials, elapsed)
-        for party in self.parties:
-            issued = party.issued
-            party.kernels[judge_self](
-                *(own, party.rows, issued.plan.choreography, issued.may_settle, self._trials),
-                *(beliefs.walled_in, time, self._tolerances, beliefs.status),
+    def _reviewing(self, readings: Readings) -> Stage:
+        beliefs, clock, rows, maps = self.beliefs, self._clock, self.rows, self._maps
+        own, now, current = beliefs.own, beliefs.now, self.briefing.chart.current
+        asked, stages = np.zeros_like(own.position), list[Stage]()
+        if current.strongest > 0:
+            water, floating = np.zeros_like(asked), np.flatnonzero(own.hulls["floats"])
+            stages += (
+                sampling(current, own.position, now, water),
+                copy_rows(floating, water, self._forecast),
             )
-            self._maps.tell_of_obstacles(beliefs, party)
-            if self._batteries and percepts.energy is not None:
-                self._batteries.review(beliefs, party, percepts.energy, elapsed)
-            if strange:
-                self._maps.tell_of_hulls(beliefs, party, percepts.contacts)
-        if len(self.retired):
-            beliefs.flag(self.retired, STUCK, True)
-        stopping, self.finished = self._note_who_is_done(
-            *(rows, beliefs.status, beliefs.following, self.halted),
-            *(time, self._tolerances, self._stopping_since),
-        )
-        self._stopping = rows[np.isfinite(self._stopping_since[rows])] if stopping else rows[:0]
-
-    def _steer(self, review: bool) -> None:
-        beliefs, aim, parties = self.beliefs, self._aim, self.parties
-        self.law.aim(beliefs, parties, aim.point, aim.velocity)
-        giving_way = self._traffic.active
-        if standing_by := self.standing_by:
-            aim.point[:], aim.velocity[:] = standing_by
-        for behaviour in [] if standing_by else self._before_guidance:
-            for party in parties:
-                if review:
-                    behaviour.review(beliefs, party, aim)
-                behaviour.steer(beliefs, party, aim)
-        if self._traffic.active and not giving_way:
-            robot = np.flatnonzero(beliefs.status["flags"] & (GIVING_WAY | WAIT))[0]
-            self._journal.note(beliefs.time, "give_way", robot=self.briefing.names[robot])
-        if len(stopping := self._stopping):
-            aim.point[stopping], aim.velocity[stopping] = beliefs.own.position[stopping], 0.0
-        wanted = Aim(aim.point, self._guidance.steer(aim.point, aim.velocity, self._course))
-        for party in parties:
-            rows, solids, rules = party.rows, party.field.solids, party.issued.rules
-            self.filter.constrain(rows, beliefs.around, solids, rules)
-            for behaviour in [] if standing_by else self._after_guidance:
-                behaviour.steer(beliefs, party, wanted)
-            self.filter.apply(rows, wanted.velocity, aim.point, beliefs.around, solids, rules)
-            if self._helms is not None:
-                safe, limits = self.filter.safe, self.filter.limits
-                helm = party.kernels[take_the_helm]
-                helm(beliefs.own, rows, limits, rules, aim.velocity, self._helms, safe)
-
-    def _course(self) -> Points:
-        """The virtual leader's velocity, as each robot has it."""
-        following, course = self.beliefs.following, np.zeros(self.velocities.shape)
+        stages.append(call(way_asked, own, self._observers, self.filter.safe, asked))
+        stages.append(call(try_drives, own, rows, asked, self._trials, clock["since_review"]))
         for party in self.parties:
-            route, begin = party.issued.plan.leg.route, party.issued.plan.choreography.begin
-            call = party.kernels[leaders_velocity]
-            call(route.axes, route.step, begin, party.rows, following, course)
-        return course
+            plan = party.issued.plan.choreography, party.issued.may_settle
+            found = self._trials, beliefs.walled_in, now, self._tolerances
+            stages += [
+                call(judge_self, own, party.rows, *plan, *found, beliefs.status),
+                when(maps.any_untold, call(maps.tell_of_obstacles, beliefs, party)),
+                call(self._check_batteries, party, readings) if self._batteries else (),
+                when(clock["strange"], call(maps.tell_of_hulls, beliefs, party, readings.contacts)),
+            ]
+        done = call(
+            note_who_is_done,
+            *(own, rows, beliefs.status, beliefs.following, self._halted),
+            *(now, self._tolerances, self._stopping_since),
+        )
+        return [
+            *stages,
+            when(self._any_retired, lambda: beliefs.flag(self.retired, STUCK, True)),
+            when(done, assign(clock["finished"], True)),
+        ]
 
-    def _speak(self, percepts: Percepts, lead: bool) -> None:
-        """Leaders decide two steps after the rest, once the others' reviews can be heard."""
-        beliefs, status, scales = self.beliefs, self.beliefs.status, self.codec.scales
-        if self.leadership.counts_radiation:
-            status["counts"] += percepts.counts
-        self._compose(self.rows, beliefs.time, beliefs.time - percepts.time)
-        if lead:
-            self.leadership.review(self.parties, self.law)
-        self.leadership.speak(scales)
-        self.sent = self.outbox.collect(status, self.rows, self._tick)
+    def _check_batteries(self, party: Party, readings: Readings) -> None:
+        if self._batteries and readings.energy is not None:
+            elapsed = float(self._clock["since_review"])
+            self._batteries.review(self.beliefs, party, readings.energy, elapsed)
+
+    def _aiming(self) -> Stage:
+        beliefs, aim, review = self.beliefs, self._aim, self._clock["review"]
+        behaviours = [
+            (when(review, each.review(beliefs, party, aim)), each.steer(beliefs, party, aim))
+            for each in self._before_guidance
+            for party in self.parties
+        ]
+        return [
+            self.law.aim(beliefs, self.parties, aim.point, aim.velocity),
+            when(self._standing_by, self._stand_by),
+            unless(self._standing_by, behaviours),
+            when(review, self._traffic.on_giving_way(beliefs, self._log_giving_way)),
+            call(stop_in_place, beliefs.own, self.rows, self._stopping_since, *aim),
+        ]
+
+    def _stand_by(self) -> None:
+        assert self.standing_by
+        self._aim.point[:], self._aim.velocity[:] = self.standing_by
+
+    def _log_giving_way(self) -> None:
+        robot = np.flatnonzero(self.beliefs.status["flags"] & (GIVING_WAY | WAIT))[0]
+        self._journal.note(self.beliefs.time, "give_way", robot=self.briefing.names[robot])
+
+    def _steering(self) -> Stage:
+        beliefs, aim, guidance, safety = self.beliefs, self._aim, self._guidance, self.filter
+        course, stages = np.zeros_like(aim.point), list[Stage]()
+        for party in self.parties if guidance.needs_course else ():
+            route, begin = party.issued.plan.leg.route, party.issued.plan.choreography.begin
+            along = route.axes, route.step, begin
+            stages.append(call(leaders_velocity, *along, party.rows, beliefs.following, course))
+        stages.append(guidance.steer(aim.point, aim.velocity, course))
+        wanted = Aim(aim.point, guidance.wanted)
+        for party in self.parties:
+            rows, solids, rules = party.rows, party.field.solids, party.issued.rules
+            behaviours = [each.steer(beliefs, party, wanted) for each in self._after_guidance]
+            stages += [
+                safety.constrain(rows, beliefs.around, solids, rules),
+                unless(self._standing_by, behaviours),
+                safety.apply(rows, wanted.velocity, aim.point, beliefs.around, solids, rules),
+            ]
+            if self._helms is not None:
+                helm = safety.limits, rules, aim.velocity, self._helms, safety.safe
+                stages.append(call(take_the_helm, beliefs.own, rows, *helm))
+        return stages
+
+    def _speaking(self) -> Stage:
+        return [
+            self.leadership.speaking(self.codec.scales),
+            self.outbox.collecting(self.beliefs.status, self.rows, self._clock["tick"]),
+        ]

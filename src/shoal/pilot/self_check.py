@@ -117,13 +117,13 @@ def note_who_is_done(
     now: float,
     tolerances: Tolerances,
     stopping_since: Floats,
-) -> tuple[bool, bool]:
-    """Returns whether any robot is to stop where it is, and whether all are done."""
-    any_stopping, all_done = False, True
+) -> bool:
+    """Note the robots that are to stop where they are. Returns whether all are done."""
+    all_done = True
     for i in rows:
         flags, word = status[i].flags, following[i].leaders_flags
         if halted or flags & STUCK or word & STOPPED:
-            any_stopping, stopping_since[i] = True, min(stopping_since[i], now)
+            stopping_since[i] = min(stopping_since[i], now)
             late = now > stopping_since[i] + STOPPING_LAGS * own.hulls[i].lag
             all_done &= (
                 late or _speed(own.velocity, own.current, i, 0) < 0.9 * tolerances.rest_speed
@@ -131,4 +131,13 @@ def note_who_is_done(
         else:
             stopping_since[i] = np.inf
             all_done &= bool(flags & SETTLED and word & ARRIVED)
-    return any_stopping, all_done
+    return all_done
+
+
+@tight_kernel
+def stop_in_place(
+    own: OwnState, rows: Indices, stopping_since: Floats, point: Points, velocity: Points
+) -> None:
+    for i in rows:
+        for axis in range(3 if stopping_since[i] < np.inf else 0):
+            point[i, axis], velocity[i, axis] = own.position[i, axis], 0.0

@@ -11,6 +11,7 @@ from shoal.arrays import Indices
 from shoal.compiled import tight_kernel
 from shoal.pilot.surroundings import keep_track
 from shoal.safety.base import Around
+from shoal.stages import Stage, Swappable, Variable, call, flag, when
 from shoal.world.own_state import OwnState
 from shoal.world.percepts import CONTACT
 from shoal.world.ships import ALL, SHIP_FIX, UNDER_WAY, Fixes
@@ -113,7 +114,7 @@ def _add_tracks(
 class ShipPlot:
     def __init__(self, robots: int, passing: float) -> None:
         self._passing = passing
-        self._plot = np.zeros((robots, 0), PLOTTED)
+        self._plot, self.any = Swappable(np.zeros((robots, 0), PLOTTED)), flag()
         self._columns: dict[int, int] = {}
         self._spare = np.zeros(1, CONTACT)
 
@@ -123,19 +124,21 @@ class ShipPlot:
     def take_in(self, fixes: Fixes) -> None:
         known = self._columns
         columns = np.array([known.setdefault(each, len(known)) for each in fixes["ship"].tolist()])
-        if len(known) > self._plot.shape[1]:
-            more = np.zeros((len(self._plot), len(known)), PLOTTED)
+        if len(known) > (plot := self._plot.value).shape[1]:
+            more = np.zeros((len(plot), len(known)), PLOTTED)
             more["time"] = -np.inf
-            self._plot = np.concatenate([self._plot, more], axis=1, dtype=PLOTTED)
-        _plot_all(fixes, columns, self._plot)
+            self._plot.value = np.concatenate([plot, more], axis=1, dtype=PLOTTED).copy()
+            self.any[()] = True
+        _plot_all(fixes, columns, self._plot.value)
 
-    def add_tracks(self, own: OwnState, rows: Indices, time: float, around: Around) -> None:
+    def adding_tracks(self, own: OwnState, rows: Indices, time: Variable, around: Around) -> Stage:
         """The ships that are near, for each robot's own last resorts."""
-        _add_tracks(self._plot, own, rows, time, self._passing, self._spare, around)
+        add = call(_add_tracks, self._plot, own, rows, time, self._passing, self._spare, around)
+        return when(self.any, add)
 
     def ships(self, robot: int, time: float) -> Fixes:
         """Where this robot takes each to be now."""
-        fixes = self._plot[robot]
+        fixes = self._plot.value[robot]
         at_rest = np.hypot(fixes["vx"], fixes["vy"]) < UNDER_WAY
         fixes = fixes[time - fixes["time"] <= np.where(at_rest, REMEMBERED_AT_REST, REMEMBERED)]
         for axis in "xy":

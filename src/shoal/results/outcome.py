@@ -1,23 +1,21 @@
 """What the pilots hold, for the recorder: where each robot belongs, and how the mission ended."""
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Floats, Indices, Points
-from shoal.compiled import bound, tight_kernel
+from shoal.compiled import tight_kernel
 from shoal.formation.slots import Choreography, slot_at
 from shoal.formats.notes import Unchecked
 from shoal.mission.rudder import station_radius, widest_turn
 from shoal.pilot.pilots import Pilots
-from shoal.pilot.plans import KEPT_PLANS
 from shoal.pilot.radio.status import STUCK
-from shoal.planning.team.plan import Plan
 from shoal.planning.team.routing import place_text
 from shoal.results.sample import Ending
+from shoal.stages import Section, Stage, call
 
 
 @tight_kernel
@@ -47,20 +45,19 @@ class Standing:
         self._pilots, self._own = pilots, in_step and not pilots.eased
         self.slots: Points = pilots.beliefs.slot if self._own else pilots.beliefs.slot.copy()
         self.silence: Floats = np.zeros(len(self.slots))  # s since each robot heard a leader
-        following, own_slots = pilots.beliefs.following, pilots.beliefs.slot
-        self._as_held = bound(_as_held, following, own_slots, self.slots, self.silence)
-        self._placer = lru_cache(KEPT_PLANS)(self._new_placer)
+        beliefs = pilots.beliefs
+        self.stages: Stage = [
+            call(_as_held, beliefs.following, beliefs.slot, self.slots, self.silence, beliefs.now),
+            () if self._own else Section(self._placing, beliefs.revision),
+        ]
 
-    def update(self) -> None:
-        pilots = self._pilots
-        self._as_held(pilots.beliefs.time)
-        if not self._own:
-            for robot in pilots.leadership.leaders:
-                self._placer(pilots.holdings.held[robot].plan)(robot)
-
-    def _new_placer(self, plan: Plan) -> Callable[[int], None]:
-        following = self._pilots.beliefs.following
-        return bound(_place_the_led, plan.choreography, plan.members, following, self.slots)
+    def _placing(self) -> Stage:
+        pilots, following = self._pilots, self._pilots.beliefs.following
+        plans = {robot: pilots.holdings.held[robot].plan for robot in pilots.leadership.leaders}
+        return [
+            call(_place_the_led, plan.choreography, plan.members, following, self.slots, robot)
+            for robot, plan in plans.items()
+        ]
 
 
 def share_done(pilots: Pilots) -> float:

@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from shoal.arrays import Flags, Floats, Points
-from shoal.compiled import bound, tight_kernel
+from shoal.arrays import Flags, Floats
 from shoal.formats.notes import unchecked_among
 from shoal.mission.hulls import is_built_in, vehicle_spec
 from shoal.mission.saving import write_mission
@@ -18,35 +17,26 @@ from shoal.results import folder as files
 from shoal.results.batteries import review_batteries
 from shoal.results.judge.coverage import share_covered
 from shoal.results.judge.encounters import score_encounters
-from shoal.results.judge.stretch import BLOCK, Stretch, empty_stretch
+from shoal.results.judge.stretch import BLOCK, empty_stretch
 from shoal.results.judge.verdict import Judge
 from shoal.results.report import render_report
 from shoal.results.run import Run
 from shoal.results.sample import Ending, Sample
+from shoal.results.sampling import CURSOR, Counts, is_full, is_logged, keep_sample, keep_step
 from shoal.results.ship_tracks import during
 from shoal.results.tally import add_up, empty_tally, least_since, slot_rmse
 from shoal.results.trajectory import Trajectory, rows_of
 from shoal.results.waters import review_waters
+from shoal.stages import Program, Stage, Variable, call, procedure, when
 from shoal.world.radiation import dose
 from shoal.world.scenario import Scenario
 from shoal.world.ships import Ship
 
 STRETCH_SAMPLES = 2**17  # robots × steps held at once
 MOST_STEPS = 2048
-ROUNDING = 1e-6  # of a log period
 SUMMARY_PERIOD = 2.0  # s of wall time between the summaries that a killed run would leave
 _ASTRAY = ("push", "lost", "blackout")  # a robot that has to find its team again may cut a corner
 _UNFINISHED = "The run has not ended, or its process was killed; this is what it had recorded."
-
-
-@tight_kernel
-def _keep_step(
-    position: Points, working: Flags, slot: Points, stretch: Stretch, slots: Floats, k: int
-) -> None:
-    for i in range(len(position)):
-        stretch.working[i, k] = working[i]
-        for axis in range(3):
-            stretch.track[i, k, axis], slots[k, i, axis] = position[i, axis], slot[i, axis]
 
 
 class Recorder:
@@ -69,17 +59,19 @@ class Recorder:
         self._closing: tuple[Sample, float] | None = None  # on which arrival is judged
         self._judged_until = math.inf
         self._stretch, self._slots = empty_stretch(robots, steps), np.empty((steps, robots, 3))
-        self._keep_step = bound(
-            _keep_step, sample.position, sample.working, sample.slot, self._stretch, self._slots
-        )
         self._changing, self._logged = np.zeros(steps, bool), np.zeros(steps, bool)
         self._samples = Sample._make(np.empty((steps, *a.shape), a.dtype) for a in sample)
-        self._step, self._steps, self._rows = 1, steps, 0
-        self._t, self._next_log, self._last_logged = 0.0, -math.inf, True
+        # The first step is judged by itself, so that the folder opens from the start.
+        self._cursor, self._steps = np.array((1, 2, 0, 0.0, -math.inf), CURSOR), steps
+        self._last_logged = True
         self._carried = np.full((len(self._judge.gaps), robots), np.inf)  # the least, unlogged
-        self._counts, self._counts_logged = np.zeros(robots), np.zeros(robots)
+        self._counts = Counts(np.zeros(robots), np.zeros(robots))
         route = scenario.mission.route
         self._counting = bool(scenario.chart.sources or route.seek or route.adaptive_sampling)
+        self._keep_sample = call(
+            keep_sample, self._cursor, sample, self._samples, self._counts, self._counting
+        )
+        self._record = procedure(self.stages)
         self._events: list[dict[str, Any]] = []
         self._events_written, self._summary_due = 0, -math.inf
         self._folder = None if folder is None else Path(folder).resolve()
@@ -90,21 +82,28 @@ class Recorder:
                 write_mission(scenario.mission, scenario.settings, Path(folder))
             self._write_progress()
 
+    @property
+    def _step(self) -> int:
+        return int(self._cursor["step"])
+
+    @property
+    def _rows(self) -> int:
+        return int(self._cursor["rows"])
+
+    @property
+    def _t(self) -> float:
+        return float(self._cursor["t"])
+
+    def stages(self, t: Variable) -> Stage:
+        cursor, period = self._cursor, self._scenario.settings.log_period
+        return [
+            call(keep_step, cursor, self._sample, self._stretch, self._slots, self._counts, t),
+            when(call(is_logged, cursor, period, self._logged), self._keep_sample),
+            when(call(is_full, cursor), self._drain),
+        ]
+
     def record(self, t: float) -> None:
-        k, sample, stretch = self._step, self._sample, self._stretch
-        stretch.times[k] = self._t = t
-        self._keep_step(k)
-        if self._counting:
-            self._counts += sample.counts
-        first, self._last_logged = self._next_log == -math.inf, t >= self._next_log
-        if self._last_logged:
-            period = self._scenario.settings.log_period
-            self._next_log = (math.floor(t / period + ROUNDING) + 1 - ROUNDING) * period
-            self._logged[k] = True
-            self._keep_sample()
-        self._step = k + 1
-        if self._step == self._steps or first:  # so that the folder opens from the start
-            self._drain()
+        self._record(float(t))
 
     def event(self, t: float, kind: str, **details: Any) -> None:
         """Note an event. A `push` must come before the sample in which the robot has moved."""
@@ -134,11 +133,11 @@ class Recorder:
         self._closing = sample, t
 
     def finish(self, ending: Ending) -> Run:
-        if self._next_log == -math.inf:
+        if self._cursor["next_log"] == -math.inf:
             self.record(0.0)
         self._drain()
         if not self._last_logged:
-            self._keep_sample()
+            Program(self._keep_sample).run()
             self._append(np.array([self._t]), self._carried[:, None])
         last, t = self._closing or (self._sample, self._t)
         absence = self._judge.absence(last, ending.goal_slots, t)
@@ -183,21 +182,12 @@ class Recorder:
         astray = {event.get("robot") for event in self._events if event["kind"] in _ASTRAY}
         return np.logical_and(working, [name not in astray for name in self._scenario.names])
 
-    def _keep_sample(self) -> None:
-        row = self._rows
-        for kept, values in zip(self._samples, self._sample, strict=True):
-            kept[row] = values
-        if self._counting:
-            self._samples.counts[row] = self._counts - self._counts_logged
-            self._counts_logged[:] = self._counts
-        self._rows = row + 1
-
     def _drain(self) -> None:
         stretch, count, judge = self._stretch, self._step, self._judge
         if count > 1:
             self._events += judge.watch(stretch, count)
             add_up(self._tally, stretch, count, self._slots, self._changing)
-            least = np.empty((len(self._carried), self._rows, len(self._counts)))
+            least = np.empty((len(self._carried), self._rows, len(self._counts.total)))
             for k, gaps in enumerate(judge.gaps):
                 least_since(gaps.least, count, self._logged, self._carried[k], least[k])
             if self._rows:
@@ -209,16 +199,17 @@ class Recorder:
         stretch, count = self._stretch, self._step
         stretch.times[0], stretch.track[:, 0] = self._t, stretch.track[:, count - 1]
         pushed = count < self._steps and stretch.jumped[:, count].copy()  # told, not yet sampled
+        self._last_logged = self._logged[count - 1]
         stretch.jumped[:], self._logged[:] = False, False
         stretch.jumped[:, 1] = pushed
         self._changing[:] = self._changing[-1]
-        self._step = 1
+        self._cursor["step"], self._cursor["full"] = 1, self._steps
 
     def _append(self, times: Floats, least: Floats) -> None:
         samples = Sample._make(kept[: self._rows].copy() for kept in self._samples)
         with files.writing(self._folder or Path()):
             self._trajectory.append(rows_of(self._scenario, times, samples, least))
-        self._rows = 0
+        self._cursor["rows"] = 0
 
     def _write_progress(self) -> None:
         if self._folder is None:
@@ -241,7 +232,7 @@ class Recorder:
             "working": self._sample.working,
         }
         if self._counting:
-            figures["dose_usv"] = dose(self._counts)
+            figures["dose_usv"] = dose(self._counts.total)
         values = zip(*(each.tolist() for each in figures.values()), strict=True)
         robots = [
             {"name": name, "vehicle": spec.model, "radius": spec.radius}

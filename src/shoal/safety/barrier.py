@@ -15,6 +15,7 @@ from shoal.compiled import bound, inlined_kernel, tight_kernel
 from shoal.safety.base import Around, Rules, SafetyFilter, from_track
 from shoal.safety.planes import Limits, Planes, add_plane, nearest_allowed
 from shoal.safety.turning import while_turning
+from shoal.stages import Stage, call
 from shoal.world.distance import SECTORS, Solids, nearest, surroundings
 from shoal.world.own_state import OwnState
 
@@ -184,8 +185,8 @@ class Barrier(SafetyFilter):
     def new_map(self, rows: Indices) -> None:
         self._scans["free"][rows] = 0.0
 
-    def constrain(self, rows: Indices, around: Around, solids: Solids, rules: Rules) -> None:
-        self._find_limits(rows, around, solids, rules)
+    def constrain(self, rows: Indices, around: Around, solids: Solids, rules: Rules) -> Stage:
+        return call(self._find_limits, rows, around, solids, rules)
 
     def apply(
         self,
@@ -195,5 +196,5 @@ class Barrier(SafetyFilter):
         around: Around,
         solids: Solids,
         rules: Rules,
-    ) -> None:
-        self._keep_within_limits(rows, wanted)
+    ) -> Stage:
+        return call(self._keep_within_limits, rows, wanted)

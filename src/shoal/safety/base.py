@@ -10,6 +10,7 @@ from shoal.arrays import Indices, Points, Vector
 from shoal.compiled import tight_kernel
 from shoal.mission.keys.safety import Safety
 from shoal.safety.planes import MAX_PLANES, PLANE, Limits
+from shoal.stages import Stage, copy_rows
 from shoal.world.distance import Solids
 from shoal.world.own_state import OwnState
 
@@ -67,7 +68,7 @@ def from_track(track: Any, at: Vector, later: float) -> Vector:
 
 
 class SafetyFilter:
-    """Each call acts on the robots `rows`, which share a map and rules."""
+    """Its stages act on the robots `rows`, which share a map and rules."""
 
     def __init__(self, own: OwnState) -> None:
         self.own, count = own, len(own.hulls)
@@ -84,8 +85,9 @@ class SafetyFilter:
     def new_map(self, rows: Indices) -> None:
         """These robots' solids have changed."""
 
-    def constrain(self, rows: Indices, around: Around, solids: Solids, rules: Rules) -> None:
+    def constrain(self, rows: Indices, around: Around, solids: Solids, rules: Rules) -> Stage:
         """Fill `limits`."""
+        return ()
 
     def apply(
         self,
@@ -95,6 +97,6 @@ class SafetyFilter:
         around: Around,
         solids: Solids,
         rules: Rules,
-    ) -> None:
+    ) -> Stage:
         """Fill `safe` with ground velocities as near to the wanted ones as may be."""
-        self.safe[rows] = wanted[rows]
+        return copy_rows(rows, wanted, self.safe)

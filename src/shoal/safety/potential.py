@@ -13,6 +13,7 @@ from shoal.arrays import Indices, Points
 from shoal.compiled import tight_kernel
 from shoal.mission.keys.safety import FieldGains, Safety
 from shoal.safety.base import Around, Rules, SafetyFilter, from_track
+from shoal.stages import Stage, call, copy_rows
 from shoal.world.distance import Solids, nearest
 from shoal.world.own_state import OwnState
 
@@ -133,12 +134,14 @@ class PotentialField(SafetyFilter):
         around: Around,
         solids: Solids,
         rules: Rules,
-    ) -> None:
-        np.copyto(self._last_target, self.own.position, where=np.isnan(self._last_target))
-        self.safe[rows] = wanted[rows]
-        field = self._field._replace(target=target)
-        _filter(self.own, rows, around, solids, rules, field, self.safe)
-        self._last_target[rows] = target[rows]
+    ) -> Stage:
+        last, field = self._last_target, self._field._replace(target=target)
+        return [
+            lambda: np.copyto(last, self.own.position, where=np.isnan(last)),
+            copy_rows(rows, wanted, self.safe),
+            call(_filter, self.own, rows, around, solids, rules, field, self.safe),
+            copy_rows(rows, target, last),
+        ]
 
 
 class ClassicPotentialField(PotentialField):

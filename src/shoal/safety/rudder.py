@@ -38,6 +38,7 @@ from shoal.safety.way_out import (
     sail,
     setting_out,
 )
+from shoal.stages import Stage, call
 from shoal.world.distance import Solids
 from shoal.world.own_state import OwnState
 
@@ -246,6 +247,9 @@ class RudderBarrier(Barrier):
         around: Around,
         solids: Solids,
         rules: Rules,
-    ) -> None:
-        super().apply(rows, wanted, target, around, solids, rules)
-        _project(self.own, rows, around, solids, rules, self.limits, self._helms, wanted, self.safe)
+    ) -> Stage:
+        scene = self.own, rows, around, solids, rules
+        return [
+            super().apply(rows, wanted, target, around, solids, rules),
+            call(_project, *scene, self.limits, self._helms, wanted, self.safe),
+        ]

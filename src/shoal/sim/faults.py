@@ -6,22 +6,29 @@ import numpy as np
 import shapely
 
 from shoal.arrays import Flags, Floats, Points
-from shoal.compiled import bound, tight_kernel
+from shoal.compiled import tight_kernel
 from shoal.journal import Journal
 from shoal.mission.keys.events import Event
 from shoal.sim.navigation import Navigator
+from shoal.stages import Stage, Swappable, Variable, call, due, flag, variable, when
 from shoal.vehicles.base import Motion
 from shoal.world.field import DistanceField
 from shoal.world.scenario import Scenario
 
 
 @tight_kernel
-def _first_flat(energy: Floats, charge: Floats, dead: Flags) -> int:
-    """The first living robot that has drawn all its charge; -1 if none has."""
+def _any_flat(energy: Floats, charge: Floats, dead: Flags) -> bool:
+    """Whether a living robot has drawn all its charge."""
+    found = False
     for i in range(len(energy)):
-        if energy[i] >= charge[i] and not dead[i]:
-            return i
-    return -1
+        found |= energy[i] >= charge[i] and not dead[i]
+    return found
+
+
+@tight_kernel
+def _switch_radios(dead: Flags, dark_until: Floats, time: float, on_air: Flags) -> None:
+    for i in range(len(dead)):
+        on_air[i] = not dead[i] and dark_until[i] <= time
 
 
 class Faults:
@@ -37,19 +44,21 @@ class Faults:
         self._pushed: set[int] = set()
         count = len(scenario.names)
         self.dead = np.zeros(count, dtype=bool)  # a jammed robot has no power, but is not dead
-        self.living, self.on_air = np.arange(count), np.ones(count, dtype=bool)
-        self._dark_until, self._dark = np.zeros(count), False
-        charge = 3600 * np.array([spec.battery_wh or np.inf for spec in scenario.specs])  # J
-        self._first_flat = bound(_first_flat, motion.energy, charge, self.dead)
+        self.living, self.deaths = Swappable(np.arange(count)), variable(0)
+        self.on_air, self._dark_until = np.ones(count, dtype=bool), np.zeros(count)
+        self._charge = 3600 * np.array([spec.battery_wh or np.inf for spec in scenario.specs])  # J
+        self._next_at, self._wrecked = variable(-np.inf), flag()
 
-    def inflict(self, time: float) -> None:
-        while self._pending and self._pending[0].at <= time + 1e-9:
-            self._inflict(self._pending.pop(0), time)
-        while (row := self._first_flat()) >= 0:
-            self._inflict(Event.model_construct(at=time, fail=self._scenario.names[row]), time)
-        if self._dark:
-            self.on_air = ~self.dead & (self._dark_until <= time)
-            self._dark = bool(self._dark_until.max() > time)
+    def inflicting(self, time: Variable) -> Stage:
+        flat = call(_any_flat, self._motion.energy, self._charge, self.dead)
+        stages: list[Stage] = [when((due(time, self._next_at), flat), call(self._catch_up, time))]
+        if any(event.blackout for event in self._scenario.mission.events):
+            stages.append(call(_switch_radios, self.dead, self._dark_until, time, self.on_air))
+        return stages
+
+    def holding_wrecks(self, current: Points) -> Stage:
+        """The current does not carry a failed robot that stops, and none drifts over land."""
+        return when(self._wrecked, call(self._hold_wrecks, current))
 
     def disabled(self, row: int) -> bool:
         """Whether a fault has jammed this robot, or pushed it where no water leads to the goal."""
@@ -64,10 +73,14 @@ class Faults:
         own, goal = shapely.distance(waters, ends[:, None]).argmin(axis=1)
         return bool(own != goal)
 
-    def hold_wrecks(self, current: Points) -> None:
-        """The current does not carry a failed robot that stops, and none drifts over land."""
-        if not (self._afloat or self._aground):
-            return
+    def _catch_up(self, time: float) -> None:
+        while self._pending and self._pending[0].at <= time + 1e-9:
+            self._inflict(self._pending.pop(0), time)
+        self._next_at[()] = self._pending[0].at - 1e-6 if self._pending else np.inf
+        for row in np.flatnonzero((self._motion.energy >= self._charge) & ~self.dead):
+            self._inflict(Event.model_construct(at=time, fail=self._scenario.names[row]), time)
+
+    def _hold_wrecks(self, current: Points) -> None:
         position, velocity = self._motion.position, self._motion.velocity
         for row in self._anchored:
             current[row] = 0.0
@@ -88,14 +101,14 @@ class Faults:
     def _cut_power(self, row: int, anchored: bool) -> None:
         self._afloat += [row] * bool(self._motion.powered[row])
         self._anchored += [row] * anchored
-        self._motion.powered[row] = False
+        self._motion.powered[row], self._wrecked[()] = False, True
 
     def _inflict(self, event: Event, time: float) -> None:
         names = self._scenario.names
         if event.fail is not None and not self.dead[row := names.index(event.fail)]:
             self._cut_power(row, anchored=event.then == "stop")
             self.dead[row], self.on_air[row] = True, False
-            self.living = np.flatnonzero(~self.dead)
+            self.living.value, self.deaths[()] = np.flatnonzero(~self.dead), self.dead.sum()
             self._journal.note(time, "failure", robot=event.fail)
         if event.jam is not None and self._motion.powered[row := names.index(event.jam)]:
             self._cut_power(row, anchored=True)
@@ -112,5 +125,4 @@ class Faults:
             robot, duration = event.blackout.robot, event.blackout.duration
             rows = slice(None) if robot is None else names.index(robot)
             self._dark_until[rows] = np.maximum(self._dark_until[rows], time + duration)
-            self._dark = True
             self._journal.note(time, "blackout", robot=robot, duration=duration)

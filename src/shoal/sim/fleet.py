@@ -1,13 +1,13 @@
 """The true hulls, with their navigation systems and the weather and faults that they meet."""
 
 import math
-from collections import deque
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from shoal.arrays import Floats, Points
-from shoal.compiled import bound
+from shoal.compiled import tight_kernel
 from shoal.journal import Journal
 from shoal.mission.hulls import VehicleSpec
 from shoal.mission.keys.world import Actual
@@ -15,9 +15,26 @@ from shoal.sim.faults import Faults
 from shoal.sim.instruments import SlowErrors, misread
 from shoal.sim.navigation import Navigator
 from shoal.sim.weather import TrueWeather
+from shoal.stages import Program, Stage, Variable, call, procedure
 from shoal.vehicles import build_vehicles
 from shoal.vehicles.base import Motion
 from shoal.world.scenario import Scenario
+
+CLOCK = np.dtype([("steps", "i8"), ("time", "f8")])
+
+
+@tight_kernel
+def _tick(clock: Any, step: float) -> None:
+    clock.steps += 1
+    clock.time = clock.steps * step
+
+
+@tight_kernel
+def _delay(on_the_way: Floats, steps: int, command: Points, late: Points) -> None:
+    oldest = on_the_way[steps % len(on_the_way)]
+    for i in range(len(command)):
+        for axis in range(3):
+            late[i, axis], oldest[i, axis] = oldest[i, axis], command[i, axis]
 
 
 class SimulatedFleet:
@@ -42,46 +59,51 @@ class SimulatedFleet:
         self.accuracy = navigator.accuracy if navigator else np.zeros(count)
         sensing = scenario.mission.sensing
         self._errors = SlowErrors(scenario) if sensing.gnss or sensing.compass_deg else None
+        self._clock = np.zeros((), CLOCK)
+        self.now: Variable = self._clock["time"]
+        self._reading = [self.faults.inflicting(self.now)]
         if self._errors:
             self.position, self.yaw = self.position.copy(), self.yaw.copy()
             poses = (read.position, read.yaw), (self.position, self.yaw)
-            self._misread = bound(misread, self._errors.fix, self._errors.compass, *poses)
+            self._reading.append(call(misread, self._errors.fix, self._errors.compass, *poses))
         self._weather = TrueWeather(scenario, motion)
         self._compass = self._errors.compass if self._errors else np.zeros(count)
-        self._on_the_way = deque([0 * motion.velocity] * round(actual.latency / self._step))
-        self.time, self._steps = 0.0, 0
-        self._take_readings()
+        self._on_the_way = np.zeros((round(actual.latency / self._step), count, 3))
+        self._command = procedure(self.stages)
+        Program(self._reading).run()
+
+    @property
+    def time(self) -> float:
+        return float(self.now)
 
     def command(self, velocities: Points) -> None:
+        self._command(np.asarray(velocities, float))
+
+    def stages(self, velocities: Points) -> Stage:
         """Hold these ground velocities for one step.
 
         An autopilot steers through the water, allowing for the forecast current. A model takes
         a ground velocity, so it is given the one that results.
         """
-        motion, weather, errors = self.motion, self._weather, self._errors
-        velocities = np.asarray(velocities, float)
-        if self._on_the_way:
-            self._on_the_way.append(velocities.copy())
-            velocities = self._on_the_way.popleft()
+        weather, errors, stages = self._weather, self._errors, list[Stage]()
+        if len(self._on_the_way):
+            given, velocities = velocities, np.zeros_like(velocities)
+            stages.append(call(_delay, self._on_the_way, self._clock["steps"], given, velocities))
         if not weather.steady:
-            weather.update(self.time, velocities)
+            stages.append(weather.stirring(self.now, velocities))
         if errors:
-            errors.wander()
+            stages.append(errors.wandering)
         if errors or not weather.as_forecast:
-            velocities = weather.made_good(velocities, self._compass)
-        self.faults.hold_wrecks(weather.drift)
-        for vehicle in self._vehicles:
-            vehicle.step(velocities, weather.drift, self._step)
-        if self.navigator:
-            self.navigator.update(motion, self._step)
-        self._steps += 1
-        self.time = self._steps * self._step
-        self._take_readings()
-
-    def _take_readings(self) -> None:
-        self.faults.inflict(self.time)
-        if self._errors:
-            self._misread()
+            stages.append(weather.making_good(velocities, self._compass))
+            velocities = weather.made
+        return [
+            *stages,
+            self.faults.holding_wrecks(weather.drift),
+            [call(each.step, velocities, weather.drift, self._step) for each in self._vehicles],
+            self.navigator.stages(self.motion, self._step) if self.navigator else (),
+            call(_tick, self._clock, self._step),
+            self._reading,
+        ]
 
 
 def _as_built(spec: VehicleSpec, actual: Actual) -> VehicleSpec:

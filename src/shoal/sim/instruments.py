@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from shoal.arrays import Floats, Points
-from shoal.compiled import bound, tight_kernel
+from shoal.compiled import tight_kernel
 from shoal.mission.weather import GNSS_SHARED, GNSS_TIME
-from shoal.sim.noise import normal_draws
+from shoal.sim.noise import NormalDraws
+from shoal.stages import Program, Stage, call
 from shoal.world.scenario import Scenario
 
 Pose = tuple[Points, Floats]  # positions and yaws
@@ -35,12 +36,12 @@ class SlowErrors:
     def __init__(self, scenario: Scenario) -> None:
         count = len(scenario.names)
         self.fix: Points = np.zeros((count, 3))  # m; a depth gauge has none of it
-        self._draws = normal_draws(scenario.random("gnss"), count + 1, 2)
-        self._kept = math.exp(-scenario.settings.step / GNSS_TIME)
-        self._wander = bound(_wander, self.fix, scenario.settings.weather.fix)
-        self._wander(0.0, next(self._draws))
+        noise, size = (
+            NormalDraws(scenario.random("gnss"), count + 1, 2),
+            scenario.settings.weather.fix,
+        )
+        Program(noise.dealing, call(_wander, self.fix, size, 0.0, noise.draws)).run()
+        kept = math.exp(-scenario.settings.step / GNSS_TIME)
+        self.wandering: Stage = noise.dealing, call(_wander, self.fix, size, kept, noise.draws)
         spread = math.radians(scenario.mission.sensing.compass_deg)
         self.compass: Floats = spread * scenario.random("compass").standard_normal(count)
-
-    def wander(self) -> None:
-        self._wander(self._kept, next(self._draws))

@@ -7,15 +7,16 @@ independent of the filter's, and no robot grows sure by hearing its own opinion 
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import cKDTree
 
 from shoal.arrays import Flags, Floats, Indices, Points, Vector
-from shoal.compiled import bound, tight_kernel
+from shoal.compiled import tight_kernel
 from shoal.mission.keys.sensing import Sensing
+from shoal.stages import Stage, call, due, unless, variable, when
 from shoal.vehicles.base import Motion
 
 NEIGHBOURS = 3
@@ -26,6 +27,7 @@ SMOOTHING = 1.0  # s over which the errors of the velocity and the yaw last
 MEAN_DROPOUT = 5.0  # s
 FIXES_AT_LAUNCH = 100  # averaged while the robot waits
 DRAWS = 2**15  # robots × steps drawn at once
+CLOCK = np.dtype([("step", "i8"), ("since_choice", "f8")])  # into the draws, and in seconds
 
 
 class Sensors(NamedTuple):
@@ -135,6 +137,19 @@ def _update(
         filters.accuracy[i] = math.sqrt(max(p[i, 0, 0], p[i, 1, 1], p[i, 2, 2], 0.0))
 
 
+@tight_kernel
+def _read_out(errors: Floats, truth: Motion, velocity: Points, yaw: Floats) -> None:
+    for i in range(len(yaw)):
+        yaw[i] = truth.yaw[i] + errors[i, 3]
+        for a in range(3):
+            velocity[i, a] = truth.velocity[i, a] + errors[i, a]
+
+
+@tight_kernel
+def _tick(clock: Any, steps_drawn: int, dt: float) -> None:
+    clock.step, clock.since_choice = (clock.step + 1) % steps_drawn, clock.since_choice + dt
+
+
 class Navigator:
     """`position`, `velocity`, `yaw` and `accuracy` (1σ on the worst axis) are updated in place.
 
@@ -172,33 +187,35 @@ class Navigator:
         )
         steps = max(DRAWS // count, 1)
         self._noise = Noise(*np.empty((4, steps, count, 3)), np.empty((steps, count)))  # type: ignore[call-arg]
-        self._step, self._since_choice = 0, math.inf
-        self._update = bound(_update, self._filters, self._sensors, self._noise)
-        self._velocity_error, self._yaw_error = (
-            self._filters.errors[:, :3],
-            self._filters.errors[:, 3],
-        )
+        self._clock = np.array((0, math.inf), CLOCK)
 
-    def update(self, truth: Motion, dt: float) -> None:
+    def stages(self, truth: Motion, dt: float) -> Stage:
         """Sense and filter, after the team has moved for `dt`. Failed robots give no range."""
-        noise = self._noise
-        if self._step == 0:
-            for stream, draws in zip(self._streams, noise[:-1], strict=False):
-                stream.standard_normal(out=draws)
-            self._streams[-1].random(out=noise.dropout)
-        if self._since_choice >= NEIGHBOUR_PERIOD:
-            tree = cKDTree(truth.position, leafsize=10)
-            ranks = range(2, NEIGHBOURS + 2)  # the nearest is the robot itself
-            self._filters.neighbours[:] = tree.query(truth.position, ranks)[1]
-            self._since_choice = 0.0
-        self._update(self._step, truth.position, truth.velocity, truth.powered, dt)
-        np.add(truth.velocity, self._velocity_error, out=self.velocity)
-        np.add(truth.yaw, self._yaw_error, out=self.yaw)
-        self._step = (self._step + 1) % len(noise.fix)
-        self._since_choice += dt
+        filters, noise, clock = self._filters, self._noise, self._clock
+        motion = truth.position, truth.velocity, truth.powered
+        return [
+            unless(clock["step"], self._draw),
+            when(
+                due(clock["since_choice"], variable(NEIGHBOUR_PERIOD)),
+                call(self._choose_neighbours, truth.position),
+            ),
+            call(_update, filters, self._sensors, noise, clock["step"], *motion, dt),
+            call(_read_out, filters.errors, truth, self.velocity, self.yaw),
+            call(_tick, clock, len(noise.fix), dt),
+        ]
 
     def shift(self, row: int, by: ArrayLike) -> None:
         """A push, which the robot's odometry feels at once."""
         offset = np.append(np.asarray(by, dtype=float), 0.0)[:3]
         self.position[row] += offset
         self._filters.last_truth[row] += offset
+
+    def _draw(self) -> None:
+        for stream, draws in zip(self._streams, self._noise[:-1], strict=False):
+            stream.standard_normal(out=draws)
+        self._streams[-1].random(out=self._noise.dropout)
+
+    def _choose_neighbours(self, position: Points) -> None:
+        ranks = range(2, NEIGHBOURS + 2)  # the nearest is the robot itself
+        self._filters.neighbours[:] = cKDTree(position, leafsize=10).query(position, ranks)[1]
+        self._clock["since_choice"] = 0.0

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shoal.arrays import Flags, Floats, Points
+from shoal.arrays import Flags, Floats, Indices, Points
 from shoal.checks import prepare
 from shoal.errors import InputError
 from shoal.formation.shapes import first_shape
@@ -29,6 +29,7 @@ from shoal.sim.fleet import SimulatedFleet
 from shoal.sim.launch import launch
 from shoal.sim.network import Network
 from shoal.sim.world import TrueWorld
+from shoal.stages import Program, Stage, call, changed, when
 from shoal.world.field import DistanceField
 from shoal.world.scenario import Scenario
 from shoal.world.sighting import land_of
@@ -43,13 +44,13 @@ def simulate(
 
     `progress` is called now and then with the share that is done. The log streams to `folder`.
     """
-    simulation, steps = Simulation(mission, folder=folder), 0
-    with _on_ctrl_c() as interrupted:
-        while not simulation.done and not interrupted.is_set():
-            simulation.step()
-            steps += 1
-            if progress and steps % PROGRESS_STEPS == 0:
-                progress(simulation._share_done)
+    simulation = Simulation(mission, folder=folder)
+    if rehearsal := simulation.rehearsal:
+        with _on_ctrl_c(rehearsal.pause) as interrupted:
+            while not simulation.done and not interrupted.is_set():
+                simulation.done = rehearsal.step(PROGRESS_STEPS)
+                if progress and not simulation.done:
+                    progress(share_done(rehearsal.pilots))
     return simulation.result()
 
 
@@ -86,10 +87,6 @@ class Simulation:
             assert self.rehearsal
             self._run, self.done = self.rehearsal.finish(self.done), True
         return self._run
-
-    @property
-    def _share_done(self) -> float:
-        return share_done(self.rehearsal.pilots) if self.rehearsal else 0.0
 
     @property
     def time(self) -> float:
@@ -160,26 +157,51 @@ class Rehearsal:
         if times and not book.first.plan.length:
             last = max(times) + pilots.beliefs.timing.timeout + 2 * step
             self._watched_until = min(last, scenario.mission.time.limit or np.inf)
-
-    def step(self) -> bool:
-        self.world.fleet.command(self.pilots.velocities)
-        return self.observe()
+        world, faults = self.world, fleet.faults
+        self._observing: Stage = [
+            when(changed(faults.deaths, 0), call(pilots.keep_only, faults.living)),
+            world.observing(),
+            pilots.stages(world.readings, network.mail),
+            world.broadcasting(pilots.sent),
+            self.standing.stages,
+            call(self._gather_counts, self._sources, faults.living) if self._sources else (),
+        ]
+        self._step = Program(
+            fleet.stages(pilots.velocities),
+            self._observing,
+            self._recorder.stages(fleet.now),
+            when(pilots.may_be_over, self._pause_if_over),
+        )
 
     def observe(self) -> bool:
-        """Let the pilots see the world and answer. Returns whether the run is over."""
-        world, pilots = self.world, self.pilots
-        living = world.fleet.faults.living
-        if len(living) < len(pilots.rows):
-            pilots.keep_only(living)
-        percepts, mail = world.observe()
-        pilots.step(percepts, mail)
-        world.broadcast(pilots.sent)
-        self.standing.update()
-        self._recorder.record(percepts.time)
-        if self._sources and len(awake := living[world.awake[living]]):
-            step = self._scenario.settings.step
-            self._sources.add(percepts.position[awake], percepts.counts[awake], step)
-        return pilots.timed_out or (pilots.finished and percepts.time >= self._watched_until)
+        """Let the pilots take their first look, and answer. Returns whether the run is over."""
+        Program(self._observing).run()
+        self._recorder.record(self.world.fleet.time)
+        return self._is_over()
+
+    def step(self, steps: int = 1) -> bool:
+        """Up to so many. Returns whether the run is over."""
+        self._step.run(steps)
+        return self._is_over()
+
+    def pause(self) -> None:
+        """Let `step` return after the one that is under way."""
+        self._step.stop()
+
+    def _is_over(self) -> bool:
+        pilots = self.pilots
+        return pilots.timed_out or (
+            pilots.finished and self.world.fleet.time >= self._watched_until
+        )
+
+    def _pause_if_over(self) -> None:
+        if self._is_over():
+            self.pause()
+
+    def _gather_counts(self, sources: SourceEstimator, living: Indices) -> None:
+        readings, step = self.world.readings, self._scenario.settings.step
+        if len(awake := living[self.world.awake[living]]):
+            sources.add(readings.position[awake], readings.counts[awake], step)
 
     def finish(self, over: bool) -> Run:
         fleet, scenario = self.world.fleet, self._scenario
@@ -244,13 +266,18 @@ def _never_started(
 
 
 @contextmanager
-def _on_ctrl_c() -> Iterator[threading.Event]:
+def _on_ctrl_c(pause: Callable[[], None]) -> Iterator[threading.Event]:
     """The loop then ends between two steps, so that the log is whole."""
     interrupted = threading.Event()
     if threading.current_thread() is not threading.main_thread():
         yield interrupted
         return
-    before = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+
+    def interrupt(*_: object) -> None:
+        interrupted.set()
+        pause()
+
+    before = signal.signal(signal.SIGINT, interrupt)
     try:
         yield interrupted
     finally:

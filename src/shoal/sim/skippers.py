@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from shoal.arrays import Floats, Indices, Points
+from shoal.stages import variable
 from shoal.world.scenario import Scenario
 from shoal.world.shipping import FOR_EVER, TURNING_LENGTHS, sailed
 from shoal.world.ships import Ship
@@ -20,15 +21,16 @@ class Skippers:
     def __init__(self, scenario: Scenario) -> None:
         self.ships = list(scenario.chart.ships)
         self._obeying = [k for k, ship in enumerate(self.ships) if ship.obeys]
-        self._passing, self._next_look = scenario.settings.passing, 0.0
+        self._passing = scenario.settings.passing
+        self.next_look = variable(0.0 if self._obeying else np.inf)
         self._period = 5 * scenario.settings.step
         self._busy_until = dict.fromkeys(self._obeying, 0.0)
 
     def steer(self, time: float, position: Points, velocity: Points, rows: Indices) -> list[int]:
         """For the true motion of these robots. Returns the ships that have changed their track."""
-        if not self._obeying or time < self._next_look or not len(rows):
+        if time < self.next_look.item() or not len(rows):
             return []
-        self._next_look, changed = time + self._period, []
+        self.next_look[()], changed = time + self._period, []
         places, way = position[rows, :2] @ (1, 1j), complex(*velocity[rows, :2].mean(axis=0))
         width = float(np.abs(places - places.mean()).max())
         for k in (k for k in self._obeying if time >= self._busy_until[k]):

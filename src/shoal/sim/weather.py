@@ -11,9 +11,11 @@ from shoal.compiled import bound, tight_kernel
 from shoal.mission.hulls import VehicleSpec
 from shoal.mission.keys.world import Waves, Wind
 from shoal.mission.weather import GUST_TIME, LINEAR_DRAG, wave_number, windage
-from shoal.sim.noise import normal_draws
+from shoal.sim.noise import NormalDraws
+from shoal.stages import Program, Stage, Variable, call, copy, variable
 from shoal.vehicles.base import Motion
 from shoal.world.chart import UniformCurrent
+from shoal.world.current_sampling import sampling
 from shoal.world.scenario import Scenario
 
 BEAM_DRAG = 4.0  # times a boat's drag ahead; a round hull has the same each way
@@ -151,8 +153,9 @@ class TrueWeather:
         self._error = np.array([*actual.current_error, 0.0][:3]) if actual.current_error else None
         wind = actual.wind or world.wind or Wind(speed=0)
         east, north = _toward(wind.from_deg)
-        self._draws = normal_draws(scenario.random("gusts"), len(specs))
-        kept, gusts = math.exp(-scenario.settings.step / GUST_TIME), next(self._draws).copy()
+        self._noise = NormalDraws(scenario.random("gusts"), len(specs))
+        Program(self._noise.dealing).run()
+        kept, gusts = math.exp(-scenario.settings.step / GUST_TIME), self._noise.draws.copy()
         air = Air(wind.speed, (float(east), float(north)), wind.gust, kept, gusts)
         sea = sea_of(actual.waves or world.waves, scenario.random("waves"))
         hulls = np.array([_exposure(spec) for spec in specs], EXPOSURE)
@@ -162,29 +165,27 @@ class TrueWeather:
         self._uniform = {type(self._current), type(self._forecast)} == {UniformCurrent}
         self.steady = self.as_forecast and self._uniform
         self._position, self._water = motion.position, Water(*np.zeros((3, len(specs), 3)))
-        self.drift, self._made = self._water.drift, np.zeros((len(specs), 3))
+        self.drift, self.made = self._water.drift, np.zeros((len(specs), 3))
         self._stir = bound(_stir, motion, hulls, air, sea, self._water)
-        self._make_good = bound(_make_good, hulls, self._water, self._made)
-        self._sample_currents(0.0)
-        self.update(0.0, motion.velocity)
+        self._make_good = bound(_make_good, hulls, self._water, self.made)
+        start = variable(0.0)
+        Program(self._sampling(start), self.stirring(start, motion.velocity)).run()
 
-    def update(self, time: float, command: Points) -> None:
+    def stirring(self, time: Variable, command: Points) -> Stage:
         """`drift` becomes all that truly moves each hull: the current, its leeway and the waves."""
-        if not self._uniform:
-            self._sample_currents(time)
-        if self._stirred:
-            self._stir(time, command, next(self._draws))
-        else:
-            self.drift[...] = self._water.flow
+        currents = () if self._uniform else self._sampling(time)
+        if not self._stirred:
+            return currents, copy(self._water.flow, self.drift)
+        return currents, self._noise.dealing, call(self._stir, time, command, self._noise.draws)
 
-    def made_good(self, command: Points, compass: Floats) -> Points:
-        """The ground velocities that come of these commands, with these errors of the compass."""
-        self._make_good(command, compass)
-        return self._made
+    def making_good(self, command: Points, compass: Floats) -> Stage:
+        """`made` becomes the ground velocities that come of these commands and compass errors."""
+        return call(self._make_good, command, compass)
 
-    def _sample_currents(self, time: float) -> None:
+    def _sampling(self, time: Variable) -> Stage:
         told, flow, _ = self._water
-        self._forecast.sample(self._position, time, told)
-        self._current.sample(self._position, time, flow)
-        if self._error is not None:
-            flow += self._error
+        return [
+            sampling(self._forecast, self._position, time, told),
+            sampling(self._current, self._position, time, flow),
+            () if self._error is None else call(np.add, flow, self._error, flow),
+        ]

@@ -2,19 +2,27 @@
 
 import numpy as np
 
-from shoal.arrays import Floats, Points
+from shoal.arrays import Floats, Indices, Points
+from shoal.compiled import tight_kernel
 from shoal.journal import Journal
-from shoal.pilot.radio.messages import Mail, Sent
+from shoal.pilot.radio.messages import Sent
 from shoal.sim.detectors import Detectors
 from shoal.sim.fleet import SimulatedFleet
 from shoal.sim.network import Network
 from shoal.sim.skippers import Skippers
+from shoal.stages import Stage, call, due, when
 from shoal.world.lookout import Lookout
-from shoal.world.percepts import Percepts
 from shoal.world.radiation import count_rates
+from shoal.world.readings import Readings
 from shoal.world.scenario import Scenario
 from shoal.world.sensors import Sensors
-from shoal.world.ships import NO_FIXES
+
+
+@tight_kernel
+def _subtract(read: Points, true: Points, error: Points) -> None:
+    for i in range(len(read)):
+        for axis in range(3):
+            error[i, axis] = read[i, axis] - true[i, axis]
 
 
 class TrueWorld:
@@ -28,7 +36,7 @@ class TrueWorld:
     ) -> None:
         """`listed` is as for `Sensors`."""
         self._scenario, self.network = scenario, network
-        self.fleet = SimulatedFleet(scenario, *poses, journal)
+        self.fleet = fleet = SimulatedFleet(scenario, *poses, journal)
         self._sensors = Sensors(scenario, journal, listed)
         self.skippers = Skippers(scenario)
         self._lookout = Lookout(scenario, self.skippers.ships) if scenario.chart.ships else None
@@ -40,39 +48,48 @@ class TrueWorld:
             Detectors(detector, may_sleep, len(self.counts), step) if detector else None
         )
         self.awake = np.ones(len(self.counts), dtype=bool)  # whose detector took this step's counts
-
-    def observe(self) -> tuple[Percepts, Mail | None]:
-        fleet, sensors, chart = self.fleet, self._sensors, self._scenario.chart
-        time, motion, faults = fleet.time, fleet.motion, fleet.faults
-        position = motion.position
-        if chart.sources or self.detectors:
-            count_rates(chart, position, self.counts)
-            self.counts[:] = self._radiation.poisson(self.counts * self._scenario.settings.step)
-        if self.detectors:
-            self.awake = self.detectors.count(self.counts, ~faults.dead, motion.energy)
-        if fleet.position is not position:
-            np.subtract(fleet.position, position, out=self._error)
-        contacts = sensors.contacts(time, position, motion.velocity, self._error, faults.dead)
-        sighted = sensors.obstacles(time, position, faults.living)
-        percepts = Percepts(
-            time,
-            fleet.position,
-            fleet.velocity,
-            fleet.yaw,
-            fleet.accuracy,
-            self.counts,
-            contacts,
-            sighted,
-            NO_FIXES,
-            motion.energy,
+        self.readings = Readings(
+            *(fleet.now, fleet.position, fleet.velocity, fleet.yaw, fleet.accuracy),
+            *(self.counts, self._sensors.found, fleet.motion.energy),
         )
-        if self._lookout:
-            living = faults.living
-            for ship in self.skippers.steer(time, position, motion.velocity, living):
-                self._lookout.changed_course(ship)
-            percepts.ships = self._lookout.fixes(time, position, self._error, living)
-        return percepts, self.network.deliver(time)
 
-    def broadcast(self, sent: Sent) -> None:
+    def observing(self) -> Stage:
+        """Bring `readings` and the network's mail up to date."""
+        fleet, sensors, stages = self.fleet, self._sensors, list[Stage]()
+        now, position, faults = fleet.now, fleet.motion.position, fleet.faults
+        if self._scenario.chart.sources or self.detectors:
+            stages.append(self._count_radiation)
+        if fleet.position is not position:
+            stages.append(call(_subtract, fleet.position, position, self._error))
+        stages.append(
+            sensors.stages(now, position, fleet.motion.velocity, self._error, faults.dead)
+        )
+        team = now, position, faults.living
+        if sensors.uncharted.possible:
+            stages.append(when(call(sensors.uncharted.look, *team), call(self._sight, *team)))
+        if self._lookout:
+            either = due(now, self.skippers.next_look), due(now, self._lookout.next_scan)
+            stages.append(when(either, call(self._watch_ships, self._lookout, *team)))
+        return [*stages, self.network.delivering(now)]
+
+    def broadcasting(self, sent: Sent) -> Stage:
         fleet = self.fleet
-        self.network.carry(sent, fleet.time, fleet.motion.position, fleet.faults.on_air)
+        return self.network.carrying(sent, fleet.now, fleet.motion.position, fleet.faults.on_air)
+
+    def _count_radiation(self) -> None:
+        motion = self.fleet.motion
+        count_rates(self._scenario.chart, motion.position, self.counts)
+        self.counts[:] = self._radiation.poisson(self.counts * self._scenario.settings.step)
+        if self.detectors:
+            self.awake = self.detectors.count(self.counts, ~self.fleet.faults.dead, motion.energy)
+
+    def _sight(self, time: float, position: Points, living: Indices) -> None:
+        self.readings.obstacles.add(*self._sensors.uncharted.sighted(time, position, living))
+
+    def _watch_ships(
+        self, lookout: Lookout, time: float, position: Points, living: Indices
+    ) -> None:
+        for ship in self.skippers.steer(time, position, self.fleet.motion.velocity, living):
+            lookout.changed_course(ship)
+        if len(fixes := lookout.fixes(time, position, self._error, living)):
+            self.readings.ships.add(fixes)

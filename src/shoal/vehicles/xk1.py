@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shoal.arrays import Floats, Indices, Points
-from shoal.compiled import tight_kernel
+from shoal.compiled import bound, tight_kernel
 from shoal.mission.hulls import MODELS, VehicleSpec
 from shoal.vehicles.base import Motion
 from shoal.vehicles.kinematics import clamp, lag_response, limited, norm, substeps, wrap
@@ -64,7 +64,13 @@ def rates(sphere: Sphere, ahead: float, left: float, lean: float, h: float) -> t
 
 @tight_kernel
 def _step(
-    motion: Motion, rows: Indices, sphere: Sphere, drive: Drive, command: Points, dt: float
+    motion: Motion,
+    rows: Indices,
+    sphere: Sphere,
+    drive: Drive,
+    command: Points,
+    current: Points,
+    dt: float,
 ) -> None:
     count, h = substeps(dt, max(0.25 * sphere.radius / sphere.max_speed, dt / MOST_SUBSTEPS))
     for k, i in enumerate(rows):
@@ -101,9 +107,8 @@ class Xk1:
     """It rolls on the ground, so no current moves it."""
 
     def __init__(self, spec: VehicleSpec, rows: Indices, motion: Motion) -> None:
-        self._motion, self._rows = motion, rows
         scale, model = scale_of(spec), MODELS["xk1"]
-        self._sphere = Sphere(
+        sphere = Sphere(
             radius=float(spec.radius),
             max_speed=float(spec.max_speed),
             acceleration=model.thrust / model.mass * scale.speed / scale.time,
@@ -113,6 +118,4 @@ class Xk1:
             idle_power=IDLE_POWER * scale.energy / scale.time,
         )
         self.drive = Drive(motion.velocity[rows, :2].copy(), np.zeros(len(rows)))
-
-    def step(self, command: Points, current: Points, dt: float) -> None:
-        _step(self._motion, self._rows, self._sphere, self.drive, command, dt)
+        self.step = bound(_step, motion, rows, sphere, self.drive)

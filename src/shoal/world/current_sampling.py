@@ -1,7 +1,12 @@
-"""The compiled look-up of a gridded current."""
+"""The compiled look-up of a current."""
+
+import numpy as np
 
 from shoal.arrays import Floats, Points
 from shoal.compiled import tight_kernel
+from shoal.stages import Stage, Variable, call, copy
+from shoal.world.chart import Current, UniformCurrent
+from shoal.world.currents import GriddedCurrent
 
 
 @tight_kernel
@@ -42,3 +47,12 @@ def interpolate(
                         early = velocity[before, level, row + up, column + across, axis]
                         late = velocity[after, level, row + up, column + across, axis]
                         out[i, axis] += weight * (early + later * (late - early))
+
+
+def sampling(current: Current, position: Points, time: Variable, out: Points) -> Stage:
+    """The stage that does `current.sample`."""
+    if isinstance(current, UniformCurrent):
+        return copy(np.full_like(out, current.velocity), out)
+    if isinstance(current, GriddedCurrent):
+        return call(interpolate, *current.grid, position, time, out)
+    return call(current.sample, position, time, out)

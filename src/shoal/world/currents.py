@@ -37,6 +37,10 @@ class GriddedCurrent:
     def strongest(self) -> float:
         return float(np.hypot(self.velocity[..., 0], self.velocity[..., 1]).max())
 
+    @property
+    def grid(self) -> tuple[tuple[float, float], float, tuple[Floats, Floats], Floats]:
+        return self.corner, self.cell, (self.times, self.depths), self.velocity
+
     @cached_property
     def _interpolate(self) -> Callable[..., None]:
         from shoal.world.current_sampling import interpolate  # `shoal check` does without Numba
@@ -44,8 +48,7 @@ class GriddedCurrent:
         return interpolate
 
     def sample(self, position: Points, time: float, out: Points) -> None:
-        axes = self.times, self.depths
-        self._interpolate(self.corner, self.cell, axes, self.velocity, position, float(time), out)
+        self._interpolate(*self.grid, position, float(time), out)
 
     def covers(self, x: Floats, y: Floats) -> Flags:
         nodes = np.rint([(y - self.corner[1]) / self.cell, (x - self.corner[0]) / self.cell])

@@ -7,6 +7,7 @@ import numpy as np
 
 from shoal.arrays import Flags, Floats, Indices, Points
 from shoal.compiled import bound, tight_kernel
+from shoal.stages import variable
 from shoal.world.distance import behind_land
 from shoal.world.scenario import Scenario
 from shoal.world.ships import ALL, NO_FIXES, SHIP_FIX, UNDER_WAY, Fixes, Ship
@@ -52,7 +53,7 @@ class Lookout:
     def __init__(self, scenario: Scenario, ships: Sequence[Ship]) -> None:
         self._ships, self._range = ships, scenario.settings.sensing_range
         self._period = SCAN_STEPS * scenario.settings.step * (1 - 1e-6)
-        self._land, self._next_scan = land_of(scenario.chart).solids, 0.0
+        self._land, self.next_scan = land_of(scenario.chart).solids, variable(0.0)
         self._fixes = np.zeros(len(ships), SHIP_FIX)
         for name in ("length", "beam", "restricted"):
             self._fixes[name] = [getattr(ship, name) for ship in ships]
@@ -69,9 +70,9 @@ class Lookout:
 
     def fixes(self, time: float, position: Points, error: Points, rows: Indices) -> Fixes:
         """A sensor measures from its own robot, so its fix shares that robot's `error`."""
-        if time < self._next_scan:
+        if time < self.next_scan.item():
             return NO_FIXES
-        self._next_scan, fixes = time + self._period, self._fixes
+        self.next_scan[()], fixes = time + self._period, self._fixes
         for k in (self._until <= time).nonzero()[0].tolist():
             self._until[k], self._legs[k] = _leg_at(self._ships[k].knots, time)
         found = [fixes[self._due] if self._move(time) else NO_FIXES]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from shoal.arrays import Flags, Indices, Points
-from shoal.compiled import tight_kernel
+from shoal.compiled import bound, tight_kernel
 
 SMALL_TEAM = 16  # up to here, everybody is a neighbour
 SKIN = 0.25  # of the reach: listed beyond it, so that a list lasts while the team keeps its shape
@@ -31,31 +31,25 @@ def _greatest_shift(now: Points, then: Points) -> float:
     return float(greatest**0.5)
 
 
+@tight_kernel
+def _outdated(then: Points, silent_then: Flags, slack: float, now: Points, silent: Flags) -> bool:
+    for i in range(len(silent)):
+        if silent[i] != silent_then[i]:
+            return True
+    return _greatest_shift(now, then) > slack
+
+
 class NeighbourList:
-    def __init__(self, reach: float) -> None:
-        self._reach, self._silent = reach, 0
-        self._neighbours: Neighbours | None = None
+    def __init__(self, reach: float, robots: int) -> None:
+        self._reach = reach if robots > SMALL_TEAM else np.inf
+        self.lasts = self._reach == np.inf  # whether the first list serves for good
+        self._listed_at, self._silent = np.zeros((robots, 3)), np.zeros(robots, dtype=bool)
+        self.outdated = bound(_outdated, self._listed_at, self._silent, SKIN * self._reach / 2)
 
-    def current(self, position: Points, silent: Flags) -> Neighbours:
-        """At least every pair that is within reach now, and every pair with a silent robot."""
-        if len(position) <= SMALL_TEAM:
-            if self._neighbours:
-                return self._neighbours
-            self._reach = np.inf
-        if self._neighbours is None or (
-            self._reach < np.inf
-            and (
-                _greatest_shift(position, self._listed_at) > SKIN * self._reach / 2
-                or np.count_nonzero(silent) != self._silent
-            )
-        ):
-            self._neighbours = self._rebuilt(position, silent)
-        return self._neighbours
-
-    def _rebuilt(self, position: Points, silent: Flags) -> Neighbours:
-        self._listed_at: Points = position.copy()
+    def listed(self, position: Points, silent: Flags) -> Neighbours:
+        """Until `outdated`, at least every pair within reach, and every one with a silent robot."""
+        self._listed_at[:], self._silent[:] = position, silent
         count, quiet = len(position), np.flatnonzero(silent)
-        self._silent = len(quiet)
         tree = KDTree(self._listed_at, balanced_tree=False, compact_nodes=False)
         a, b = tree.query_pairs((1 + SKIN) * self._reach, output_type="ndarray").T
         with_silent = (count * np.arange(count)[:, None] + quiet).ravel()

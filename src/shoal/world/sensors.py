@@ -1,19 +1,20 @@
 """What each robot's sensors find in the true world: teammates, ships and uncharted obstacles."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from shoal.arrays import Flags, Floats, Indices, Points
 from shoal.compiled import bound, tight_kernel
 from shoal.journal import Journal
+from shoal.stages import Program, Stage, Swappable, Variable, call, copy, procedure, when
 from shoal.world.chart import Chart, Obstacle
 from shoal.world.distance import Solids, behind_land, none_within
 from shoal.world.neighbours import NeighbourList, Neighbours
 from shoal.world.percepts import CONTACT, SHIP, Contacts
+from shoal.world.readings import no_contacts
 from shoal.world.scenario import Scenario
 from shoal.world.sighting import Uncharted, land_of
 
@@ -89,18 +90,31 @@ def _list_contacts(
 
 @tight_kernel
 def _view_of_ship(
-    land: Solids, position: Points, ship: Floats, radius: float, reach: float, in_view: Flags
+    land: Solids,
+    position: Points,
+    ship: Floats,
+    radius: float,
+    reach: float,
+    in_view: Flags,
+    k: int,
 ) -> None:
-    """A ship shows if its middle or either of its sides does."""
+    """Ship k shows if its middle or either of its sides does."""
     for i in range(len(in_view)):
         here = position[i, 0], position[i, 1], position[i, 2]
         x, y = ship[0] - here[0], ship[1] - here[1]
         distance = math.hypot(x, y) + 1e-12
-        in_view[i] = False
+        in_view[i, k] = False
         for side in range(-1, 2 if distance - radius <= reach else -1):
             aside = side * radius / distance
             point = ship[0] - aside * y, ship[1] + aside * x, ship[2]
-            in_view[i] = in_view[i] or not behind_land(land, here, point)
+            in_view[i, k] = in_view[i, k] or not behind_land(land, here, point)
+
+
+@tight_kernel
+def _sail(launched: Points, velocity: Points, position: Points, time: float) -> None:
+    for k in range(len(launched)):
+        for axis in range(3):
+            position[k, axis] = launched[k, axis] + time * velocity[k, axis]
 
 
 class Sensors:
@@ -114,7 +128,7 @@ class Sensors:
         reach = scenario.settings.sensing_range or -np.inf
         self._reach = Reach(np.inf if telemetry else float(reach), float(reach), float(listed))
         self._land = land_of(None if telemetry else chart).solids
-        self._uncharted = Uncharted(scenario, journal)
+        self.uncharted = Uncharted(scenario, journal)
         self.ships = ships = Ships(chart)
         self._bodies = Bodies(
             np.zeros((count + len(ships.radius), 3)),
@@ -123,32 +137,54 @@ class Sensors:
             np.append(np.zeros(count), ships.half_height),
         )
         self._in_view = np.ones((count, len(ships.radius)), dtype=bool, order="C")
-        self._neighbours = NeighbourList(listed)
-        self._contacts = Contacts(np.zeros(count + 1, dtype=np.int64), np.zeros(0, CONTACT))
-        self._list = bound(_list_contacts, self._bodies, self._in_view, self._land, self._reach)
-        self._view_of_ship = bound(_view_of_ship)
+        self._neighbours = NeighbourList(listed, count)
+        self._near = Swappable(Neighbours(*np.zeros((2, 0), dtype=np.int64)))
+        self.found = no_contacts(count)
+        self._scan = procedure(self.stages)
+
+    def stages(
+        self, time: Variable, position: Points, velocity: Points, error: Points, silent: Flags
+    ) -> Stage:
+        """Fill `found`."""
+        bodies, ships, in_view, reach = self._bodies, self.ships, self._in_view, self._reach
+        stages: list[Stage] = []
+        if len(ships.radius):
+            stages += [
+                call(ships.move_to, time),
+                copy(ships.position, bodies.position[len(position) :]),
+            ]
+        for k, land in ships.land.items():
+            ship = ships.position[k], ships.radius[k]
+            stages.append(call(_view_of_ship, land, position, *ship, reach.ships, in_view, k))
+        self._list_neighbours(position, silent)
+        if not self._neighbours.lasts:
+            outdated = call(self._neighbours.outdated, position, silent)
+            stages.append(when(outdated, call(self._list_neighbours, position, silent)))
+        scene = bodies, in_view, self._land, reach, self._near
+        return [
+            *stages,
+            call(_list_contacts, *scene, self.found, position, velocity, error, silent),
+        ]
 
     def contacts(
         self, time: float, position: Points, velocity: Points, error: Points, silent: Flags
     ) -> Contacts:
-        bodies, ships, count = self._bodies, self.ships, len(position)
-        if len(ships.radius):
-            ships.move_to(time)
-            bodies.position[count:] = ships.position
-            for k, land in ships.land.items():
-                view = self._in_view[:, k]
-                self._view_of_ship(
-                    land, position, ships.position[k], ships.radius[k], self._reach.ships, view
-                )
-        near = self._neighbours.current(position, silent)
-        if (most := len(near.others) + self._in_view.size) > len(self._contacts.entries):
-            entries: NDArray[Any] = np.zeros(most, CONTACT)
-            self._contacts = self._contacts._replace(entries=entries)
-        self._list(near, self._contacts, position, velocity, error, silent)
-        return self._contacts
+        self._scan(float(time), position, velocity, error, silent)
+        return self.found.value
 
     def obstacles(self, time: float, position: Points, rows: Indices) -> list[tuple[int, Obstacle]]:
-        return self._uncharted.sighted(time, position, rows)
+        uncharted, sighted = self.uncharted, list[tuple[int, Obstacle]]()
+        if uncharted.possible:
+            look = call(uncharted.look, time, position, rows)
+            Program(
+                when(look, lambda: sighted.extend(uncharted.sighted(time, position, rows)))
+            ).run()
+        return sighted
+
+    def _list_neighbours(self, position: Points, silent: Flags) -> None:
+        self._near.value = near = self._neighbours.listed(position, silent)
+        if (most := len(near.others) + self._in_view.size) > len(self.found.value.entries):
+            self.found.value = self.found.value._replace(entries=np.zeros(most, CONTACT))
 
 
 class Ships:
@@ -164,12 +200,10 @@ class Ships:
         self.velocity = np.array([each.velocity for each in ships], dtype=float).reshape(-1, 3)
         self.radius = np.array([each.radius for each in ships], dtype=float)
         self.half_height = np.array([(each.top - each.bottom) / 2 for each in ships], dtype=float)
+        self.move_to = bound(_sail, self._launched, self.velocity, self.position)
         self.land: dict[int, Solids] = {}  # that may hide each
         for k, (start, velocity) in enumerate(zip(self._launched, self.velocity, strict=True)):
             track = shapely.LineString([start[:2], (start + 1e6 * velocity)[:2]])
             solids = land_of(chart, track.buffer(self.radius[k])).solids
             if len(solids.pieces):
                 self.land[k] = solids
-
-    def move_to(self, time: float) -> None:
-        np.add(self._launched, time * self.velocity, out=self.position)

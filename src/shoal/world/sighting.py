@@ -50,6 +50,24 @@ def _any_near(bounds: Floats, seen: Flags, reach: float, position: Points, rows:
     return False
 
 
+@tight_kernel
+def _look(
+    bounds: Floats,
+    seen: Flags,
+    reach: float,
+    next_look: Floats,
+    period: float,
+    time: float,
+    position: Points,
+    rows: Indices,
+) -> bool:
+    """Whether it is time to look, and something new may be in range."""
+    if time < next_look[0]:
+        return False
+    next_look[0] = time + period
+    return seen.size > FEW_PAIRS or _any_near(bounds, seen, reach, position, rows)
+
+
 class Uncharted:
     """An obstacle is made out whole once any part of it is in range and in view."""
 
@@ -67,19 +85,14 @@ class Uncharted:
         )
         self._seen = np.zeros((len(self._names), len(hidden)), dtype=bool)
         bounds = shapely.bounds(self._tree.geometries) + np.outer(self._radius, [-1, -1, 1, 1])
-        self._any_near = bound(_any_near, bounds, self._seen, self._reach)
+        self.possible = bool(hidden and self._reach)  # whether anything can ever be sighted
+        period = 0.03 * self._reach / max(spec.max_speed for spec in set(scenario.specs))
+        self.look = bound(_look, bounds, self._seen, self._reach, np.zeros(1), period)
         self._outlines: dict[int, Floats] = {}
-        self._next_look = 0.0 if hidden and self._reach else np.inf
-        self._period = 0.03 * self._reach / max(spec.max_speed for spec in set(scenario.specs))
         self._land = land_of(chart).solids if hidden else None
 
     def sighted(self, time: float, position: Points, rows: Indices) -> list[tuple[int, Obstacle]]:
-        """Each (robot, obstacle) that is newly sighted."""
-        if time < self._next_look:
-            return []
-        self._next_look = time + self._period
-        if self._seen.size <= FEW_PAIRS and not self._any_near(position, rows):
-            return []
+        """Each (robot, obstacle) that is newly sighted. Ask when `look` says so."""
         points = shapely.points(position[rows, :2])
         at, k = self._tree.query(points, "dwithin", self._reach + self._radius.max())
         unseen = ~self._seen[rows[at], k]

@@ -1,7 +1,6 @@
 """What every kind of guidance shares."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,12 +8,14 @@ import numpy as np
 from shoal.arrays import Points, Vector
 from shoal.compiled import tight_kernel
 from shoal.mission.defaults import Settings
+from shoal.stages import Stage
 from shoal.world.own_state import OwnState
 
 
 class Guidance(ABC):
     trail = 0.0  # m by which a robot that is doing well follows its slot at cruising speed
     looks_ahead = False  # whether it knows the route, and so can ease a rigid shape's swings
+    needs_course = False
 
     def __init__(self, own: OwnState, settings: Settings) -> None:
         self.own = own
@@ -22,8 +23,8 @@ class Guidance(ABC):
         self.wanted = np.zeros_like(own.position)
 
     @abstractmethod
-    def steer(self, target: Points, velocity: Points, course: Callable[[], Points]) -> Points:
-        """The wanted ground velocities. `course()` is the virtual leader's, as each has it."""
+    def steer(self, target: Points, velocity: Points, course: Points) -> Stage:
+        """Fill `wanted`. `course` is the virtual leader's velocity if `needs_course`, or 0."""
 
 
 @tight_kernel

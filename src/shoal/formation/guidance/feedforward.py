@@ -1,12 +1,11 @@
 """Shoal's guidance: move with the slot, and close what error remains."""
 
 import math
-from collections.abc import Callable
 
 from shoal.arrays import Points
-from shoal.compiled import bound, tight_kernel
+from shoal.compiled import tight_kernel
 from shoal.formation.guidance.base import Guidance, attainable
-from shoal.mission.defaults import Settings
+from shoal.stages import Stage, call
 from shoal.world.own_state import OwnState
 
 GAIN = 0.35  # times 1 / lag, which damps the loop at ζ = 0.85
@@ -40,10 +39,5 @@ class Feedforward(Guidance):
 
     looks_ahead = True
 
-    def __init__(self, own: OwnState, settings: Settings) -> None:
-        super().__init__(own, settings)
-        self._feed_forward = bound(_steer, own, self.dead_band, self.wanted)
-
-    def steer(self, target: Points, velocity: Points, course: Callable[[], Points]) -> Points:
-        self._feed_forward(target, velocity)
-        return self.wanted
+    def steer(self, target: Points, velocity: Points, course: Points) -> Stage:
+        return call(_steer, self.own, self.dead_band, self.wanted, target, velocity)

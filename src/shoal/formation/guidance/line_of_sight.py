@@ -1,16 +1,16 @@
 """Line-of-sight and isosceles-triangle guidance. Kim et al. 2021, eqs 12 to 20."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Points
-from shoal.compiled import bound, tight_kernel
+from shoal.compiled import tight_kernel
 from shoal.formation.guidance.base import Guidance, attainable
 from shoal.mission.defaults import Settings
+from shoal.stages import Stage, call
 from shoal.world.own_state import OwnState
 
 # Eq. 15's k_p, times 1 / lag: critical damping. The distance of eq. 16 is never negative, so an
@@ -69,16 +69,12 @@ class LineOfSight(Guidance):
         pids["kp"], pids["ki"], pids["kd"] = gains.kp or 0.0, gains.ki, gains.kd
         pids["step"], pids["last"] = settings.step, np.nan
         self.trail = settings.speed / (gains.kp or GAIN / float(own.hulls["lag"].max()))
-        self._no_course, self._by_sight = np.zeros_like(own.position), bound(_steer, own)
 
-    def steer(self, target: Points, velocity: Points, course: Callable[[], Points]) -> Points:
-        self._by_sight(target, self._no_course, self.dead_band, self._pids, self.wanted)
-        return self.wanted
+    def steer(self, target: Points, velocity: Points, course: Points) -> Stage:
+        return call(_steer, self.own, target, course, self.dead_band, self._pids, self.wanted)
 
 
 class Isosceles(LineOfSight):
     """As LOS, but a robot whose cell is behind it cuts forward instead of going back."""
 
-    def steer(self, target: Points, velocity: Points, course: Callable[[], Points]) -> Points:
-        self._by_sight(target, course(), self.dead_band, self._pids, self.wanted)
-        return self.wanted
+    needs_course = True

@@ -6,7 +6,6 @@ Points of the plane are complex.
 
 import cmath
 import math
-from collections.abc import Callable
 from typing import Any
 
 from shoal.arrays import Points
@@ -14,6 +13,7 @@ from shoal.compiled import tight_kernel
 from shoal.formation.guidance.feedforward import GAIN, Feedforward
 from shoal.mission.defaults import Settings
 from shoal.mission.rudder import STEERAGE_WAY
+from shoal.stages import Stage, call
 from shoal.world.own_state import OwnState
 
 LOOK_AHEAD = 0.7  # turning radii: the line is then joined with half of the helm to spare
@@ -111,11 +111,12 @@ def _steer(
 class ByRudder(Feedforward):
     """Robots in the same team that can pivot are guided as ever."""
 
+    needs_course = True
+
     def __init__(self, own: OwnState, settings: Settings) -> None:
         super().__init__(own, settings)
         self._limits = settings.slot_tolerance, settings.pivot_tolerance, settings.speed
 
-    def steer(self, target: Points, velocity: Points, course: Callable[[], Points]) -> Points:
-        wanted = super().steer(target, velocity, course)
-        _steer(self.own, target, velocity, course(), self._limits, wanted)
-        return wanted
+    def steer(self, target: Points, velocity: Points, course: Points) -> Stage:
+        by_rudder = call(_steer, self.own, target, velocity, course, self._limits, self.wanted)
+        return super().steer(target, velocity, course), by_rudder

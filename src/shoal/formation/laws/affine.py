@@ -2,18 +2,28 @@
 
 import numpy as np
 
-from shoal.arrays import Points
+from shoal.arrays import Indices, Points
+from shoal.compiled import tight_kernel
 from shoal.errors import InputError
 from shoal.formation.affine_graph import AffineGraph, affine_graph
-from shoal.formation.laws.base import Law, Lineup, States
-from shoal.formation.laws.coupling import shifted
+from shoal.formation.laws.base import Lineup, States
+from shoal.formation.laws.coupling import shifting
+from shoal.formation.laws.staged import StagedLaw
 from shoal.formation.stress import follower_weights
 from shoal.formation.topology import Edges, no_edges
+from shoal.stages import Call, call, copy, copy_rows
 
 MOST_OVERSHOOT = 0.8  # the share of an error in velocity that may come back with the other sign
 
 
-class Affine(Law):
+@tight_kernel
+def _relax(rows: Indices, own: Points, share: float, total: Points) -> None:
+    for i in rows:
+        for axis in range(3):
+            total[i, axis] = own[i, axis] + share * (total[i, axis] - own[i, axis])
+
+
+class Affine(StagedLaw):
     """Leaders track their slots; a follower tracks Σ (ω_ij / γ_i) p_j over its neighbours.
 
     On the mission's own graph, in a frame that does not bend, that is all a follower has. Otherwise
@@ -51,18 +61,21 @@ class Affine(Law):
             lineup.members[listeners], lineup.members[speakers], graph.weights[listeners, speakers]
         )
 
-    def aim(self, own: States, heard: States, edges: Edges) -> tuple[Points, Points]:
-        return (
-            self._sum(edges, own.position, own.slot, heard.position, heard.slot),
-            self._sum(edges, own.velocity, own.slot_velocity, heard.velocity, heard.slot_velocity),
-        )
+    def stages(
+        self, own: States, heard: States, edges: Edges, point: Points, velocity: Points
+    ) -> list[Call]:
+        places = own.position, own.slot, heard.position, heard.slot
+        velocities = own.velocity, own.slot_velocity, heard.velocity, heard.slot_velocity
+        return [*self._sum(edges, *places, point), *self._sum(edges, *velocities, velocity)]
 
-    def _sum(self, edges: Edges, own: Points, slot: Points, heard: Points, slots: Points) -> Points:
+    def _sum(
+        self, edges: Edges, own: Points, slot: Points, heard: Points, slots: Points, total: Points
+    ) -> list[Call]:
+        stages = [copy(slot, total)]
         if self.slotless:
-            slot, slots = slot.copy(), np.zeros_like(heard)
-            slot[self._followers] = 0.0
-        total = shifted(slot, edges, heard, slots)
+            stages.append(copy_rows(self._followers, np.zeros_like(total), total))
+            slots = np.zeros_like(heard)
+        stages.append(shifting(total, edges, heard, slots))
         if self._relaxation < 1:
-            rows = self._followers
-            total[rows] = own[rows] + self._relaxation * (total[rows] - own[rows])
-        return total
+            stages.append(call(_relax, self._followers, own, self._relaxation, total))
+        return stages

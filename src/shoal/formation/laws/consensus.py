@@ -3,14 +3,16 @@
 import numpy as np
 
 from shoal.arrays import Points
-from shoal.formation.laws.base import Law, Lineup, States
-from shoal.formation.laws.coupling import shifted
+from shoal.formation.laws.base import Lineup, States
+from shoal.formation.laws.coupling import shifting
+from shoal.formation.laws.staged import StagedLaw
 from shoal.formation.topology import Edges, topology_edges
+from shoal.stages import Call, copy
 
 COUPLING = 1.0  # k_c: the neighbours' weight in all, against 1 for a robot's own slot
 
 
-class Consensus(Law):
+class Consensus(StagedLaw):
     """With e = position − slot, robot i steps along −(e_i + k_c Σ a_ij (e_i − e_j)), Σ a_ij = 1."""
 
     def connect(self, lineup: Lineup) -> Edges:
@@ -19,5 +21,11 @@ class Consensus(Law):
         coupling = COUPLING if self.formation.coupling is None else self.formation.coupling
         return edges._replace(weights=edges.weights / heard * coupling / (1 + coupling))
 
-    def aim(self, own: States, heard: States, edges: Edges) -> tuple[Points, Points]:
-        return shifted(own.slot, edges, heard.position, heard.slot), own.slot_velocity
+    def stages(
+        self, own: States, heard: States, edges: Edges, point: Points, velocity: Points
+    ) -> list[Call]:
+        return [
+            copy(own.slot, point),
+            shifting(point, edges, heard.position, heard.slot),
+            copy(own.slot_velocity, velocity),
+        ]

@@ -3,6 +3,7 @@
 from shoal.arrays import Floats, Indices, Points
 from shoal.compiled import tight_kernel
 from shoal.formation.topology import Edges
+from shoal.stages import Call, call
 
 
 @tight_kernel
@@ -15,8 +16,6 @@ def _add_weighted(
             total[listeners[edge], axis] += weights[edge] * error
 
 
-def shifted(own: Points, edges: Edges, actual: Points, wanted: Points) -> Points:
-    """own_i + Σ_j w_ij (actual_j − wanted_j), with `actual` and `wanted` given by edge."""
-    total = own.copy()
-    _add_weighted(edges.listeners, edges.weights, actual, wanted, total)
-    return total
+def shifting(total: Points, edges: Edges, actual: Points, wanted: Points) -> Call:
+    """Add Σ_j w_ij (actual_j − wanted_j) to total_i, with `actual` and `wanted` given by edge."""
+    return call(_add_weighted, edges.listeners, edges.weights, actual, wanted, total)

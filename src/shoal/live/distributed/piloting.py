@@ -155,7 +155,7 @@ class Voyage:
         pilots.unsteered = pilots.rows[: bool(idle)]
         mail = [each for _, each in self._mail]
         self._mail.clear()
-        velocities = pilots.step(percepts, pilots.inbox.sort(mail, percepts.time))
+        velocities = pilots.step(percepts, mail)
         guided = pilots.beliefs.own.hulls["guided"][row]
         sentry.command(velocities, {row: Helm(*pilots.helm(row))} if guided else {})
         exchange.broadcast(pilots.broadcasts())

@@ -10,7 +10,8 @@ from shoal.arrays import Points
 from shoal.journal import Journal
 from shoal.live.contacts import by_radio
 from shoal.mission.keys.events import Event
-from shoal.pilot.pilots import REVIEW_STEPS, Pilots
+from shoal.pilot.clock import REVIEW_STEPS
+from shoal.pilot.pilots import Pilots
 from shoal.pilot.plans import PlanBook
 from shoal.pilot.radio.messages import Move
 from shoal.planning.team.plan import NoRoute
@@ -65,7 +66,7 @@ def _hear_oneself(book: PlanBook, row: int, starts: Points) -> None:
     for step in range(3 * REVIEW_STEPS):
         time, (yaw, accuracy, counts) = step * book.briefing.settings.step, np.zeros((3, count))
         percepts = Percepts(time, starts, 0 * starts, yaw, accuracy, counts, by_radio(row, count))
-        pilots.step(percepts, pilots.inbox.sort(pilots.broadcasts(), time))
+        pilots.step(percepts, pilots.broadcasts())
 
 
 def _cross_an_obstacle(scenario: Scenario) -> None:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from shoal.arrays import Points
 from shoal.pilot.beliefs import Beliefs, Party
+from shoal.stages import Stage
 
 
 class Aim(NamedTuple):
@@ -12,8 +13,12 @@ class Aim(NamedTuple):
 
 
 class Behaviour:
-    def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
-        """Decide. It is called on every fifth step, before `steer`."""
+    """Its methods return stages, which last until the parties change."""
 
-    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
+    def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
+        """Decide. It is run on every fifth step, before `steer`."""
+        return ()
+
+    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
         """Change the aim of this party's robots, in place."""
+        return ()

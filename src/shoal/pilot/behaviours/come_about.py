@@ -14,6 +14,7 @@ from shoal.safety.base import Around, Rules
 from shoal.safety.lying_still import SPENT
 from shoal.safety.rudder import escape_speed, scene_of
 from shoal.safety.way_out import setting_out, turn_through
+from shoal.stages import Stage, call
 from shoal.world.distance import Solids
 from shoal.world.own_state import OwnState
 
@@ -57,8 +58,15 @@ class ComeAbout(Behaviour):
     def __init__(self, robots: int) -> None:
         self._sides = np.zeros(robots)  # 1 to port, -1 to starboard, 0 when it is not turning
 
-    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
+    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
         solids, rules = party.field.solids, party.issued.rules
-        party.kernels[_steer](
-            beliefs.own, party.rows, beliefs.around, solids, rules, self._sides, aim.velocity
+        return call(
+            _steer,
+            beliefs.own,
+            party.rows,
+            beliefs.around,
+            solids,
+            rules,
+            self._sides,
+            aim.velocity,
         )

@@ -12,6 +12,7 @@ from shoal.pilot.behaviours.base import Aim, Behaviour
 from shoal.pilot.beliefs import Beliefs, Party
 from shoal.safety.base import Rules
 from shoal.safety.planes import Limits, Planes, free_share, nearest_allowed
+from shoal.stages import Stage, call
 from shoal.world.own_state import OwnState
 
 # Seconds for which a robot has been held up, and its side: 1 to starboard, -1 to port, 0 for none.
@@ -145,8 +146,8 @@ class GetUnstuck(Behaviour):
     def __init__(self, robots: int) -> None:
         self._impasses = np.zeros(robots, IMPASSE)
 
-    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
+    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
         rules = party.issued.rules
-        party.kernels[_steer](
-            beliefs.own, party.rows, beliefs.limits, rules, self._impasses, aim.velocity
+        return call(
+            _steer, beliefs.own, party.rows, beliefs.limits, rules, self._impasses, aim.velocity
         )

@@ -11,6 +11,7 @@ from shoal.pilot.behaviours.base import Aim, Behaviour
 from shoal.pilot.beliefs import Beliefs, Party
 from shoal.pilot.plans import PlanBook
 from shoal.planning.search.router import Router
+from shoal.stages import Stage, call, flag, unless, when
 from shoal.world.distance import Solids, nearest
 from shoal.world.field import DistanceField
 from shoal.world.route import arc_lengths, resample
@@ -23,14 +24,20 @@ RETRY_LAGS = 30.0  # a search that finds nothing is not repeated for this many l
 @tight_kernel
 def _measure(
     position: Points, slot: Points, rows: Indices, behind: Floats, reviews: Indices
-) -> float:
-    """Count a review, and return how far the furthest robot is from its slot."""
-    worst = 0.0
+) -> None:
+    """Count a review, and find how far each robot is from its slot."""
     for i in rows:
         x, y = slot[i, 0] - position[i, 0], slot[i, 1] - position[i, 1]
         behind[i] = math.sqrt(x * x + y * y + (slot[i, 2] - position[i, 2]) ** 2)
-        worst, reviews[i] = max(worst, behind[i]), reviews[i] + 1
-    return worst
+        reviews[i] += 1
+
+
+@tight_kernel
+def _any_to_retry(rows: Indices, walled_in: Floats, retry_at: Floats, now: float) -> bool:
+    found = False
+    for i in rows:
+        found |= walled_in[i] < np.inf and now >= retry_at[i]
+    return found
 
 
 @tight_kernel
@@ -61,27 +68,42 @@ class GoRound(Behaviour):
         self.on_detour = np.zeros(count, dtype=bool)
         self._detours: dict[int, Detour] = {}
         self._nudges: dict[int, Floats] = {}  # from a slot that grazes a solid, to free water
+        self._lapsed: dict[int, Detour] = {}  # at this review, unless they are renewed
+        self._busy = flag()  # whether any of those three may have an entry
+        self._near = min(0.5 * book.margins.least_to_wall, book.margins.margin)
         self._retry_at = np.zeros(count)
         self._turns = min(math.ceil(count / SEARCHERS), LONGEST_WAIT)
         self._reviews = np.arange(count)
 
-    def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
-        margins, rows, behind = self._margins, party.rows, beliefs.behind
+    def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
+        rows, behind, slot = party.rows, beliefs.behind, beliefs.slot
+        solids, room = party.field.without_floor_and_surface().solids, self._margins.least_to_wall
+        return [
+            when(self._busy, call(self._forget, rows)),
+            call(_measure, beliefs.own.position, slot, rows, behind, self._reviews),
+            when(
+                call(_any_to_retry, rows, beliefs.walled_in, self._retry_at, beliefs.now),
+                call(self._retry, beliefs, party),
+            ),
+            unless(
+                call(_in_open_water, solids, slot, rows, behind, self._near, room),
+                call(self._find_ways, beliefs, party),
+            ),
+        ]
+
+    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
+        return when(self._busy, call(self._lead, beliefs.own.position, party.rows, aim))
+
+    def _retry(self, beliefs: Beliefs, party: Party) -> None:
+        for robot in party.rows[beliefs.walled_in[party.rows] < np.inf].tolist():
+            if beliefs.time >= self._retry_at[robot]:
+                self._look_for_a_way_out(beliefs, party, robot)
+
+    def _find_ways(self, beliefs: Beliefs, party: Party) -> None:
+        margins, rows, behind, before = self._margins, party.rows, beliefs.behind, self._lapsed
         position, slot = beliefs.own.position, beliefs.slot
-        before = self._forget(rows)
-        worst = party.kernels[_measure](position, slot, rows, behind, self._reviews)
-        if beliefs.walled_in[beliefs.walled_in.argmin()] < np.inf:
-            for robot in rows[beliefs.walled_in[rows] < np.inf].tolist():
-                if beliefs.time >= self._retry_at[robot]:
-                    self._look_for_a_way_out(beliefs, party, robot)
-        near = min(0.5 * margins.least_to_wall, margins.margin)
-        if worst < near:
-            return
         field = party.field.without_floor_and_surface()
-        room = margins.least_to_wall
-        if party.kernels[_in_open_water](field.solids, slot, rows, behind, near, room):
-            return
-        robots = rows[behind[rows] >= near]
+        robots = rows[behind[rows] >= self._near]
         usable = ~field.aground(slot[robots], margins.least_to_wall)
         far = behind[robots] > margins.least_to_wall
         if self._searches and len(grazing := robots[~usable & ~far]):
@@ -89,6 +111,7 @@ class GoRound(Behaviour):
             hits = field.hits(slot[grazing], 2 * margins.least_to_wall)
             nudges = (margins.least_to_wall + margins.margin - hits[:, :1]) * hits[:, 1:]
             self._nudges |= dict(zip(grazing.tolist(), nudges, strict=True))
+            self._busy[()] = True
         behind[robots[~usable]] = 0.0
         if not self._searches or not far.any():
             return
@@ -109,14 +132,11 @@ class GoRound(Behaviour):
             )
             detour = detour or self._search(beliefs, party, robot, goal)
             if detour:
-                self._detours[robot], self.on_detour[robot] = detour, True
+                self._detours[robot], self.on_detour[robot], self._busy[()] = detour, True, True
                 behind[robot] = detour.left * in_water
 
-    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
-        if not self._detours and not self._nudges:
-            return
-        position = beliefs.own.position
-        for robot in party.rows.tolist():
+    def _lead(self, position: Points, rows: Indices, aim: Aim) -> None:
+        for robot in rows.tolist():
             if robot in self._nudges:
                 aim.point[robot] += self._nudges[robot]
             elif detour := self._detours.get(robot):
@@ -125,14 +145,12 @@ class GoRound(Behaviour):
                 stretch = reach / (np.sqrt(toward @ toward) + 1e-9) if len(detour.path) > 1 else 1
                 aim.point[robot], aim.velocity[robot] = position[robot] + toward * stretch, 0.0
 
-    def _forget(self, rows: Indices) -> dict[int, Detour]:
-        """These robots' detours, which now lapse unless they are renewed."""
-        if not self._detours and not self._nudges:
-            return {}
+    def _forget(self, rows: Indices) -> None:
         self.on_detour[rows] = False
         for robot in self._nudges.keys() & rows.tolist():
             del self._nudges[robot]
-        return {robot: self._detours.pop(robot) for robot in self._detours.keys() & rows.tolist()}
+        self._lapsed = {k: self._detours.pop(k) for k in self._detours.keys() & rows.tolist()}
+        self._busy[()] = bool(self._detours or self._nudges or self._lapsed)
 
     def _search(self, beliefs: Beliefs, party: Party, robot: int, goal: Floats) -> Detour | None:
         time, place, margins = beliefs.time, beliefs.own.position[robot], self._margins

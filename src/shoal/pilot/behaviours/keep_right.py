@@ -17,6 +17,7 @@ from shoal.pilot.behaviours.base import Aim, Behaviour
 from shoal.pilot.beliefs import Beliefs, Party
 from shoal.planning.team.margins import Margins
 from shoal.safety.base import Around
+from shoal.stages import Stage, any_of, call, when
 from shoal.world.distance import Solids, free_run
 
 FURTHEST_TURN = math.radians(110)  # with no room left; beyond a right angle, it makes room
@@ -74,12 +75,13 @@ def _veer(
 class KeepRight(Behaviour):
     def __init__(self, margins: Margins, robots: int) -> None:
         self._distances = margins.stop_to_robot, margins.slot_to_slot, 2 * margins.slot_to_slot
-        self._turns, self._active = np.zeros(robots), False
+        self._turns = np.zeros(robots)
 
-    def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
+    def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
         plan = party.issued.plan.choreography, party.issued.belongs
         solids = party.field.without_floor_and_surface().solids
-        party.kernels[_veer](
+        return call(
+            _veer,
             beliefs.own.position,
             party.rows,
             beliefs.around,
@@ -90,11 +92,12 @@ class KeepRight(Behaviour):
             aim.point,
             self._turns,
         )
-        self._active = bool(np.count_nonzero(self._turns))
 
-    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
-        if self._active:
-            rows = party.rows[self._turns[party.rows] > 0]
-            here = beliefs.own.position[rows, :2]
-            way = (aim.point[rows, :2] - here) @ (1, 1j) * np.exp(-1j * self._turns[rows])
-            aim.point[rows, :2] = here + np.column_stack([way.real, way.imag])
+    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
+        return when(any_of(self._turns), call(self._turn, beliefs.own.position, party.rows, aim))
+
+    def _turn(self, position: Points, rows: Indices, aim: Aim) -> None:
+        rows = rows[self._turns[rows] > 0]
+        here = position[rows, :2]
+        way = (aim.point[rows, :2] - here) @ (1, 1j) * np.exp(-1j * self._turns[rows])
+        aim.point[rows, :2] = here + np.column_stack([way.real, way.imag])

@@ -19,6 +19,7 @@ from shoal.pilot.beliefs import Beliefs, Party
 from shoal.pilot.radio.status import GIVING_WAY, WAIT, Statuses
 from shoal.planning.team.pace import PaceTable, speed_limit
 from shoal.safety.base import Around, Rules, from_track
+from shoal.stages import Stage, assign, call, flag, when
 from shoal.world.distance import Solids, free_run, nearest
 from shoal.world.own_state import OwnState
 
@@ -313,7 +314,8 @@ def _review(
     point: Points,
     plan: tuple[Choreography, PaceTable],
     members: Indices,
-    on_track: Flags,
+    belongs: Flags,
+    on_detour: Flags,
     following: NDArray[Any],
     horizon: float,
     manoeuvres: NDArray[Any],
@@ -322,13 +324,12 @@ def _review(
     for i in rows:
         held, own, flags = manoeuvres[i], following[i], 0
         if _tracks(scene, i):
+            on_track = belongs[i] and not on_detour[i]
             times, waiting = (scene.own.hulls[i].lag, horizon), status[i].flags & WAIT
-            _lay_course(
-                scene.course, i, point, plan, own.progress, on_track[i] * own.throttle, times
-            )
+            _lay_course(scene.course, i, point, plan, own.progress, on_track * own.throttle, times)
             chosen, would_wait = _choose(scene, i, held)
             if waiting:  # until the team can go on in its slots
-                _lay_course(scene.course, i, point, plan, own.progress, 1.0 * on_track[i], times)
+                _lay_course(scene.course, i, point, plan, own.progress, 1.0 * on_track, times)
                 would_wait = _rehearse(scene, i, i * 0 + KEEPING, 0.0, 0.0, np.inf) > 0
             stop = own.progress + own.rate**2 / (4 * plan[1].acceleration)
             may_wait = would_wait and _team_may_wait(scene, i, plan[0], members, stop)
@@ -354,41 +355,56 @@ def _steer(scene: Scene, rows: Indices, manoeuvres: NDArray[Any], aim: Aim) -> N
             point[i, 0], point[i, 1], point[i, 2] = _target(scene, i, held.kind, held.x, held.y, 0)
 
 
+@tight_kernel
+def _any_traffic(around: Around) -> bool:
+    found = False
+    for i in range(len(around.tracked)):
+        found |= around.tracked[i] > 0 or around.stranger[i] < len(around.tracked)
+    return found
+
+
+@tight_kernel
+def _began_to_give_way(status: Statuses, active: Flags) -> bool:
+    before, active[0] = active[0], False
+    for i in range(len(status)):
+        active[0] |= status[i].flags & (GIVING_WAY | WAIT) != 0
+    return bool(active[0] and not before)
+
+
 class MeetTraffic(Behaviour):
     def __init__(self, sensing_range: float, on_detour: Flags) -> None:
         self._range, self._on_detour = sensing_range, on_detour
         self._manoeuvres = np.zeros(len(on_detour), MANOEUVRE)
         self._course = np.zeros((MOMENTS + 1, 4))
-        self.active = False  # whether any robot gives way or waits
+        self._met = flag()  # until there is traffic, its kernels need not be compiled
+        self._active = np.zeros(1, dtype=bool)  # whether any robot gives way or waits
 
-    def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
-        around = beliefs.around
-        if not (
-            self.active
-            or np.count_nonzero(around.tracked)
-            or beliefs.ships
-            or around.stranger[around.stranger.argmin()] < len(around.first)
-        ):
-            return
+    def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
         issued = party.issued
-        party.kernels[_review](
+        review = call(
+            _review,
             self._scene(beliefs, party),
             party.rows,
             aim.point,
             (issued.plan.choreography, issued.pace.table),
             issued.plan.members,
-            issued.belongs & ~self._on_detour,
+            issued.belongs,
+            self._on_detour,
             beliefs.following,
             HORIZON * self._range / issued.rules.cruise,
             self._manoeuvres,
             beliefs.status,
         )
-        self.active = bool((beliefs.status["flags"] & (GIVING_WAY | WAIT)).any())
+        traffic = self._met, beliefs.ships.any, call(_any_traffic, beliefs.around)
+        return when(traffic, assign(self._met, True), review)
 
-    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> None:
-        # A call with nothing to do compiles it before a live team first needs it.
-        if self.active or (_review in party.kernels and _steer not in party.kernels):
-            party.kernels[_steer](self._scene(beliefs, party), party.rows, self._manoeuvres, aim)
+    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
+        scene = self._scene(beliefs, party)
+        return when(self._met, call(_steer, scene, party.rows, self._manoeuvres, aim))
+
+    def on_giving_way(self, beliefs: Beliefs, stage: Stage) -> Stage:
+        """Run it when a robot has begun to give way or wait, and none did before."""
+        return when(self._met, when(call(_began_to_give_way, beliefs.status, self._active), stage))
 
     def _scene(self, beliefs: Beliefs, party: Party) -> Scene:
         solids = party.field.without_floor_and_surface().solids

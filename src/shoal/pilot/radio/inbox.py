@@ -1,17 +1,20 @@
 """What each robot has heard: the newest status of every teammate, and the other messages."""
 
-from collections import Counter
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Flags, Indices
-from shoal.compiled import bound, tight_kernel
+from shoal.compiled import tight_kernel
 from shoal.mission.defaults import LinkSettings
 from shoal.pilot.radio.codec import Codec, Malformed
-from shoal.pilot.radio.messages import Mail, Packet, Sent
+from shoal.pilot.radio.messages import Letters, Mail, Packet, Sent
 from shoal.pilot.radio.status import Statuses
+from shoal.stages import Stage, Variable, call, when
+
+DROPPED = np.dtype([(why, "i8") for why in ("malformed", "stale", "repeated")])
 
 
 class Heard(NamedTuple):
@@ -23,29 +26,27 @@ class Heard(NamedTuple):
 
 @tight_kernel
 def _file(
-    table: NDArray[Any], statuses: Statuses, reaches: Flags, now: float, oldest: float
-) -> tuple[int, int]:
-    """Returns how many were stale, and how many repeated."""
-    stale = repeated = 0
+    table: NDArray[Any], letters: Letters, count: int, now: float, lifetime: float, dropped: Any
+) -> None:
+    (statuses, reaches), oldest = letters, now - lifetime
     for view in range(len(table)):
-        for k in range(len(statuses)):
+        for k in range(count):
             status = statuses[k]
             if not reaches[view, k]:
                 continue
             held = table[view, status.robot].time
             if status.time < max(held, oldest):
-                stale += 1
+                dropped.stale += 1
             elif status.time == held:
-                repeated += 1
+                dropped.repeated += 1
             else:
                 table[view, status.robot] = status
                 table[view, status.robot].arrived = now
-    return stale, repeated
 
 
 @tight_kernel
-def _file_own(heard: Heard, statuses: Statuses, now: float) -> None:
-    for k in range(len(statuses)):
+def _file_own(heard: Heard, statuses: Statuses, count: int, now: float) -> None:
+    for k in range(count):
         robot = statuses[k].robot
         heard.table[heard.view_of[robot], robot] = statuses[k]
         heard.table[heard.view_of[robot], robot].arrived = now
@@ -58,45 +59,38 @@ class Inbox:
         """`briefed` stands for each teammate until it is heard."""
         self._codec, self._timeout, count = codec, timeout, len(briefed)
         self.heard = Heard(np.tile(briefed, (views, 1)), np.arange(count) * (views > 1))
-        self._file, self._file_own = bound(_file, self.heard.table), bound(_file_own, self.heard)
         relays = count if np.isfinite(links.range) else 0
         self._lifetime = 2 * timeout + relays * links.latency
         self._taken: dict[bytes, tuple[float, Flags]] = {}
-        self.dropped = Counter({"malformed": 0, "stale": 0, "repeated": 0})
+        self.dropped = np.zeros((), DROPPED)
 
-    def sort(self, messages: list[Any], now: float) -> Mail:
-        """A lone pilot's bytes, as mail."""
-        mail, statuses = Mail(), []
+    def sort(self, messages: Iterable[Any], now: float, mail: Mail) -> None:
+        """Make a lone pilot's mail of these bytes."""
+        statuses = []
         for data in messages:
             message = self._decoded(data, now)
             if isinstance(message, Packet):
-                mail.packets.append((bytes(data), np.ones(1, dtype=bool)))
+                mail.packets.add((bytes(data), np.ones(1, dtype=bool)))
             elif message is not None:
                 statuses.append(message)
+        mail.make_room(len(statuses))
+        mail.count[()] = len(statuses)
         if statuses:
-            mail.statuses.append((np.concatenate(statuses), np.ones((1, len(statuses)), bool)))
-        return mail
+            mail.letters.value.statuses[: len(statuses)] = np.concatenate(statuses)
 
-    def receive(self, own: Sent, mail: Mail | None, now: float) -> list[tuple[Packet, Flags]]:
-        """File the statuses, and return each new packet with the views that it is new to.
+    def filing(self, own: Sent, mail: Mail, now: Variable) -> Stage:
+        """A robot takes in what it sent itself a step later, as its teammates do at best."""
+        table, count = self.heard.table, mail.count
+        return [
+            call(_file_own, self.heard, own.room, own.count, now),
+            when(count, call(_file, table, mail.letters, count, now, self._lifetime, self.dropped)),
+        ]
 
-        A robot takes in what it sent itself a step later, as its teammates do at best.
-        """
-        oldest, packets = now - self._lifetime, []
-        self._file_own(own.statuses, now)
-        for robot, data in own.packets:
-            packets.append((data, np.arange(len(self.heard.table)) == self.heard.view_of[robot]))
-        if mail:
-            for statuses, reaches in mail.statuses:
-                stale, repeated = self._file(statuses, reaches, now, oldest)
-                if stale or repeated:
-                    self.dropped.update(stale=stale, repeated=repeated)
-            packets += mail.packets
-        return self._new_packets(packets, now, oldest) if packets else []
-
-    def _new_packets(
-        self, packets: list[tuple[bytes, Flags]], now: float, oldest: float
-    ) -> list[tuple[Packet, Flags]]:
+    def new_packets(self, own: Sent, mail: Mail, now: float) -> list[tuple[Packet, Flags]]:
+        """Each with the views that it is new to."""
+        oldest, views = now - self._lifetime, np.arange(len(self.heard.table))
+        packets = [(data, views == self.heard.view_of[robot]) for robot, data in own.packets.items]
+        packets += mail.packets.take()
         self._taken = {data: kept for data, kept in self._taken.items() if kept[0] >= oldest}
         new = []
         for data, reaches in sorted(packets, key=lambda each: each[0]):

@@ -1,13 +1,16 @@
 """The messages that are not routine, and all that one step's radio carries."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import Literal, NamedTuple
+
+import numpy as np
 
 from shoal.arrays import Flags, Vector
 from shoal.mission.keys.formation import ShapeName
 from shoal.pilot.radio.findings import Finding
-from shoal.pilot.radio.status import Statuses
+from shoal.pilot.radio.status import STATUS, Statuses
+from shoal.stages import Pending, Swappable, variable
 
 
 class Move(IntEnum):
@@ -77,14 +80,33 @@ class Packet(NamedTuple):
     content: Order | Sighting
 
 
-@dataclass
-class Mail:
-    """Each entry has flags for the robots that it reaches: for statuses, a row for each robot."""
-
-    statuses: list[tuple[Statuses, Flags]] = field(default_factory=list)
-    packets: list[tuple[bytes, Flags]] = field(default_factory=list)
-
-
-class Sent(NamedTuple):
+class Letters(NamedTuple):
     statuses: Statuses
-    packets: list[tuple[int, bytes]]  # with their senders
+    reaches: Flags  # (robots, statuses)
+
+
+class Mail:
+    """What arrives in one step: the first `count` letters, and packets with whom each reaches."""
+
+    def __init__(self, robots: int) -> None:
+        self.letters = Swappable(Letters(np.zeros(0, STATUS), np.zeros((robots, 0), dtype=bool)))
+        self.count, self.packets = variable(0), Pending[tuple[bytes, Flags]]()
+
+    def make_room(self, letters: int) -> None:
+        """The letters that it held may be lost."""
+        robots, room = self.letters.value.reaches.shape
+        if letters > room:
+            reaches = np.ones((robots, letters), dtype=bool)
+            self.letters.value = Letters(np.zeros(letters, STATUS), reaches)
+
+
+class Sent:
+    """What is broadcast in one step: the first `count` statuses in `room`, and the packets."""
+
+    def __init__(self, robots: int) -> None:
+        self.room, self.count = np.zeros(robots, STATUS), variable(0)
+        self.packets = Pending[tuple[int, bytes]]()  # with their senders
+
+    @property
+    def statuses(self) -> Statuses:
+        return self.room[: int(self.count)]

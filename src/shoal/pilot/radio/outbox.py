@@ -7,30 +7,38 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Indices
-from shoal.compiled import bound, tight_kernel
+from shoal.compiled import tight_kernel
 from shoal.mission.defaults import LinkSettings
 from shoal.pilot.radio.codec import Codec
 from shoal.pilot.radio.messages import Order, Packet, Sent, Sighting
-from shoal.pilot.radio.status import STATUS, Statuses
+from shoal.pilot.radio.status import Statuses
+from shoal.stages import Pending, Stage, Variable, call, when
 
 LEADERS_SHARE = 0.2  # of the rate, for its orders
 SAVINGS = 4  # statuses' worth of unused bits that a robot may keep for later
-TURN = np.dtype([("next", "i8"), ("urgent", "?")], align=True)  # `next` is a step
+TURN = np.dtype([("next", "i8"), ("taken", "i8"), ("urgent", "?")], align=True)  # `next` is a step
 
 
 @tight_kernel
 def _take_turns(
-    turns: NDArray[Any], turn: int, due: Statuses, statuses: Statuses, rows: Indices, tick: int
-) -> int:
-    count = 0
+    turns: NDArray[Any],
+    turn: int,
+    sent: tuple[Statuses, Indices],
+    statuses: Statuses,
+    rows: Indices,
+    tick: int,
+) -> None:
+    """`sent` is the room for the statuses that are due, and the number of them."""
+    due, count = sent[0], 0
     for i in rows:
         if tick >= turns[i].next or turns[i].urgent:
             turns[i].next += turn * (1 + (tick - turns[i].next) // turn)
             turns[i].urgent = False
             due[count] = statuses[i]
             statuses[i].counts = 0.0
+            turns[i].taken += 1
             count += 1
-    return count
+    sent[1][0] = count
 
 
 class Outbox:
@@ -46,17 +54,24 @@ class Outbox:
         self._spare = (1 - LEADERS_SHARE) * links.rate / count - routine  # bits a second
         self._leaders_spare = LEADERS_SHARE * links.rate
         self._clear_at = np.full(count, -np.inf)  # when each robot's debt is paid
-        self._packets: list[tuple[int, bytes]] = []
-        self.count = self.bytes = 0  # of all that has been sent
-        self._due, self._step = np.zeros(count, STATUS), links.step
-        self._routine = Sent(self._due, [])
-        self._take_turns = bound(_take_turns, self._turns, self._turn, self._due)
+        self._packets = Pending[tuple[int, bytes]]()
+        self._packets_sent = self._packet_bytes = 0
+        self.sent, self._step = Sent(count), links.step
+
+    @property
+    def count(self) -> int:
+        """Of all the messages that have been sent."""
+        return int(self._turns["taken"].sum()) + self._packets_sent
+
+    @property
+    def bytes(self) -> int:
+        return int(self._turns["taken"].sum()) * self._codec.status_bytes + self._packet_bytes
 
     def may_send(self, robot: int, time: float) -> bool:
         return bool(time >= self._clear_at[robot])
 
     def send(self, robot: int, time: float, content: Order | Sighting, leads: bool) -> None:
-        self._packets.append((robot, data := self._codec.encode(Packet(robot, time, content))))
+        self._packets.add((robot, data := self._codec.encode(Packet(robot, time, content))))
         self._charge(robot, time, len(data), leads)
 
     def speak_now(self, leader: int, time: float) -> None:
@@ -66,18 +81,20 @@ class Outbox:
             turn["urgent"] = True
             self._charge(leader, time, self._codec.status_bytes, leads=True)
 
-    def collect(self, statuses: Statuses, rows: Indices, tick: int) -> Sent:
-        """What is sent in this step. Its statuses last only until the next."""
-        count, packets, self._packets = self._take_turns(statuses, rows, tick), self._packets, []
-        self.count += count
-        self.bytes += count * self._codec.status_bytes
-        if count == len(self._due) and not packets:
-            return self._routine
-        if packets:
-            packets.sort(key=itemgetter(0))
-            self.count += len(packets)
-            self.bytes += sum(len(data) for _, data in packets)
-        return Sent(self._due[:count], packets)
+    def collecting(self, statuses: Statuses, rows: Indices, tick: Variable) -> Stage:
+        """Fill `sent`."""
+        sent = self.sent.room, self.sent.count.reshape(1)
+        return [
+            call(_take_turns, self._turns, self._turn, sent, statuses, rows, tick),
+            when((self._packets.any, self.sent.packets.any), self._collect_packets),
+        ]
+
+    def _collect_packets(self) -> None:
+        packets = sorted(self._packets.take(), key=itemgetter(0))
+        self.sent.packets.take()
+        self.sent.packets.add(*packets)
+        self._packets_sent += len(packets)
+        self._packet_bytes += sum(len(data) for _, data in packets)
 
     def _charge(self, robot: int, time: float, size: int, leads: bool) -> None:
         if self.limited:

@@ -59,6 +59,23 @@ def leeway_at(pace: PaceTable, progress: float) -> float:
     return float(pace.leeway[min(int(share * len(pace.leeway)), len(pace.leeway) - 1)])
 
 
+class Work(NamedTuple):
+    """At the same steps as the `PaceTable`."""
+
+    seconds_left: Floats
+    start: float
+    stride: float
+    cruise: float  # m/s
+
+
+@tight_kernel
+def work_left(work: Work, progress: float) -> float:
+    """The time still to go, as metres at cruising speed."""
+    position = min((progress - work.start) / work.stride, len(work.seconds_left) - 1.000001)
+    now, later = work.seconds_left[int(position)], work.seconds_left[int(position) + 1]
+    return work.cruise * float(now + position % 1 * (later - now))
+
+
 def _blind_limit(plan: Plan, briefing: Briefing, margins: Margins) -> float:
     """A team with no sensors covers no more than its spare spacing while it waits for news."""
     settings = briefing.settings
@@ -79,11 +96,10 @@ class Pace:
         self._speeds = np.minimum(asked[-len(plan.leg.marks) :], limit)  # to each waypoint
         self.plan, self.cruise = plan, float(self._speeds.max())
         self.nominal = max(usual, self.cruise)  # the route's speed, however slow a leg or a link
-        self._unhurried = min(self.nominal, limit)
         self.acceleration = ACCELERATION_SHARE * min(
             spec.acceleration for spec in set(briefing.specs)
         )
-        self._start, span = plan.start, plan.end - plan.start
+        span = plan.end - plan.start
         count = int(np.clip(span / (0.4 * margins.slot_to_wall), 16, MAX_SAMPLES))
         progress = np.linspace(plan.start, plan.end, count + 1)
         self._stride = max(span / count, 1e-9)
@@ -98,8 +114,11 @@ class Pace:
             progress - plan.start
         )
         seconds = self._stride / np.sqrt(squared[:-1].clip(1e-6))
-        self._seconds_left = np.append(np.cumsum(seconds[::-1])[::-1], 0.0)
-        self.duration = float(self._seconds_left[0])
+        seconds_left = np.append(np.cumsum(seconds[::-1])[::-1], 0.0)
+        self.duration = float(seconds_left[0])
+        self.work = Work(
+            seconds_left, *map(float, (plan.start, self._stride, min(self.nominal, limit)))
+        )
         sparse = slots[:: math.ceil(len(slots) / 500)]
         free = (
             field.distances(sparse, 20 * margins.slot_to_slot).reshape(sparse.shape[:2]).min(axis=1)
@@ -116,12 +135,6 @@ class Pace:
     def cruise_at(self, progress: Floats) -> Floats:
         """The speed (m/s) that is asked there."""
         return np.asarray(self._speeds[np.searchsorted(self.plan.leg.marks[:-1], progress)])
-
-    def work_left(self, progress: float) -> float:
-        """The time still to go, as metres at cruising speed."""
-        position = min((progress - self._start) / self._stride, len(self._seconds_left) - 1.000001)
-        now, later = self._seconds_left[int(position) : int(position) + 2].tolist()
-        return self._unhurried * float(now + position % 1 * (later - now))
 
     def _attainable(
         self, briefing: Briefing, robots: Indices, slots: Floats, progress: Floats

@@ -133,6 +133,19 @@ class Plan:
         share = min(max(progress / self.choreography.length, 0.0), 1.0)
         return float(form[round(share * (len(form) - 1))])
 
+    def form_holds_until(self, progress: float) -> float:
+        """A progress up to which the form surely keeps the name that it has at this one."""
+        changes = self._changes_of_name
+        later = np.searchsorted(changes[:, 1], progress)
+        return float(changes[later, 0]) if later < len(changes) else np.inf
+
+    @cached_property
+    def _changes_of_name(self) -> Floats:
+        """For each, the progress of the samples before and after it."""
+        form, name = self.choreography.form, self.forms.name
+        before = [k for k in np.flatnonzero(np.diff(form)) if name(form[k]) != name(form[k + 1])]
+        return np.add.outer(before, [0.0, 1.0]) * self.choreography.length / max(len(form) - 1, 1)
+
     def with_slots(self, slot_of: Indices) -> "Plan":
         offsets = np.zeros_like(self.choreography.offsets)
         offsets[:, self.members] = self.forms.offsets[:, slot_of]

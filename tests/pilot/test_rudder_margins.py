@@ -12,8 +12,8 @@ RADIUS, CLEARANCE, RATED_TURN = 1.14, 0.57, 0.28
 FIX = SIGMAS * GNSS_ERROR["standalone"]
 
 
-def one_boat(route, robot=None, **sections):
-    team = {"vehicle": OTTER, "robots": [robot or {"at": [0, 0], "yaw_deg": 0}]}
+def one_boat(route, robot=None, vehicle=OTTER, **sections):
+    team = {"vehicle": vehicle, "robots": [robot or {"at": [0, 0], "yaw_deg": 0}]}
     return shoal.Simulation(shoal.load({"shoal": 1, "team": team, "route": route, **sections}))
 
 
@@ -45,12 +45,14 @@ def test_a_boat_far_from_its_slot_does_not_race_through_its_turn():
     assert speeds[np.cos(yaws) < 0].max() < 1.51 and speeds.max() > 2.5
 
 
-def test_a_goal_by_the_shore_does_not_cut_the_margin_on_the_way_there():
+@pytest.mark.parametrize("vehicle", [OTTER, "otter"])
+def test_a_goal_by_the_shore_does_not_cut_the_margin_on_the_way_there(vehicle):
     """With no planner the route grazes a rock, so the filter alone keeps the boat off."""
     route = {"start": [0, 0], "goal": [200, 0], "planner": "none"}
     world = {"bounds": [[-99, -99], [205, 99]], "obstacles": [{"at": [80, 14], "radius": 10}]}
     sections = {"world": world, "sensing": {"gnss": "standalone"}, "formation": {"narrows": "hold"}}
-    places = sail(one_boat(route, **sections), lambda pilots: pilots.beliefs.own.position[0].copy())
+    simulation = one_boat(route, vehicle=vehicle, **sections)
+    places = sail(simulation, lambda pilots: pilots.beliefs.own.position[0].copy())
     assert np.linalg.norm(places[:, :2] - [80, 14], axis=1).min() > 10 + RADIUS + CLEARANCE + FIX
 
 

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from shoal.arrays import Floats, Indices, Points, Vector
 from shoal.compiled import bound, inlined_kernel, tight_kernel
-from shoal.safety.base import Around, Rules, SafetyFilter, from_track
+from shoal.safety.base import Around, Rules, SafetyFilter, from_track, wall_margin_at
+from shoal.safety.escape import out_of_the_lane
 from shoal.safety.planes import Limits, Planes, add_plane, nearest_allowed
 from shoal.safety.turning import while_turning
 from shoal.stages import Stage, call
@@ -21,6 +22,7 @@ from shoal.world.own_state import OwnState
 
 RATE = 0.8  # α·τ
 TRUST = 0.7  # the share of a neighbour's retreat that a robot counts on
+NOTICING = 0.6  # lags that a teammate's stop takes to show in its speed
 SPENDABLE = 0.5  # the share of the margin that a hull may use up while it turns
 SIGMAS = 3.0  # of position error, kept as further margin
 
@@ -48,8 +50,9 @@ def _wall_planes(
     hull = own.hulls[i]
     x, y, z = own.position[i, 0], own.position[i, 1], own.position[i, 2]
     vx, vy, vz = own.velocity[i, 0], own.velocity[i, 1], own.velocity[i, 2]
-    keep = hull.radius + rules.clearance + rules.wall_margin + SIGMAS * own.accuracy[i]
-    keep += min(SIGMAS * own.unrest[i], 0.2 * rules.wall_margin)  # the plan may spare no more
+    margin = wall_margin_at(rules, complex(x, y))
+    keep = hull.radius + rules.clearance + margin + SIGMAS * own.accuracy[i]
+    keep += min(SIGMAS * own.unrest[i], 0.2 * margin)  # the plan may spare no more
     fastest = hull.max_speed + abs(own.current[i, 0]) + abs(own.current[i, 1])
     reach = keep + fastest * hull.lag * (1 + 1 / RATE) + fastest**2 / (4 * hull.acceleration)
     count = i * 0
@@ -75,9 +78,9 @@ def _wall_planes(
         closing = -(ux * vx + uy * vy + uz * vz)
         gap = distance - keep - _committed(own, i, (-ux, -uy, -uz))
         bound = rate * _left_at_rest(gap, closing, hull.lag, hull.acceleration)
-        loose = bound + rate * SPENDABLE * rules.wall_margin
+        loose = bound + rate * SPENDABLE * margin
         count = add_plane(
-            planes, count, (-ux, -uy, 0.0 if hull.planar else -uz), bound, loose, np.inf
+            planes, count, (-ux, -uy, 0.0 if hull.planar else -uz), bound, loose, np.inf, False
         )
     return count
 
@@ -104,7 +107,7 @@ def _traffic_planes(
         if bound < 2 * hull.max_speed:
             toward = x, y, 0.0 if hull.planar else z
             loose = bound + rate * SPENDABLE * rules.wall_margin
-            count = add_plane(planes, count, toward, bound, loose, np.inf)
+            count = add_plane(planes, count, toward, bound, loose, np.inf, True)
     return count
 
 
@@ -115,6 +118,8 @@ def _team_planes(
     """Old news of a teammate delays the answer to it, as more lag would."""
     hulls, position, velocity, _, _, accuracy, unrest, _ = own
     hull = hulls[i]
+    latency = hull.lag - hull.rated_lag
+    unanswered = latency + NOTICING * hull.rated_lag
     for k in range(around.first[i], around.last[i]):
         mate = around.teammates[k]
         other = hulls[mate.robot]
@@ -132,10 +137,14 @@ def _team_planes(
         left = gap - 2 * _committed(own, i, (x, y, z))  # the other may have as much on its way
         bound = TRUST * max(its, 0.0) + rate * _left_at_rest(left, mine - its, lag, braking)
         bound += min(its, 0.0) * (not mate.member)  # one that is adrift will not take its half
+        if latency > 0:  # it may stop dead, and nothing that is ordered now acts before then
+            bound = min(bound, max(gap + SPENDABLE * rules.pair_margin, 0.0) / unanswered)
         if bound <= 1.2 * hull.max_speed:
             toward = x, y, 0.0 if hull.planar else z
             loose = bound + rate * SPENDABLE * rules.pair_margin
-            count = add_plane(planes, count, toward, bound, loose, gap if mate.member else np.inf)
+            count = add_plane(
+                planes, count, toward, bound, loose, gap if mate.member else np.inf, False
+            )
     return count
 
 
@@ -158,13 +167,25 @@ def _constrain(
 
 
 @tight_kernel
-def _project(own: OwnState, limits: Limits, safe: Points, rows: Indices, wanted: Points) -> None:
+def _project(
+    own: OwnState,
+    limits: Limits,
+    safe: Points,
+    rows: Indices,
+    wanted: Points,
+    around: Around,
+    rules: Rules,
+) -> None:
+    margin = max(rules.clearance, rules.separation) + (1 - SPENDABLE) * rules.wall_margin
     for i in rows:
         planes, count, hull = limits.planes[i], limits.used[i], own.hulls[i]
         wish = wanted[i, 0], wanted[i, 1], wanted[i, 2]
         velocity = nearest_allowed(planes, count, wish, hull.max_speed)
         if hull.turns and count:
             velocity = while_turning(own, i, planes, count, velocity)
+        if around.tracked[i] and not hull.turn_radius:
+            keep = 2 * hull.radius + margin  # a radius to spare, since a rehearsal is rough
+            velocity = out_of_the_lane(own, i, around, planes, count, velocity, keep)
         safe[i, 0], safe[i, 1], safe[i, 2] = velocity
 
 
@@ -197,4 +218,4 @@ class Barrier(SafetyFilter):
         solids: Solids,
         rules: Rules,
     ) -> Stage:
-        return call(self._keep_within_limits, rows, wanted)
+        return call(self._keep_within_limits, rows, wanted, around, rules)

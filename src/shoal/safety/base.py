@@ -14,6 +14,7 @@ from shoal.stages import Stage, copy_rows
 from shoal.world.distance import Solids
 from shoal.world.own_state import OwnState
 
+TAPER = 0.2  # m of margin for each metre from the last slots
 _MOTION = [(name, "f8") for name in ("x", "y", "z", "vx", "vy", "vz")]
 # The nearest place where a teammate may be. `age` is that of the news, and 0 if it is sensed.
 TEAMMATE = np.dtype(
@@ -51,6 +52,15 @@ class Rules(NamedTuple):
     passage_margin: float = 0.0  # m
     goal: complex = 0j
     goal_reach: float = 0.0  # m from `goal`, within which those slots lie
+
+
+@tight_kernel
+def wall_margin_at(rules: Rules, at: complex) -> float:
+    """It tapers from the whole of it, on passage, to what the last slots leave."""
+    if rules.passage_margin <= rules.wall_margin:
+        return rules.wall_margin
+    beyond = max(abs(at - rules.goal) - rules.goal_reach, 0.0)
+    return min(rules.wall_margin + TAPER * beyond, rules.passage_margin)
 
 
 @tight_kernel

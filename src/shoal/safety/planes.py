@@ -10,7 +10,12 @@ from shoal.compiled import tight_kernel
 
 # `loose` is the bound with most of the margin spent. `pressure` is the solver's multiplier.
 # `gap` is the metres beyond the margin to a member of the team, and endless for anything else.
-PLANE = np.dtype([(name, "f8") for name in ("x", "y", "z", "bound", "loose", "gap", "pressure")])
+# `traffic` marks the plane of something that moves and will not give way.
+PLANE = np.dtype(
+    [(name, "f8") for name in ("x", "y", "z", "bound", "loose", "gap", "pressure")]
+    + [("traffic", "?")],
+    align=True,
+)
 MAX_PLANES = 48
 SWEEPS = 12
 
@@ -26,7 +31,13 @@ class Limits(NamedTuple):
 
 @tight_kernel
 def add_plane(
-    planes: Planes, count: int, toward: Vector, bound: float, loose: float, gap: float
+    planes: Planes,
+    count: int,
+    toward: Vector,
+    bound: float,
+    loose: float,
+    gap: float,
+    traffic: bool,
 ) -> int:
     """When the table is full, the slackest plane gives up its row."""
     row = count
@@ -37,7 +48,7 @@ def add_plane(
                 row = k
     plane = planes[row]
     plane.x, plane.y, plane.z = toward
-    plane.bound, plane.loose, plane.gap = bound, loose, gap
+    plane.bound, plane.loose, plane.gap, plane.traffic = bound, loose, gap, traffic
     return min(count + 1, len(planes))
 
 

@@ -126,6 +126,8 @@ def _nearest_command(
         if speed > escape:  # a slower turn is tighter
             if best.worst < TIGHT:
                 break
+            if best.inshore > TIGHT and trial_speed == speed:
+                dearest = np.inf  # to dash through the margin would always seem cheaper
         elif trial_speed >= min(escape, most) or not best.worst:
             break
         elif too_near(scene, speed, best) or (best.inshore > TIGHT and embayed(scene, pace, best)):

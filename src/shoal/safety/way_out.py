@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from shoal.compiled import tight_kernel
 from shoal.mission.rudder import STEERAGE_WAY
-from shoal.safety.base import Around, Rules, from_track
+from shoal.safety.base import Around, Rules, from_track, wall_margin_at
 from shoal.world.distance import Solids, nearest
 from shoal.world.own_state import OwnState
 
@@ -22,7 +22,6 @@ SHARED = (
 CONVERGING = math.cos(math.radians(75))  # boats that sail abreast do not count
 STAND_ON = 0.25  # turning radii between the places on a run from which a turn is tried
 AGROUND = 4.0  # margins more, from a breach to the rock itself: any graze is better than that
-TAPER = 0.2  # m of margin for each metre from the last slots
 EXITS = 12  # headings on each circle from which a run is tried
 
 
@@ -66,20 +65,11 @@ def converging(own: OwnState, i: int, mate: Any, cosine: float) -> bool:
 
 
 @tight_kernel
-def _wall_margin(rules: Rules, at: complex) -> float:
-    """It tapers from the whole of it, on passage, to what the last slots leave."""
-    if rules.passage_margin <= rules.wall_margin:
-        return rules.wall_margin
-    beyond = max(abs(at - rules.goal) - rules.goal_reach, 0.0)
-    return min(rules.wall_margin + TAPER * beyond, rules.passage_margin)
-
-
-@tight_kernel
 def _intrusions(scene: Scene, at: complex, time: float) -> tuple[float, float, float]:
     """On solids, on traffic and on teammates."""
     own, i, around, solids, rules, noise = scene
     radius, z = own.hulls[i].radius, own.position[i, 2]
-    margin = max(_wall_margin(rules, at), 0.05 * radius) + noise
+    margin = max(wall_margin_at(rules, at), 0.05 * radius) + noise
     keep = radius + rules.clearance + margin
     distance = max(nearest(solids, at.real, at.imag, z, keep)[0], 0.0)
     solid = min((keep - distance) / margin, 1.0)
@@ -150,7 +140,7 @@ def _skirting(scene: Scene, trial: Trial, radius: float) -> float:
     """The heading along a solid that it closes at a fine angle, since no exit may suit a canal."""
     own, rules, widest = scene.own, scene.rules, math.tau / EXITS
     at, z = trial.at, own.position[scene.robot, 2]
-    keep = own.hulls[scene.robot].radius + rules.clearance + _wall_margin(rules, at) + scene.noise
+    keep = own.hulls[scene.robot].radius + rules.clearance + wall_margin_at(rules, at) + scene.noise
     _, x, y, _ = nearest(scene.solids, at.real, at.imag, z, keep + radius * math.sin(widest))
     away = complex(x, y) / cmath.rect(1.0, trial.yaw)
     if -math.sin(widest) < away.real < 0:

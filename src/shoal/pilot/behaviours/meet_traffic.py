@@ -18,7 +18,7 @@ from shoal.pilot.behaviours.base import Aim, Behaviour
 from shoal.pilot.beliefs import Beliefs, Party
 from shoal.pilot.radio.status import GIVING_WAY, WAIT, Statuses
 from shoal.planning.team.pace import PaceTable, speed_limit
-from shoal.safety.base import Around, Rules, from_track
+from shoal.safety.base import Around, Rules, from_track, wall_margin_at
 from shoal.stages import Stage, assign, call, flag, when
 from shoal.world.distance import Solids, free_run, nearest
 from shoal.world.own_state import OwnState
@@ -33,6 +33,7 @@ HEADINGS = 16
 DISTANCES = (0.5, 1.0, 1.5, 2.2, 3.2)  # in berths
 SPEED_SHARE = 0.8  # of the top speed, that a robot counts on
 CROWDED_SHARE = 0.35  # of that, where it must press past a teammate
+CROWD_DRAG = 4.0  # each teammate that is squarely in the way adds so many times a step's duration
 BOW_LAGS = 3.0  # crossing ahead of a ship takes the further room that it covers in so many lags
 # Costs are against 1 for leaving the slot by a berth: a ship's radius and the room kept from it.
 WAITING_COST = 2.5
@@ -168,7 +169,8 @@ def _crowding(scene: Scene, i: int, x: float, y: float) -> float:
 @tight_kernel
 def _free_share(scene: Scene, i: int, a: Vector, b: Vector) -> float:
     """Of the way from a to b, that the filter would allow."""
-    keep = scene.own.hulls[i].radius + scene.rules.clearance + scene.rules.wall_margin
+    keep = scene.own.hulls[i].radius + scene.rules.clearance
+    keep += wall_margin_at(scene.rules, complex(a[0], a[1]))
     free = nearest(scene.solids, a[0], a[1], a[2], keep + math.hypot(b[0] - a[0], b[1] - a[1]))[0]
     if free >= keep + math.hypot(b[0] - a[0], b[1] - a[1]):
         return 1.0
@@ -194,7 +196,8 @@ def _rehearse(scene: Scene, i: int, kind: int, x: float, y: float, enough: float
     here = own.position[i, 0], own.position[i, 1], own.position[i, 2]
     target = _target(scene, i, kind, x, y, 0)
     crowding = _crowding(scene, i, target[0] - here[0], target[1] - here[1])
-    speed = SPEED_SHARE * hull.max_speed * (1 - (1 - CROWDED_SHARE) * min(2 * crowding, 1.0))
+    free_speed = SPEED_SHARE * hull.max_speed
+    speed = free_speed * (1 - (1 - CROWDED_SHARE) * min(2 * crowding, 1.0))
     vx, vy, vz = own.velocity[i, 0], own.velocity[i, 1], own.velocity[i, 2]
     cost, risk, wrong_side = CROWDING_COST * crowding * (kind != KEEPING), 0.0, False
     if kind == BESIDE:
@@ -208,6 +211,9 @@ def _rehearse(scene: Scene, i: int, kind: int, x: float, y: float, enough: float
         )
         # It moves with its target, and closes on it as guidance would, with the speed to spare.
         closing = 1 - math.exp(-0.35 * seconds / hull.lag)
+        if crowding:  # it may sail on with its teammates, but only creep through them
+            way_off = math.hypot(before[0] - here[0], before[1] - here[1]) + 1e-12
+            closing = min(closing, seconds * free_speed / (1 + CROWD_DRAG * crowding) / way_off)
         wx = (target[0] - before[0] + closing * (before[0] - here[0])) / seconds - own.current[i, 0]
         wy = (target[1] - before[1] + closing * (before[1] - here[1])) / seconds - own.current[i, 1]
         wz = (target[2] - before[2] + closing * (before[2] - here[2])) / seconds

@@ -1,0 +1,35 @@
+"""Small robots whose commands act late, by more than their own lag."""
+
+import numpy as np
+import pytest
+
+import shoal
+
+
+@pytest.mark.parametrize(
+    ("vehicle", "length", "speed", "radius", "offset"),
+    [("point", 44, 1.5, 0.6, 0), ("point", 44, 1.5, 0.6, -0.5), ("xk1", 25, 0.5, 0.5, 0.3)],
+)
+def test_no_robot_is_pinned_in_a_lane_by_its_teammates(fly, vehicle, length, speed, radius, offset):
+    world = {"obstacles": [{"at": [length, offset], "radius": radius, "velocity": [-speed, 0]}]}
+    sections = {"world": world, "formation": {"shape": "grid"}, "actual": {"latency": 0.9}}
+    flight = fly(vehicle, 25, (length, 0), **sections).passed()
+    assert flight.summary["min_clearance"] > 2 * flight.run.scenario.settings.clearance
+
+
+def test_a_follower_does_not_run_into_a_teammate_that_stops_dead():
+    mission = {
+        "shoal": 1,
+        "team": {"vehicle": "point", "count": 2},
+        "formation": {"shape": "column", "spacing": 1.3},
+        "route": {"goal": [60, 0], "speed": 1.6, "wait": False},
+        "actual": {"latency": 1.0},
+    }
+    simulation, gaps = shoal.Simulation(shoal.load(mission)), []
+    while simulation.time < 20:
+        commands = simulation.commands
+        commands[0] *= simulation.time < 15
+        commands[:, 1] = 0  # so that it cannot swerve
+        simulation.step(commands)
+        gaps.append(np.linalg.norm(np.diff(simulation.position, axis=0)) - 2 * 0.25)
+    assert min(gaps) > simulation.scenario.settings.separation

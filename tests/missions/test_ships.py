@@ -147,6 +147,16 @@ def test_a_ship_is_foreseen_at_the_speed_of_a_slow_leg(fly, east, course):
     assert flight.passed().summary["encounters"][0]["broken"] == []
 
 
+@pytest.mark.parametrize("side", [1, -1], ids=["give way", "stand on"])
+def test_a_long_column_acts_before_its_head_is_across_the_ship_s_lane(fly, side):
+    """It is 300 m long, and the ship would cross its last few boats."""
+    ship = {"at": [side * 1050, 420], "course_deg": 180 + 90 * side, "speed": 3}
+    keys = {"formation": {"shape": "column", "spacing": 33}, "safety": {"passing": 20}}
+    flight = fly("wamv", 10, (0, 750), route={"speed": 1.5}, world={"ships": [ship]}, **keys)
+    (encounter,) = flight.passed().summary["encounters"]
+    assert not {8, 15} & {*encounter["broken"]} and encounter["closest"] > 25
+
+
 def test_a_fast_ship_that_has_just_turned_is_given_a_wider_berth(fly):
     """Both come down the same line at the same time, and would pass 130 m off."""
 

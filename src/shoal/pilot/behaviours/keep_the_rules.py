@@ -80,10 +80,13 @@ class KeepTheRules:
         self._ranks = _ranks_of(shape, plan.choreography.rigid)
         self._berth = max(settings.passing, self._margins.slot_to_slot) + self._ranks.wing
         self._unit = self._berth / self._speed
+        # Its tail turns, or clears a lane, long after its head. The units allow for two berths.
+        self._trailing = _overhang(self._ranks, self._berth) / self._speed  # s
+        self._horizon = HORIZON * self._unit + 2 * self._trailing
         self._stride = self._berth / 6
         self._file = _ranks_of(plan.forms.offsets[-1], plan.choreography.rigid)
         aft, fore = max(self._ranks.aft, self._file.aft), max(self._ranks.fore, self._file.fore)
-        self._span = aft, aft + min(HORIZON * self._berth, plan.end - progress)
+        self._span = aft, aft + min(self._horizon * self._speed, plan.end - progress)
         self._stations = (
             progress - aft + np.arange(0, self._span[1] + fore + 2 * self._stride, self._stride)
         )
@@ -98,9 +101,10 @@ class KeepTheRules:
     def _within_reach(self, ships: Fixes) -> Fixes:
         """Those that could come near in the time, and that divers do not pass under."""
         at, velocity = ships["x"] + 1j * ships["y"], ships["vx"] + 1j * ships["vy"]
-        offset, seconds = self._here - at, HORIZON * self._unit
+        offset, seconds = self._here - at, self._horizon
         share = ((offset * velocity.conj()).real / (np.abs(velocity) ** 2 + 1e-9)).clip(0, seconds)
-        near = np.abs(offset - share * velocity) < (HORIZON + 3) * self._berth + ships["length"]
+        reach = seconds * self._speed + 3 * self._berth + ships["length"]
+        near = np.abs(offset - share * velocity) < reach
         keel = np.maximum(ships["length"] / 15, ships["beam"] / 2)
         return np.asarray(ships[near & (self._highest + 2 * self._margins.slot_to_wall > -keel)])
 
@@ -139,13 +143,13 @@ class KeepTheRules:
         first, last = self._span[0], self._span[1] + (sheer.longer if sheer else 0.0)
         turns_back = sheer.turns_back if sheer else math.inf
         sailing = (last - first) / self._speed + STAY * self._unit
-        horizon = min(wait + sailing + self._leader.plan.leg.hold, HORIZON * self._unit)
+        horizon = min(wait + sailing + self._leader.plan.leg.hold, self._horizon)
         passage = Passage(path, self._stride, (first, last), self._speed, wait, turns_back, horizon)
         return cost_of(passage, ranks, self._targets, self._outlooks)
 
     def _must_act(self) -> bool:
         outlooks, stands_on = self._outlooks, np.isin(self._targets["duty"], _STANDING_ON)
-        due = outlooks["when"] <= np.where(stands_on, LATE, EARLY) * self._unit
+        due = outlooks["when"] <= np.where(stands_on, LATE, EARLY) * self._unit + self._trailing
         return bool(due.any())
 
     def _act(self, present_cost: float) -> None:
@@ -173,12 +177,16 @@ class KeepTheRules:
 
     def _choices(self) -> Iterator[Choice]:
         plan, ranks, unit = self._leader.plan, self._ranks, self._unit
+        # Long enough, too, for a ship that would cross the tail to pass ahead of the team.
+        waits = [*WAITS]
+        if self._trailing:
+            waits += [WAITS[-1] + share * self._trailing / unit for share in (0.25, 0.5, 1.0)]
         plain = [
             Choice(
                 self._cost(self._path, each * unit, ranks) + each + STOPPING * bool(each),
                 each * unit,
             )
-            for each in (0.0, *WAITS)
+            for each in (0.0, *waits)
         ]
         yield from plain
         if self._delay:
@@ -204,7 +212,7 @@ class KeepTheRules:
         # Two changes are less plain than one, and are weighed only if no one change will do.
         file = self._file
         for sheer, path, effort in paths:
-            for each in (each for each in WAITS[1::2] if effort + each + 2 * STOPPING < best):
+            for each in (each for each in waits[1::2] if effort + each + 2 * STOPPING < best):
                 cost = self._cost(path, each * unit, ranks, sheer)
                 yield Choice(effort + each + 2 * STOPPING + cost, each * unit, sheer)
             if file.wing < 0.5 * ranks.wing and effort + CLOSING_RANKS < best:
@@ -234,6 +242,11 @@ class KeepTheRules:
         aground[last] = False  # that is the route's own water
         blocked = np.append(0, np.cumsum(aground | ~field.in_sight(tails, tips, keep))[last])
         return [each for each, count in zip(options, np.diff(blocked), strict=True) if not count]
+
+
+def _overhang(ranks: Ranks, berth: float) -> float:
+    """Metres by which a team is longer than two berths."""
+    return max(ranks.fore + ranks.aft - 2 * berth, 0.0)
 
 
 def _ranks_of(shape: NDArray[np.float64], rigid: bool) -> Ranks:

@@ -7,6 +7,7 @@ from scipy.sparse.csgraph import dijkstra
 
 import shoal
 from shoal.checks import prepare
+from shoal.planning.team.form_up import Poses
 from shoal.planning.team.planner import Planner, plan_mission
 from shoal.world.chart import Obstacle
 from shoal.world.field import DistanceField
@@ -188,3 +189,14 @@ def test_a_route_does_not_depend_on_what_was_searched_or_found_before(planner, s
     fresh.update(DistanceField(told.chart, charted + rocks[::-1]), rocks)
     first, second = (each.lay(np.array([3.0, 2, 0]), goal, 0.0) for each in (seasoned, fresh))
     np.testing.assert_array_equal(first.route.points, second.route.points)
+
+
+def test_a_new_route_does_not_start_from_a_robot_that_is_taken_to_be_against_a_wreck():
+    """An order holds where each robot is expected to stop, and that may be on a hull."""
+    planner = Planner(briefing(through([[0, 0], [300, 0]]), count=3))
+    wreck = Obstacle(shapely.Point(100, 0), radius=2.0)
+    planner.routing.update(DistanceField(planner.briefing.chart, [wreck]), [wreck])
+    places = np.array([[97.9, 0, 0], [100, 20, 0], [100, -20, 0]])
+    poses = Poses(places, np.tile([1.0, 0, 0], (3, 1)))
+    plan = planner.afresh(planner.first_roster, poses, None, np.array([[300.0, 0, 0]]), 0.0)
+    assert planner.routing.field.distances(plan.leg.route.points).min() > 3

@@ -172,8 +172,9 @@ class Planner:
         among = field.in_sight(places, centre, 0.5 * self.margins.least_to_wall).mean() >= 0.3
         if among and not field.aground(centre, self.margins.slot_to_wall)[0]:
             return centre
-        # A robot may lie where a silent one is charted, and no route starts from there.
-        ranks = np.linalg.norm(places - centre, axis=1), field.aground(places, 0.0)
+        # A robot may lie on or against a silent one's hull, and no route starts from there.
+        cramped = field.aground(places, self.margins.least_to_wall)
+        ranks = np.linalg.norm(places - centre, axis=1), cramped, field.aground(places, 0.0)
         return np.asarray(places[np.lexsort(ranks)[0]] * flatten)
 
 

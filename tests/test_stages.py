@@ -98,6 +98,11 @@ def test_a_section_is_built_again_in_the_middle_of_a_pass_and_only_when_revised(
     assert (built, totals) == ([1, 2, 3], [1, 2, 4, 6, 9])
 
 
+def test_a_variable_of_another_type_than_the_kernel_takes_is_refused():
+    with pytest.raises(TypeError, match="variable"):
+        Program(due(variable(1), variable(2.0))).run()
+
+
 def test_a_procedure_takes_new_arguments_on_each_call():
     total = np.zeros(1)
     add_up = procedure(lambda values: call(add, total, values))

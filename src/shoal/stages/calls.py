@@ -1,15 +1,21 @@
 """A function with its arguments: the one kind of stage that does any work."""
 
-import struct
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import types
 
-from shoal.compiled import is_compiled, unbound
-from shoal.stages.native import address_of, caller, code_for, words_of
+from shoal.compiled import is_compiled, kind_of, unbound
+from shoal.stages.native import Link, address_of, link, words_of
 from shoal.stages.variables import Swappable, present
+
+_linked: dict[Hashable, Link] = {}
+
+
+class Unboxed(NamedTuple):
+    words: list[Any]
+    indirect: list[tuple[int, str]]  # those that are the address of a word, and that word's kind
+    kinds: list[Any]  # all that decides the arguments' types
 
 
 class Call:
@@ -23,15 +29,13 @@ class Call:
 
     def link(self) -> None:
         """Compile the kernel if need be, and unbox its arguments."""
-        address, declared, kinds = code_for(self.function, present(self._arguments))
-        words = [*_words(self._arguments, declared)]
-        if "".join(kind for kind, _, _ in words) != kinds:
-            raise TypeError(f"{self.function.__name__} does not take its arguments as expected.")
-        layout = "".join("q" if at else "?7x" if kind == "?" else kind for kind, at, _ in words)
-        packed = struct.pack(layout, *(value for _, _, value in words))
-        self._block = np.frombuffer(packed, np.int64).copy()
-        indirect = frozenset(k for k, (_, at, _) in enumerate(words) if at)
-        self.addresses = caller(kinds, indirect), address, address_of(self._block)
+        unboxed = Unboxed([], [], [])
+        _unbox(self._arguments, unboxed)
+        if (key := (self.function, *unboxed.kinds)) not in _linked:
+            _linked[key] = link(self.function, present(self._arguments), unboxed.indirect)
+        caller, kernel, layout = _linked[key]
+        self._block = np.frombuffer(layout.pack(*unboxed.words), np.int64).copy()
+        self.addresses = caller, kernel, address_of(self._block)
 
 
 def call(function: Callable[..., Any], *arguments: Any) -> Call:
@@ -43,21 +47,25 @@ def call(function: Callable[..., Any], *arguments: Any) -> Call:
     return Call(function, (*first, *arguments))
 
 
-def _words(values: tuple[Any, ...], declared: Any) -> Iterator[tuple[str, bool, Any]]:
-    """Each word's kind, whether it is indirect, and its value or address."""
-    for value, kind in zip(values, declared, strict=True):
-        if isinstance(value, Swappable):
-            first = address_of(value.words)
-            yield from (("q", True, first + 8 * k) for k in range(len(value.words)))
-        elif isinstance(kind, types.Array):
-            yield from (("q", False, word) for word in words_of(value))
-        elif isinstance(kind, types.BaseTuple):
-            yield from _words(value, kind)
-        elif isinstance(kind, types.Record):
-            yield "q", False, address_of(value)
-        elif isinstance(value, np.ndarray):
-            yield "q" if value.dtype == np.int64 else value.dtype.char, True, address_of(value)
-        elif isinstance(kind, types.Complex):
-            yield from (("d", False, value.real), ("d", False, value.imag))
+def _unbox(values: tuple[Any, ...], unboxed: Unboxed) -> None:
+    words, indirect, kinds = unboxed
+    for value in values:
+        if isinstance(value, tuple):
+            kinds.append((type(value), len(value)))
+            _unbox(value, unboxed)
+        elif isinstance(value, Swappable):
+            kinds.append((Swappable, kind_of(value.value)))
+            first, count = address_of(value.words), len(value.words)
+            indirect += [(len(words) + k, "q") for k in range(count)]
+            words += range(first, first + 8 * count, 8)
+        elif not isinstance(value, np.ndarray):
+            kinds.append(type(value))
+            words += (value.real, value.imag) if isinstance(value, complex) else (value,)
+        elif value.ndim:
+            kinds.append((value.dtype, value.ndim, value.flags.num))
+            words += words_of(value)
         else:
-            yield {types.boolean: "?", types.float64: "d"}.get(kind, "q"), False, value
+            kinds.append(value.dtype)
+            if not value.dtype.names:  # a record is passed by its address anyway
+                indirect.append((len(words), "q" if value.dtype == np.int64 else value.dtype.char))
+            words.append(address_of(value))

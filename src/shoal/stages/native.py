@@ -5,6 +5,7 @@ those from a block and make the call. Kernels that take the same kinds of word s
 """
 
 from functools import cache
+from struct import Struct
 from typing import Any, NamedTuple
 
 import llvmlite.binding as llvm
@@ -13,12 +14,9 @@ from numba import types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
-from shoal.compiled import kind_of
-
 RAISED = -1  # what a caller returns, if not the truth of the kernel's answer
 _RETURNED_NONE = -2  # Numba's status; 0 is for any other value
-_LLVM_TYPES = {"q": "i64", "d": "double", "?": "i8"}
-_codes: dict[Any, "Code"] = {}
+_LLVM_TYPES = {"q": "i64", "d": "double", "?": "i8"}  # by their letters in `struct`
 
 
 def address_of(array: Any) -> int:
@@ -32,27 +30,30 @@ def words_of(arrays: Any) -> list[int]:
     return [0, 0, arrays.size, arrays.itemsize, address_of(arrays), *arrays.shape, *arrays.strides]
 
 
-class Code(NamedTuple):
-    """A kernel, compiled for some types."""
+class Link(NamedTuple):
+    """How to call a kernel with arguments of some types."""
 
-    address: int
-    types: tuple[Any, ...]  # Numba's, of its arguments
-    kinds: str  # of the words that it takes, each as its letter in `struct`
+    caller: int
+    kernel: int
+    layout: Struct  # packs the words into a block
 
 
-def code_for(kernel: Any, arguments: tuple[Any, ...]) -> Code:
-    if (key := (kernel, kind_of(arguments))) not in _codes:
-        compiled, letters = kernel.overload(arguments), {v: k for k, v in _LLVM_TYPES.items()}
-        signature, convention = compiled.signature, compiled.target_context.call_conv
-        taken = convention.get_function_type(signature.return_type, signature.args).args[2:]
-        kinds = "".join("q" if isinstance(t, ir.PointerType) else letters[str(t)] for t in taken)
-        address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
-        _codes[key] = Code(address, signature.args, kinds)
-    return _codes[key]
+def link(kernel: Any, arguments: tuple[Any, ...], indirect: list[tuple[int, str]]) -> Link:
+    """`indirect` has the place and the kind of each word that is given by its address."""
+    compiled, letters = kernel.overload(arguments), {v: k for k, v in _LLVM_TYPES.items()}
+    signature, convention = compiled.signature, compiled.target_context.call_conv
+    taken = convention.get_function_type(signature.return_type, signature.args).args[2:]
+    kinds = "".join("q" if isinstance(t, ir.PointerType) else letters[str(t)] for t in taken)
+    if any(kinds[k] != kind for k, kind in indirect):
+        raise TypeError(f"{kernel.__name__} is given a variable of another type than it takes.")
+    places = frozenset(k for k, _ in indirect)
+    layout = "".join("q" if k in places else kind for k, kind in enumerate(kinds))
+    address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+    return Link(_caller(kinds, places), address, Struct(layout.replace("?", "?7x")))
 
 
 @cache
-def caller(kinds: str, indirect: frozenset[int]) -> int:
+def _caller(kinds: str, indirect: frozenset[int]) -> int:
     """The address of `caller(kernel, block)`. An `indirect` word says where its value is."""
     names, lines = [_LLVM_TYPES[kind] for kind in kinds], []
     for k, name in enumerate(names):
@@ -63,7 +64,7 @@ def caller(kinds: str, indirect: frozenset[int]) -> int:
         else:
             lines.append(f"%at{k} = bitcast i64* %word{k} to {name}*")
         lines.append(f"%value{k} = load {name}, {name}* %at{k}")
-    symbol, loads = f"caller{caller.cache_info().misses}", "\n".join(lines)
+    symbol, loads = f"caller{_caller.cache_info().misses}", "\n".join(lines)
     values = "".join(f", {name} %value{k}" for k, name in enumerate(names))
     source = f"""
         define i64 @{symbol}(i64 %kernel, i64* %block) {{

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,8 +19,10 @@ from shoal.stages.variables import Variable
 Stage: TypeAlias = "Callable[[], object] | Branch | Section | Sequence[Stage]"
 Test: TypeAlias = Call | Variable  # a call's answer, or a flag
 
-# `caller` is 0 where Python is needed. `yes` and `no` are the rows that follow each answer.
+# `caller` is 0 where Python is needed. `yes` and `no` are the rows to move on after each answer.
 ROW = np.dtype([(name, "i8") for name in ("caller", "kernel", "block", "yes", "no")])
+Row: TypeAlias = tuple[Any, int, int]  # a stage that can be called, `yes` and `no`
+_IN_PYTHON = 0, 0, 0
 
 
 @dataclass(frozen=True)
@@ -44,16 +47,35 @@ def _as_calls(test: Test | tuple[Test, ...]) -> list[Call]:
 
 
 class Section:
-    """Stages that are built on entry, and again on the next entry after `revision` has changed."""
+    """Stages that are built on entry, and again on the next entry after `revision` has changed.
+
+    They hold no other section.
+    """
 
     def __init__(self, build: Callable[[], Stage], revision: Variable) -> None:
         self._build, self.revision = build, revision
-        self._built: tuple[int, Stage] = -1, ()
+        self._built_for, self._rows = -1, list[Row]()
 
-    def stages(self) -> Stage:
-        if self._built[0] != self.revision:
-            self._built = int(self.revision), self._build()
-        return self._built[1]
+    def rows(self) -> list[Row]:
+        if self._built_for != self.revision:
+            self._built_for, self._rows = int(self.revision), _rows_of(self._build())
+        return self._rows
+
+
+def _rows_of(stage: Stage, of_section: Callable[[Section], list[Row]] | None = None) -> list[Row]:
+    if isinstance(stage, Section):
+        assert of_section, "a section holds another"
+        return of_section(stage)
+    if callable(stage):
+        return [(stage, 1, 1)]
+    if not isinstance(stage, Branch):
+        return [row for each in stage for row in _rows_of(each, of_section)]
+    rows, body = [], _rows_of(stage.stages, of_section)
+    for k, test in enumerate(stage.tests):
+        into = len(stage.tests) - k
+        yes, no = (into, into + len(body)) if stage.wanted else (into + len(body), into)
+        rows.append((test, yes, no if into == 1 else 1))
+    return rows + body
 
 
 @tight_kernel
@@ -71,7 +93,7 @@ def _drive(passes: Indices, table: NDArray[Any], at: int) -> int:
         answer = invoke(row["caller"], row["kernel"], row["block"])
         if answer == RAISED:
             return ~at
-        at = row["yes"] if answer else row["no"]
+        at += row["yes"] if answer else row["no"]
 
 
 class Program:
@@ -79,7 +101,7 @@ class Program:
 
     def __init__(self, *stages: Stage) -> None:
         self._stages, self._passes = stages, np.zeros(1, np.int64)
-        self._sections: dict[Section, tuple[Branch, Stage]] = {}  # each one's guard and stages
+        self._sections: dict[Section, tuple[list[Row], list[Row]]] = {}  # its guard, and its own
         self._drive = bound(_drive, self._passes)
         self._lay_out()
 
@@ -88,54 +110,34 @@ class Program:
         self._passes[0], at = passes, 0
         while (at := self._drive(self._table, at)) != len(self._table):
             if at < 0:
-                raise RuntimeError(f"the kernel {self._calls[~at].function.__name__} failed.")
-            stage = self._calls[at]
+                raise RuntimeError(f"the kernel {self._rows[~at][0].function.__name__} failed.")
+            stage, yes, no = self._rows[at]
             if isinstance(stage, Call) and stage.native:
                 if not stage.addresses[0]:
                     stage.link()
-                self._table[at] = (*stage.addresses, *self._jumps[at])
+                self._table[at] = (*stage.addresses, yes, no)
             else:
                 answer = stage()
-                yes, no = self._jumps[at]
-                at = yes if yes == no or answer else no
+                at += yes if yes == no or answer else no
 
     def stop(self) -> None:
         """Make this pass the last. A stage may call it, and so may a signal's handler."""
         self._passes[0] = 0
 
     def _lay_out(self) -> None:
-        self._calls: list[Any] = []
-        self._jumps: list[tuple[int, int]] = []
-        self._add(self._stages)
-        addresses = (
-            each.addresses if isinstance(each, Call) else (0, 0, 0) for each in self._calls
-        )
-        self._table = np.array([a + b for a, b in zip(addresses, self._jumps, strict=True)], ROW)
+        self._rows = rows = _rows_of(self._stages, self._guarded)
+        table = [(*getattr(stage, "addresses", _IN_PYTHON), yes, no) for stage, yes, no in rows]
+        self._table = np.array(table, ROW)
 
-    def _add(self, stage: Stage) -> None:
-        if isinstance(stage, Branch):
-            first = len(self._calls)
-            self._add(stage.tests)
-            body = len(self._calls)
-            self._add(stage.stages)
-            met, unmet = (body, len(self._calls))[:: 1 if stage.wanted else -1]
-            for row in range(first, body):
-                self._jumps[row] = met, row + 1 if row + 1 < body else unmet
-        elif isinstance(stage, Section):
-            if stage not in self._sections:
-                guard = when(changed(stage.revision, -1), partial(self._refresh, stage))
-                self._sections[stage] = guard, ()
-            self._add(self._sections[stage])
-        elif callable(stage):
-            self._calls.append(stage)
-            self._jumps.append((len(self._calls), len(self._calls)))
-        else:
-            for each in stage:
-                self._add(each)
+    def _guarded(self, section: Section) -> list[Row]:
+        if section not in self._sections:
+            guard = when(changed(section.revision, -1), partial(self._refresh, section))
+            self._sections[section] = _rows_of(guard), []
+        return [*chain(*self._sections[section])]
 
     def _refresh(self, section: Section) -> None:
-        """No row before the section's own changes, so the run goes on where it was."""
-        self._sections[section] = self._sections[section][0], section.stages()
+        """No row before the section's own moves, so the run goes on where it was."""
+        self._sections[section] = self._sections[section][0], section.rows()
         self._lay_out()
 
 

@@ -91,8 +91,9 @@ def _caller(kinds: str, indirect: frozenset[int]) -> int:
 
 @cache
 def _engine() -> Any:
+    """It does not optimise, which would take five times as long and gain nothing."""
     machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
-        opt=1, jit=True
+        opt=0, jit=True
     )
     return llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
 

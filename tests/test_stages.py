@@ -1,3 +1,4 @@
+import copy
 import os
 import subprocess
 import sys
@@ -109,6 +110,11 @@ def test_a_procedure_takes_new_arguments_on_each_call():
     add_up([1.0, 2.0])
     add_up(np.arange(4.0)[::2])
     assert total == 5
+
+
+def test_a_program_cannot_be_copied_since_the_copy_would_write_to_the_first_ones_arrays():
+    with pytest.raises(TypeError, match="copied"):
+        copy.deepcopy(Program(call(add, np.zeros(1), np.ones(1))))
 
 
 def test_a_kernel_that_raises_is_named():

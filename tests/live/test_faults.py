@@ -39,7 +39,7 @@ def old_ways(monkeypatch):
                 sentry.sound(fault.why)
 
         monkeypatch.setattr(mavlink_link, "target_for", lambda *args: target_for(*args[:4], None))
-        monkeypatch.setattr("shoal.pilot.pilots.take_the_helm", lambda *args: None)
+        monkeypatch.setattr("shoal.pilot.steering.take_the_helm", lambda *args: None)
         monkeypatch.setattr(targets, "STOPPING", math.inf)
         monkeypatch.setattr(Sentry, "_listen", stop_all_at_a_fault)
 

@@ -1,3 +1,5 @@
+import signal
+
 import numpy as np
 import pytest
 import shapely
@@ -5,7 +7,7 @@ import shapely
 import shoal
 from shoal.pilot.radio.messages import Sent
 from shoal.sim.network import Network
-from shoal.stages import Program, variable
+from shoal.stages import Call, Program, variable
 from shoal.world.chart import Chart
 from shoal.world.distance import behind_land
 from shoal.world.field import DistanceField
@@ -28,6 +30,29 @@ def test_a_reset_simulation_gives_the_run_of_that_seed():
     whole = shoal.simulate(shoal.load(NOISY, {"seed": 7}))
     assert simulation.result().trajectory.equals(whole.trajectory)
     assert not whole.trajectory.equals(shoal.simulate(shoal.load(NOISY)).trajectory)
+
+
+def test_most_steps_call_no_python(monkeypatch):
+    run, in_python = Call.__call__, []
+    monkeypatch.setattr(Call, "__call__", lambda stage: in_python.append(1) or run(stage))
+    changes = {"route.goal": [100, 0], "formation.law": "consensus", "sensing.position_noise": 0}
+    sailed = shoal.simulate(shoal.load(NOISY, changes))
+    steps = sailed.summary["duration"] / sailed.scenario.settings.step
+    assert sailed.summary["arrived"] and 0 < len(in_python) < steps / 20
+
+
+def test_progress_is_told_as_the_run_goes_and_ctrl_c_ends_it_there():
+    shares = []
+
+    def progress(share):
+        shares.append(share)
+        if share > 0.5:
+            signal.raise_signal(signal.SIGINT)
+
+    summary = shoal.simulate(shoal.load(NOISY, {"route.goal": [100, 0]}), progress=progress).summary
+    assert len(shares) > 2 and shares == sorted(shares) and shares[-2] <= 0.5
+    assert summary["interrupted"]
+    assert summary["robots"][0]["distance"] == pytest.approx(100 * shares[-1], rel=0.05)
 
 
 def test_the_callers_velocities_steer_the_team_and_are_judged():

@@ -4,7 +4,6 @@ One object steers any of a team's rows with the same kernels: all of them in a s
 a boat. No row reads another's but through the messages, so both give the same tracks.
 """
 
-from collections import deque
 from collections.abc import Iterable
 from functools import cached_property, partial
 from typing import Any
@@ -14,33 +13,23 @@ from numpy.typing import NDArray
 
 from shoal.arrays import Floats, Indices, Points
 from shoal.compiled import tight_kernel
-from shoal.formation.guidance import GUIDANCE
-from shoal.formation.guidance.rudder import ByRudder
 from shoal.journal import Journal
 from shoal.mission.defaults import LinkSettings
 from shoal.mission.weather import SIGMAS
 from shoal.pilot import surroundings
 from shoal.pilot.battery import BatteryWatch
-from shoal.pilot.behaviours.base import Aim, Behaviour
-from shoal.pilot.behaviours.come_about import ComeAbout
-from shoal.pilot.behaviours.get_unstuck import GetUnstuck
-from shoal.pilot.behaviours.go_round import GoRound
-from shoal.pilot.behaviours.keep_right import KeepRight
-from shoal.pilot.behaviours.keep_to_speed import KeepToSpeed
-from shoal.pilot.behaviours.meet_traffic import MeetTraffic
+from shoal.pilot.behaviours.base import Aim
 from shoal.pilot.beliefs import Beliefs, Party
 from shoal.pilot.clock import REVIEW_STEPS, clock_before, tick
-from shoal.pilot.drift import OBSERVER, observe_drift, steer_against, way_asked
+from shoal.pilot.drift_watch import DriftWatch
 from shoal.pilot.following import (
     FOLLOWING,
     Timing,
     keep_pace,
-    leaders_velocity,
     listen,
     place_own_slots,
 )
 from shoal.pilot.holdings import Holdings
-from shoal.pilot.latency import no_history
 from shoal.pilot.law_inputs import LawRunner
 from shoal.pilot.leadership import Leadership
 from shoal.pilot.local_map import LocalMaps
@@ -49,17 +38,7 @@ from shoal.pilot.radio.codec import Codec
 from shoal.pilot.radio.inbox import Inbox
 from shoal.pilot.radio.messages import Mail, Order
 from shoal.pilot.radio.outbox import Outbox
-from shoal.pilot.radio.status import (
-    GIVING_WAY,
-    LEADS,
-    STATUS,
-    STUCK,
-    WAIT,
-    Scales,
-    Statuses,
-    measures,
-    rounded,
-)
+from shoal.pilot.radio.status import LEADS, STATUS, STUCK, Scales, Statuses, measures, rounded
 from shoal.pilot.self_check import (
     TRIAL,
     Tolerances,
@@ -69,31 +48,21 @@ from shoal.pilot.self_check import (
     try_drives,
 )
 from shoal.pilot.ship_plot import ShipPlot
-from shoal.safety import FILTERS
+from shoal.pilot.steering import Steering
 from shoal.safety.base import TEAMMATE, Around
-from shoal.safety.helm import HELM, take_the_helm
-from shoal.safety.rudder import RudderBarrier, yaw_and_speed_by_rudder
-from shoal.safety.turning import yaw_and_speed
 from shoal.stages import (
     Program,
     Section,
     Stage,
-    Swappable,
     assign,
     call,
-    copy_rows,
-    due,
     flag,
-    unless,
     variable,
     when,
 )
-from shoal.world.current_sampling import sampling
 from shoal.world.own_state import OwnState, hull_table
 from shoal.world.percepts import Contacts, Percepts
 from shoal.world.readings import Readings
-
-UNNOTICED = 7.0  # s for which a vehicle may have been out of reach, before that is known
 
 
 @tight_kernel
@@ -152,7 +121,7 @@ class Pilots:
         `links` stand in for the briefing's. `time` is that of the first step. `sight` (m) is how
         far off they know of ships, if that is not their sensors' range.
         """
-        self.book, self.rows, self._journal = book, rows, journal
+        self.book, self.rows = book, rows
         self.briefing = briefing = book.briefing
         settings, count, margins = briefing.settings, len(briefing.names), book.margins
         links, blind = links or settings.links, not settings.sensing_range
@@ -161,19 +130,12 @@ class Pilots:
         self._clock = clock = clock_before(time, settings.step)
 
         own = OwnState.at_rest(hull_table(briefing.specs, settings.step), book.launch.copy())
-        # The papers' own filters are run as published, with none of our behaviours.
-        evasive = briefing.mission.safety.filter == "barrier"
-        rudders = bool(own.hulls["turn_radius"].any())
-        kind = RudderBarrier if rudders and evasive else FILTERS[briefing.mission.safety.filter]
-        self.filter = kind(own)
-        self.filter.tune(briefing.mission.safety)
+        self._steering = steering = Steering(book, own, journal, sight or settings.sensing_range)
+        self.filter, self.eased = steering.filter, steering.eased
         reach = self.filter.reach(
             settings.separation, margins.stop_to_robot - margins.least_to_robot
         )
         self.senses = surroundings.Senses(float(settings.sensing_range), reach, settings.rest_speed)
-        guidance = ByRudder if rudders else GUIDANCE[briefing.mission.formation.guidance]
-        self._guidance = guidance(own, settings)
-        self.eased = self._guidance.looks_ahead and briefing.mission.formation.frame == "rigid"
 
         self.codec, briefed = Codec(briefing), self._briefed(time)
         views = 1 if shared or len(rows) == 1 else count
@@ -201,47 +163,30 @@ class Pilots:
         self.holdings = Holdings(book, self.inbox, self._maps)
         self.law = LawRunner(book, self.eased, lone=len(rows) == 1 < count)
 
-        go_round = GoRound(book, detours=evasive)
-        self._traffic = MeetTraffic(sight or settings.sensing_range, go_round.on_detour)
-        self._before_guidance: list[Behaviour] = [go_round]
-        self._before_guidance += [KeepRight(margins, count), self._traffic] * evasive
-        may_race = max(spec.max_speed for spec in briefing.specs) > 2 * settings.speed
-        may_race |= briefing.chart.current.strongest + settings.weather.leeway > 0
-        limited = evasive and may_race and briefing.mission.route.wait
-        self._after_guidance: list[Behaviour] = [KeepToSpeed()] * limited
-        self._after_guidance += [GetUnstuck(count)] * evasive
-        self._after_guidance += [ComeAbout(count)] * (evasive and rudders)
-        self._aim = Aim(np.zeros((count, 3)), np.zeros((count, 3)))
-        self._helms = np.zeros(count, HELM) if own.hulls["guided"].any() else None
-        self.standing_by: Aim | None = None  # what to make for, in place of the slots
-        self.unsteered = rows[:0]  # robots that their commands do not reach
-        self.retired = rows[:0]  # and those that never will again, which ask to be left
         self.leadership = Leadership(
-            book, self.beliefs, self._maps, self.outbox, links, self._guidance.trail, journal
+            book, self.beliefs, self._maps, self.outbox, links, steering.trail, journal
         )
         self.parties: list[Party] = []
         self._form_parties()
         if 0 in rows:
             self.leadership.set_out(self.law)
 
-        self.velocities, self._forecast = np.zeros((2, count, 3))
-        self._observers = np.zeros(count, OBSERVER)
-        self._drift_before = deque([self._observers.copy()], maxlen=2)
-        self._history = no_history(count, settings.step)
-        self._drift = self._observers["used"]
-        self._trials = np.zeros(count, TRIAL)
+        self.velocities, self._trials = np.zeros((count, 3)), np.zeros(count, TRIAL)
+        self._drift = DriftWatch(book, self.beliefs, self.filter.safe, self._trials)
         # A wall that shuts out the whole team is the leader's to deal with, given time to hear.
         patience = 2 * timing.timeout
         self._tolerances = Tolerances(settings.slot_tolerance, settings.rest_speed, patience)
         self._batteries = BatteryWatch(book) if briefing.turns_for_home else None
-        self.halted = False  # by the operator
-        self._halted, self._standing_by, self._any_unsteered, self._any_retired = map(
-            flag, [False] * 4
-        )
-        self._steered = Swappable(rows.copy())
-        self._note_drift_at = variable(np.inf if self._helms is None else time + UNNOTICED)
         self._stopping_since = np.full(count, np.inf)
         self.may_be_over = clock["finished"], self.leadership.timed_out
+
+        # A live run may set these before a call of `step`.
+        self.halted = False  # by the operator
+        self.standing_by: Aim | None = None  # what to make for, in place of the slots
+        self.unsteered = rows[:0]  # robots that their commands do not reach
+        self.retired = rows[:0]  # and those that never will again, which ask to be left
+        self._halted, self._any_retired = flag(), flag()
+        self._drift.watch(rows, self.unsteered)
 
     @property
     def finished(self) -> bool:
@@ -254,14 +199,15 @@ class Pilots:
 
     def keep_only(self, rows: Indices) -> None:
         """The others have failed, and are steered no more."""
-        self.rows, self._steered.value = rows, rows.copy()
+        self.rows = rows
+        self._drift.watch(rows, self.unsteered)
         self.leadership.keep_only(rows)
         self._form_parties()
 
     def overrule(self, velocities: Points) -> None:
         """The vehicles are given these, in place of the last step's."""
         self.velocities[:] = velocities
-        np.add(velocities, self._drift, out=self.filter.safe)
+        np.add(velocities, self._drift.allowed_for, out=self.filter.safe)
 
     def broadcasts(self) -> list[bytes]:
         """`sent`, as the bytes that travel."""
@@ -270,23 +216,16 @@ class Pilots:
 
     def helm(self, robot: int) -> tuple[float, float]:
         """The last step's command as a yaw, and a speed along the bow over the ground."""
-        own, safe, (planes, used) = self.beliefs.own, self.filter.safe, self.filter.limits
-        if own.hulls["turn_radius"][robot] or own.hulls["guided"][robot]:
-            return yaw_and_speed_by_rudder(own, robot, safe)
-        return yaw_and_speed(own, robot, planes[robot], used[robot], tuple(safe[robot]))
+        return self._steering.helm(robot)
 
     def step(self, percepts: Percepts, messages: Iterable[bytes] = ()) -> Points:
-        """The ground velocities to hold until the next step. `sent` is then what to broadcast.
-
-        Only here do `halted`, `standing_by`, `unsteered` and `retired` take effect.
-        """
+        """The ground velocities to hold until the next step. `sent` is then what to broadcast."""
         readings, mail, program = self._own_loop
         readings.take(percepts)
         self.inbox.sort(messages, percepts.time, mail)
-        self._halted[()], self._standing_by[()] = self.halted, bool(self.standing_by)
-        self._any_unsteered[()], self._any_retired[()] = len(self.unsteered), len(self.retired)
-        steered = np.setdiff1d(self.rows, self.unsteered) if len(self.unsteered) else self.rows
-        self._steered.value = steered.copy()
+        self._halted[()], self._any_retired[()] = self.halted, len(self.retired)
+        self._steering.stand_by(self.standing_by)
+        self._drift.watch(self.rows, self.unsteered)
         program.run()
         return self.velocities
 
@@ -309,7 +248,7 @@ class Pilots:
                 section(lambda: [*map(leadership.succeeding, self.parties)]),
             ),
             section(self._speaking),
-            call(steer_against, self._observers, self.filter.safe, self.velocities),
+            self._drift.steering_against(self.velocities),
         ]
 
     @cached_property
@@ -383,22 +322,17 @@ class Pilots:
 
     def _piloting(self, readings: Readings) -> Stage:
         beliefs, clock, rows, status = self.beliefs, self._clock, self.rows, self.beliefs.status
-        observe = call(
-            observe_drift,
-            *(beliefs.own, self._forecast, self.filter.safe, self._observers),
-            *(self._history, beliefs.following, self.book.margins.preview),
-            *(self._steered, clock["elapsed"]),
-        )
-        counts = status["counts"]
+        counts, aim = status["counts"], self._steering.aim
         return [
             [self._believing(party, readings) for party in self.parties],
             beliefs.ships.adding_tracks(beliefs.own, rows, beliefs.now, beliefs.around),
-            when(due(beliefs.now, self._note_drift_at), self._note_drift),
-            when(self._any_unsteered, self._excuse_unsteered),
+            self._drift.excusing(),
             when(clock["review"], self._reviewing(readings)),
-            when(clock["steps"], observe),
-            self._aiming(),
-            self._steering(),
+            when(clock["steps"], self._drift.observing(clock["elapsed"])),
+            self.law.aim(beliefs, self.parties, *aim),
+            self._steering.aiming(beliefs, self.parties, clock["review"]),
+            call(stop_in_place, beliefs.own, rows, self._stopping_since, *aim),
+            self._steering.steering(beliefs, self.parties),
             [call(np.add, counts, readings.counts, counts)] * self.leadership.counts_radiation,
             call(
                 _compose,
@@ -432,39 +366,14 @@ class Pilots:
             ),
         ]
 
-    def _note_drift(self) -> None:
-        self._drift_before.append(self._observers.copy())
-        self._note_drift_at[()] = self.beliefs.time + UNNOTICED
-
-    def _excuse_unsteered(self) -> None:
-        """What these do is no sign of drift, nor of a jammed drive."""
-        own, observers, kept, rows = (
-            self.beliefs.own,
-            self._observers,
-            self._drift_before,
-            self.unsteered,
-        )
-        for newer in (*kept, observers):  # nor what they did before it was noticed
-            newer[rows] = kept[0][rows]
-        observers["yaw"][rows] = own.yaw[rows]
-        self.filter.safe[rows] = own.velocity[rows]
-        observers["way"][rows] = way = own.velocity[rows] - own.current[rows]
-        surge = way[:, 0] * np.cos(own.yaw[rows]) + way[:, 1] * np.sin(own.yaw[rows])
-        observers["braked"][rows] = observers["coasted"][rows] = surge
-        self._trials[rows] = np.zeros(1, TRIAL)
-
     def _reviewing(self, readings: Readings) -> Stage:
         beliefs, clock, rows, maps = self.beliefs, self._clock, self.rows, self._maps
-        own, now, current = beliefs.own, beliefs.now, self.briefing.chart.current
-        asked, stages = np.zeros_like(own.position), list[Stage]()
-        if current.strongest > 0:
-            water, floating = np.zeros_like(asked), np.flatnonzero(own.hulls["floats"])
-            stages += (
-                sampling(current, own.position, now, water),
-                copy_rows(floating, water, self._forecast),
-            )
-        stages.append(call(way_asked, own, self._observers, self.filter.safe, asked))
-        stages.append(call(try_drives, own, rows, asked, self._trials, clock["since_review"]))
+        own, now, asked = beliefs.own, beliefs.now, np.zeros_like(self.velocities)
+        stages = [
+            self._drift.forecasting(),
+            self._drift.finding_way_asked(asked),
+            call(try_drives, own, rows, asked, self._trials, clock["since_review"]),
+        ]
         for party in self.parties:
             plan = party.issued.plan.choreography, party.issued.may_settle
             found = self._trials, beliefs.walled_in, now, self._tolerances
@@ -489,51 +398,6 @@ class Pilots:
         if self._batteries and readings.energy is not None:
             elapsed = float(self._clock["since_review"])
             self._batteries.review(self.beliefs, party, readings.energy, elapsed)
-
-    def _aiming(self) -> Stage:
-        beliefs, aim, review = self.beliefs, self._aim, self._clock["review"]
-        behaviours = [
-            (when(review, each.review(beliefs, party, aim)), each.steer(beliefs, party, aim))
-            for each in self._before_guidance
-            for party in self.parties
-        ]
-        return [
-            self.law.aim(beliefs, self.parties, aim.point, aim.velocity),
-            when(self._standing_by, self._stand_by),
-            unless(self._standing_by, behaviours),
-            when(review, self._traffic.on_giving_way(beliefs, self._log_giving_way)),
-            call(stop_in_place, beliefs.own, self.rows, self._stopping_since, *aim),
-        ]
-
-    def _stand_by(self) -> None:
-        assert self.standing_by
-        self._aim.point[:], self._aim.velocity[:] = self.standing_by
-
-    def _log_giving_way(self) -> None:
-        robot = np.flatnonzero(self.beliefs.status["flags"] & (GIVING_WAY | WAIT))[0]
-        self._journal.note(self.beliefs.time, "give_way", robot=self.briefing.names[robot])
-
-    def _steering(self) -> Stage:
-        beliefs, aim, guidance, safety = self.beliefs, self._aim, self._guidance, self.filter
-        course, stages = np.zeros_like(aim.point), list[Stage]()
-        for party in self.parties if guidance.needs_course else ():
-            route, begin = party.issued.plan.leg.route, party.issued.plan.choreography.begin
-            along = route.axes, route.step, begin
-            stages.append(call(leaders_velocity, *along, party.rows, beliefs.following, course))
-        stages.append(guidance.steer(aim.point, aim.velocity, course))
-        wanted = Aim(aim.point, guidance.wanted)
-        for party in self.parties:
-            rows, solids, rules = party.rows, party.field.solids, party.issued.rules
-            behaviours = [each.steer(beliefs, party, wanted) for each in self._after_guidance]
-            stages += [
-                safety.constrain(rows, beliefs.around, solids, rules),
-                unless(self._standing_by, behaviours),
-                safety.apply(rows, wanted.velocity, aim.point, beliefs.around, solids, rules),
-            ]
-            if self._helms is not None:
-                helm = safety.limits, rules, aim.velocity, self._helms, safety.safe
-                stages.append(call(take_the_helm, beliefs.own, rows, *helm))
-        return stages
 
     def _speaking(self) -> Stage:
         return [

@@ -1,7 +1,7 @@
 """A function with its arguments: the one kind of stage that does any work."""
 
 from collections.abc import Callable, Hashable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -26,6 +26,9 @@ class Call:
 
     def __call__(self) -> Any:
         return self.function(*map(present, self._arguments))
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a stage cannot be copied or pickled: it holds its arrays' addresses.")
 
     def link(self) -> None:
         """Compile the kernel if need be, and unbox its arguments."""

@@ -14,7 +14,7 @@ from sailing import sail
 
 import shoal
 from shoal.campaign.assess.errors import stated_errors
-from shoal.campaign.assess.odds import summarise
+from shoal.campaign.assess.odds import summarise, values_of
 from shoal.campaign.assess.rehearsing import rehearse
 from shoal.checks import prepare
 
@@ -37,11 +37,13 @@ def trial(simulator, seed):
     """The odds are from the forecast alone, with the default errors, as a crew would have them."""
     keys, day = draw(seed)
     scenario = prepare(shoal.load(keys))
-    odds = summarise(rehearse(scenario, stated_errors(scenario), RUNS, workers=1, wind_limit=False))
+    days = rehearse(scenario, stated_errors(scenario), RUNS, workers=1, wind_limit=False)
+    odds = summarise(days)
     return {
         "seed": seed,
         "sailed": sail(simulator, keys, day),
         "odds": {name: odds[name] for name in ("pass_rate", *FIGURES)},
+        "rehearsed_errors": values_of(days.rows, "formation_rmse"),
         "mission": keys | {"actual": day.as_actual()},
     }
 
@@ -61,6 +63,16 @@ def totals(trials):
             f"{((low <= value) & (value <= high)).sum()} in the band, {(value < low).sum()} under "
             f"it and {(value > high).sum()} over; least {value.min():.2f} m."
         )
+    # The control: how often chance alone takes a day so far from the median of the others.
+    ratio = np.array(
+        [
+            error / np.median(np.delete(each["rehearsed_errors"], day))
+            for each in trials
+            for day, error in enumerate(each["rehearsed_errors"])
+        ]
+    )
+    within = ((ratio >= 0.5) & (ratio <= 2)).mean()
+    yield f"formation_rmse of Shoal's own {len(ratio)} days: {within:.1%} within a factor of 2."
 
 
 if __name__ == "__main__":

@@ -91,3 +91,30 @@ def test_a_boat_at_rest_backs_off_a_wall_on_to_which_it_drifts():
         "route": {"start": [0, 0], "goal": [60, 0], "hold": 300},
     }
     assert shoal.simulate(shoal.load(mission)).summary["reasons"] == []
+
+
+def test_a_boat_ahead_of_its_slot_and_far_off_its_line_sails_across():
+    route = {"start": [0, 0], "goal": [200, 0], "speed": 1.0, "wait": False, "planner": "none"}
+    robot = {"at": [12, 30], "yaw_deg": 0}
+    simulation = one_boat(route, robot, formation={"form_up": "direct"})
+    while simulation.time < 12:  # by when the slot has only come abreast
+        simulation.step()
+    assert simulation.position[0, 1] < 24
+
+
+def test_a_boat_does_not_back_and_fill_in_the_lane_of_traffic():
+    obstacles = [
+        {"at": [432.829, 137.238], "radius": 1.663, "velocity": [-1.691, -1.123]},
+        {"at": [512.029, 0], "radius": 1.752, "velocity": [-1.757, 0]},
+    ]
+    mission = {
+        "shoal": 1,
+        "seed": 10274,
+        "world": {"wind": {"speed": 2.977, "from_deg": 321, "gust": 0.359}, "obstacles": obstacles},
+        "team": {"vehicle": {"model": "otter", "turn_radius": 4.08}, "count": 2},
+        "formation": {"shape": "triangle", "law": "leader-follower"},
+        "route": {"start": [0, 0], "goal": [520, 0]},
+        "sensing": {"gnss": "standalone", "compass_deg": 2},
+        "actual": {"current": [0.077, -0.014], "mass": 1.1, "thrust": 1.036, "latency": 0.92},
+    }
+    assert shoal.simulate(shoal.load(mission)).summary["min_clearance"] > 3 * CLEARANCE

@@ -101,8 +101,8 @@ def _giving_way(scene: Scene) -> float:
 @tight_kernel
 def _nearest_command(
     scene: Scene, wanted: float, speed: float, most: float, swing: float, set_down: bool
-) -> tuple[float, float, bool, bool]:
-    """The turn and the speed; whether they leave a way out; whether to stop would be safer.
+) -> tuple[float, float, float, bool]:
+    """The turn and the speed; the worst intrusion on their way out; whether to stop is safer.
 
     The bow first goes on by `swing`, so a boat does not waver between two sides of a rock.
     """
@@ -136,9 +136,8 @@ def _nearest_command(
             break
         elif set_down:
             dearest = np.inf
-    free = best.worst < SPENT
-    stop = not free and run_on(scene, start, 0.0, pace, dearest).cost < dearest
-    return turn, chosen, free, stop and not embayed(scene, pace, best)
+    stop = best.worst >= SPENT and run_on(scene, start, 0.0, pace, dearest).cost < dearest
+    return turn, chosen, best.worst, stop and not embayed(scene, pace, best)
 
 
 @tight_kernel
@@ -157,6 +156,15 @@ def _back_or_fill(
     if left + rules.step < 0 and ahead and abs(course) > HELM:
         return left + rules.step
     return trapped * (spell if astern else -spell * ahead)
+
+
+@tight_kernel
+def _backs_into_traffic(scene: Scene, pace: float, ahead: float) -> bool:
+    """Whether a spell astern and a stop would let traffic intrude more than the way out ahead."""
+    lag, trial = scene.own.hulls[scene.robot].lag, setting_out(scene.own, scene.robot)
+    for _ in range(round(2 * BACKING_LAGS)):
+        trial = sail(scene, trial, trial.yaw, -BACKING_SPEED * scene.rules.cruise, lag / 2)
+    return bool(run_on(scene, trial, 0.0, pace, np.inf).traffic > max(ahead, TIGHT))
 
 
 @tight_kernel
@@ -185,9 +193,10 @@ def _project(
         set_down = hull.coast > 0 and is_set_down(scene, escape)
         most = max(room, escape if set_down else creep)
         speed = min(abs(wish), most, _giving_way(scene))
-        turn, speed, free, stop = _nearest_command(
+        turn, speed, worst, stop = _nearest_command(
             scene, helm, speed, most, held.turn / 2, set_down
         )
+        free = worst < SPENT
         if not free and (stop or not set_down):
             speed = min(speed, _allowed(planes, count, bow, drift, stop))
             if stop and hull.coast:  # the planes count on a brake
@@ -201,6 +210,8 @@ def _project(
             held.backing = _back_or_fill(
                 held.backing, trapped, course, (ahead, astern), hull, rules
             )
+            if held.backing and around.tracked[i] and _backs_into_traffic(scene, escape, worst):
+                held.backing = 0.0
             if held.backing:
                 turn = helm if abs(course) > HELM else turn
                 speed = min(BACKING_SPEED * rules.cruise, astern if held.backing > 0 else ahead)

@@ -44,13 +44,14 @@ class Trial(NamedTuple):
     cost: float  # squared intrusions, summed along the path; the sooner, the dearer
     worst: float  # the deepest intrusion: 0 at the edge of a margin, 1 with all of it spent
     inshore: float  # the deepest on a solid
+    traffic: float  # and on traffic
 
 
 @tight_kernel
 def setting_out(own: OwnState, i: int) -> Trial:
     yaw, velocity, drift = own.yaw[i], own.velocity[i], own.current[i]
     way = (velocity[0] - drift[0]) * math.cos(yaw) + (velocity[1] - drift[1]) * math.sin(yaw)
-    return Trial(complex(own.position[i, 0], own.position[i, 1]), yaw, way, 0.0, 0.0, 0.0, 0.0)
+    return Trial(complex(own.position[i, 0], own.position[i, 1]), yaw, way, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 @tight_kernel
@@ -111,7 +112,7 @@ def sail(scene: Scene, trial: Trial, heading: float, speed: float, dt: float) ->
     solid = inshore if inshore > 1 else solid  # what lies past a wall is no way out
     cost = trial.cost + (solid**2 + traffic**2 + SHARED * team**2) * dt / (hull.lag + time)
     worst = max(trial.worst, solid, traffic, team)
-    return Trial(at, trial.yaw + turn, way, time, cost, worst, inshore)
+    return Trial(at, trial.yaw + turn, way, time, cost, worst, inshore, max(traffic, trial.traffic))
 
 
 @tight_kernel

@@ -47,14 +47,20 @@ def _to_point(hull: Any, error: complex, circle: float, near: float) -> tuple[fl
 
 
 @tight_kernel
-def _to_line(hull: Any, error: complex, way: complex) -> tuple[float, float]:
+def _to_line(hull: Any, error: complex, way: complex, turning: float) -> tuple[float, float]:
     """The turn and the speed for a slot that makes this way. Ahead of it, a boat lets it come."""
     pace = abs(way)
     along, across = (error * pace / way).real, (error * pace / way).imag
     radius = max(hull.turn_radius, pace / hull.turn_rate)
     approach = math.atan2(across, max(LOOK_AHEAD * radius, 0.5 * along) + pace * hull.lag / GAIN)
     speed = (pace + _closing(hull, along)) / max(math.cos(approach), 0.5)
-    return cmath.phase(way * cmath.rect(1.0, approach)), max(speed, 0.0)
+    command = cmath.rect(max(speed, 0.0), approach)
+    # Letting it come brings the line no nearer. So a boat with room to turn back sails across.
+    crossing = min(_closing(hull, abs(across) - 2 * radius), max(pace, turning))
+    if crossing > abs(command.imag):
+        command = complex(command.real, math.copysign(crossing, across))
+        approach = cmath.phase(command)
+    return cmath.phase(way * cmath.rect(1.0, approach)), abs(command)
 
 
 @tight_kernel
@@ -98,7 +104,7 @@ def _steer(
             turn, speed = _to_point(hull, error, circle, near)
             speed, turning = min(speed, cruise), turning * (abs(error) > circle)
         else:
-            turn, speed = _to_line(hull, error, way)
+            turn, speed = _to_line(hull, error, way, turning)
             speed = max(speed, CRAWL * hull.max_speed)
         off_course = min(max(abs(turn) / ON_COURSE - 1, 0.0), 1.0)
         speed = min(speed, hull.max_speed)

@@ -222,3 +222,10 @@ def test_land_hides_a_rock_and_a_low_wall_does_not(fly, box, wall, found):
 def test_a_team_that_is_not_where_it_was_briefed_forms_up_before_it_sets_out(fly):
     astray = fly(events=[{"at": 0, "push": {"robot": "r3", "by": [-6, -6]}}]).passed()
     assert astray.events("form_up")[0]["t"] < 1 and not fly().events("form_up")
+
+
+def test_a_wandering_fix_does_not_make_a_wreck_seem_to_move(fly):
+    events = [{"at": 5, "fail": "r3", "then": "stop"}]
+    sections = {"route": {"hold": 600}, "sensing": {"gnss": "standalone"}, "events": events}
+    flight = fly("blueboat", 3, (15, 0), **sections).passed()
+    assert sum(each["kind"] in ("route", "replan", "form_up") for each in flight.run.events) < 6

@@ -84,7 +84,8 @@ class LocalMaps:
             radius = spec.radius + 3 * beliefs.own.accuracy[robot]
             charted = [obstacle_of(each.finding) for each in issued.wrecks if each.robot == hull]
             shifts = [np.hypot(each.footprint.x - x, each.footprint.y - y) for each in charted]
-            if min(shifts, default=np.inf) <= spec.radius + radius:
+            # A fix that wanders makes a hull that lies still seem to move.
+            if min(shifts, default=np.inf) <= spec.radius + radius + self._book.margins.fix_to_wall:
                 continue
             still = np.linalg.norm(velocity) < briefing.settings.rest_speed
             if still or charted:

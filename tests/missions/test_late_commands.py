@@ -33,3 +33,18 @@ def test_a_follower_does_not_run_into_a_teammate_that_stops_dead():
         simulation.step(commands)
         gaps.append(np.linalg.norm(np.diff(simulation.position, axis=0)) - 2 * 0.25)
     assert min(gaps) > simulation.scenario.settings.separation
+
+
+def test_a_drift_at_launch_does_not_hide_that_the_first_command_is_unanswered():
+    mission = {
+        "shoal": 1,
+        "team": {"vehicle": "point", "robots": [{"at": [-5, 0]}]},
+        "formation": {"form_up": "direct"},
+        "route": {"start": [0, 0], "goal": [20, 0]},
+        "actual": {"latency": 0.8, "current": [0, 0.35]},
+    }
+    simulation = shoal.Simulation(shoal.load(mission))
+    while simulation.time < 0.3:
+        simulation.step()
+    hull = simulation.rehearsal.pilots.beliefs.own.hulls[0]
+    assert hull["lag"] - hull["rated_lag"] == pytest.approx(simulation.time, abs=0.11)

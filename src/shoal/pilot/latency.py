@@ -23,8 +23,12 @@ MANOEUVRE = 0.03  # of the hull's acceleration: the weather alone asks for less
 WILD = 0.15  # the same: a larger misfit counts no more, since the model may be at fault
 BETTER = 0.05  # of all that was asked for: how much less misfit makes a longer delay believed
 SURELY = 0.8  # of the misfit, that a shorter delay must come under
+ANSWERED = 0.3  # the share of a first command's way that shows that the hull has heard it
 # `quiet` counts the steps since the last manoeuvre, and `asked` sums the model's squared changes.
-ECHO = np.dtype([("asked", "f8"), ("newest", "i8"), ("quiet", "i8"), ("delay", "i8")])
+# `waited` is the age in steps of the first command, and -1 once that no longer matters.
+ECHO = np.dtype(
+    [("asked", "f8"), *((name, "i8") for name in ("newest", "quiet", "delay", "waited"))]
+)
 
 
 class History(NamedTuple):
@@ -50,6 +54,23 @@ def _change(ring: Floats, i: int, now: int) -> Vector:
         ring[i, now, 1] - ring[i, now - SPAN, 1],
         ring[i, now, 2] - ring[i, now - SPAN, 2],
     )
+
+
+@inlined_kernel
+def _unanswered(history: History, i: int) -> int:
+    """Steps for which the first command has gone unanswered. A drift at launch blinds the fit."""
+    echo, made, asked = history.echoes[i], 0.0, 0.0
+    if echo.waited < 0 or not echo.asked:
+        return 0
+    now, echo.waited = echo.newest, echo.waited + 1
+    for axis in range(3):
+        way = history.ways[i, now, axis] - history.ways[i, now - echo.waited, axis]
+        change = history.velocities[i, now, axis] - history.velocities[i, now - echo.waited, axis]
+        made, asked = made + way * change, asked + way * way
+    answered = made >= ANSWERED * asked  # at first a drift may pass for an answer
+    if (answered and echo.delay) or echo.waited == history.misfits.shape[1]:
+        echo.waited = -1
+    return 0 if answered else max(int(echo.waited), 0)
 
 
 @inlined_kernel
@@ -80,7 +101,7 @@ def find_delay(history: History, own: OwnState, i: int, way: Floats, step: float
         growing = best > echo.delay > 0 and misfits[best] < 0.5 * misfits[echo.delay]
         if longer or shorter or growing:
             echo.delay = best
-    return int(echo.delay)
+    return max(int(echo.delay), _unanswered(history, i))
 
 
 @inlined_kernel

@@ -229,3 +229,12 @@ def test_a_wandering_fix_does_not_make_a_wreck_seem_to_move(fly):
     sections = {"route": {"hold": 600}, "sensing": {"gnss": "standalone"}, "events": events}
     flight = fly("blueboat", 3, (15, 0), **sections).passed()
     assert sum(each["kind"] in ("route", "replan", "form_up") for each in flight.run.events) < 6
+
+
+@pytest.mark.parametrize("gap", [17, 19])
+def test_a_boat_goes_round_a_gap_that_is_too_narrow_for_its_fix(fly, box, gap):
+    walls = [box(40, gap / 2, 44, 40), box(40, -40, 44, -gap / 2)]
+    sections = {"world": {"obstacles": walls}, "sensing": {"gnss": "standalone"}}
+    team = {"vehicle": "wamv", "robots": [{"at": [0, 0]}]}
+    route = {"start": [90, 0], "goal": [150, 0]}
+    fly(team=team, route=route, formation={"form_up": "direct"}, **sections).passed()

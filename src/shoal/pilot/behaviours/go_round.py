@@ -18,6 +18,7 @@ from shoal.world.route import arc_lengths, resample
 
 SEARCHERS = 6  # a larger team's robots take turns to search, which bounds the cost of a review
 LONGEST_WAIT = 100  # reviews, for that turn
+STALLED = 0.2  # of the route's speed
 RETRY_LAGS = 30.0  # a search that finds nothing is not repeated for this many lags
 
 
@@ -119,6 +120,8 @@ class GoRound(Behaviour):
         hidden = (
             ~field.in_sight(position[robots], slot[robots], 0.7 * margins.least_to_wall) | ~usable
         )
+        if margins.fix_to_wall:
+            hidden |= [self._barred(beliefs, field, k, k in before) for k in robots.tolist()]
         for robot, in_water in zip(robots[hidden].tolist(), usable[hidden], strict=True):
             goal = slot[robot]
             if not in_water:  # meet the slot where it comes out again
@@ -144,6 +147,19 @@ class GoRound(Behaviour):
                 reach = min(detour.left, 3 * self._margins.slot_to_slot)
                 stretch = reach / (np.sqrt(toward @ toward) + 1e-9) if len(detour.path) > 1 else 1
                 aim.point[robot], aim.velocity[robot] = position[robot] + toward * stretch, 0.0
+
+    def _berth(self, field: DistanceField, places: Points) -> float:
+        """What the filter keeps from a solid on wandering fixes, if these places have that room."""
+        whole = self._margins.least_to_wall + self._margins.margin + self._margins.fix_to_wall
+        return min(whole, 0.98 * float(field.distances(places, 2 * whole).min()))
+
+    def _barred(self, beliefs: Beliefs, field: DistanceField, robot: int, on_detour: bool) -> bool:
+        """Whether it is held up at a gap that its hull would pass, but not its fix's error too."""
+        own, crawl = beliefs.own, STALLED * self._book.briefing.settings.speed
+        if not on_detour and math.hypot(*own.velocity[robot]) > crawl:
+            return False
+        ends = np.array([own.position[robot], beliefs.slot[robot]])
+        return not field.in_sight(ends[0], ends[1], self._berth(field, ends))[0]
 
     def _forget(self, rows: Indices) -> None:
         self.on_detour[rows] = False
@@ -188,14 +204,14 @@ class GoRound(Behaviour):
         keep = self._margins.least_to_wall + 0.5 * self._margins.margin
         if not field.in_sight(path[-1], goal, 0.7 * keep)[0]:
             return None
-        # A corner is cut no closer than a fix may be in error, as far as there is room.
-        room = field.distances(place[None], keep + self._margins.fix_to_wall)[0]
-        for berth in dict.fromkeys([max(0.95 * room, keep), keep]):
-            if len(visible := np.flatnonzero(field.in_sight(place, path[:40], berth))):
-                break
-        else:
+        if not len(visible := np.flatnonzero(field.in_sight(place, path[:40], keep))):
             return None
-        path = path[min(max(visible[-1], 1), len(path) - 1) :]
+        furthest = max(visible[-1], 1)
+        if self._margins.fix_to_wall:  # no corner is cut closer than the filter would allow
+            wide = visible[field.in_sight(place, path[visible], self._berth(field, place[None]))]
+            furthest = wide[-1] if len(wide) else visible[0]
+            furthest += np.linalg.norm(path[furthest] - place) < self._margins.slot_to_wall / 2
+        path = path[min(furthest, len(path) - 1) :]
         if np.linalg.norm(path[-1] - goal) > keep:
             path = np.vstack([path, goal])
         return Detour(path, float(arc_lengths(np.vstack([place, path]))[-1]))

@@ -118,3 +118,17 @@ def test_a_boat_does_not_back_and_fill_in_the_lane_of_traffic():
         "actual": {"current": [0.077, -0.014], "mass": 1.1, "thrust": 1.036, "latency": 0.92},
     }
     assert shoal.simulate(shoal.load(mission)).summary["min_clearance"] > 3 * CLEARANCE
+
+
+@pytest.mark.parametrize(("half_width", "yaw"), [(6, 40), (7, -20), (7, 10)])
+def test_a_late_command_astern_is_not_taken_for_a_turn_ahead(half_width, yaw):
+    """The boat must back and fill to come about in a canal."""
+    route, robot = {"start": [0, 0], "goal": [-40, 0]}, {"at": [10, 0], "yaw_deg": yaw}
+    world = {"bounds": [[-60, -half_width], [30, half_width]]}
+    sections = {"world": world, "formation": {"form_up": "direct"}, "actual": {"latency": 0.8}}
+    simulation = one_boat(route, robot, OTTER | {"reverse": True}, **sections)
+    rows = sail(simulation, lambda pilots: (pilots.beliefs.own.yaw[0], *pilots.velocities[0, :2]))
+    bows, commands = np.exp(1j * rows[:, 0]), rows[:-4, 1] + 1j * rows[:-4, 2]
+    given, obeyed = (np.abs(np.angle(commands / bow, deg=True)) for bow in (bows[:-4], bows[4:]))
+    astern = (given > 130) & (np.abs(commands) > 0.1)
+    assert astern.sum() > 20 and (obeyed[astern] > 130).all()

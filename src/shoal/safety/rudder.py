@@ -216,6 +216,9 @@ def _project(
                 turn = helm if abs(course) > HELM else turn
                 speed = min(BACKING_SPEED * rules.cruise, astern if held.backing > 0 else ahead)
                 speed = math.copysign(speed, -held.backing)
+                # A late command astern, with the helm over, is taken for a hard turn ahead if the
+                # bow has swung toward it. So the helm waits until the boat has sternway.
+                turn *= speed > 0 or setting_out(own, i).way < 0
         else:
             held.backing = 0.0
         # It steers for as long as it carries its way. A drift too slight to estimate looks like

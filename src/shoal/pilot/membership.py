@@ -43,7 +43,9 @@ def find_heirs(
     there the old leader is counted too.
     """
     now, timeout, began = clock
-    voters, count = belongs.sum() - (not blind), 0
+    voters, count = blind - 1, 0
+    for j in range(len(belongs)):  # `sum` is slow to compile
+        voters += belongs[j]
     for i in rows:
         silence, heirs[i] = now - following[i].leader_at, 0
         orphan = silence > timeout / 2

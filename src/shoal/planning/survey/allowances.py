@@ -2,13 +2,16 @@
 
 import math
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from shoal.arrays import Floats
 from shoal.planning.team.margins import FUSED_ERROR, Margins
 from shoal.world.briefing import Briefing
-from shoal.world.field import DistanceField
+
+if TYPE_CHECKING:  # `shoal check` needs the swath, and must not wait for Numba
+    from shoal.world.field import DistanceField
 
 OVERREACH = 1.0  # standard deviations of a fix, by which a swath should pass the water's edge
 BACKING_OFF = 0.4  # of the route's speed
@@ -35,7 +38,7 @@ def lane_margins(briefing: Briefing, margins: Margins) -> Margins:
 
 
 def stood_off(
-    tracks: Floats, length: float, field: DistanceField, keep: float
+    tracks: Floats, length: float, field: "DistanceField", keep: float
 ) -> tuple[Floats, float]:
     """The tracks and the progress that they take, with their ends led out to `keep` (m) off shore.
 

@@ -128,6 +128,9 @@ warm_up(prepare(mission))
 before = ready()
 kinds = {event["kind"] for event in shoal.simulate(mission).events}
 assert {"discovery", "replan", "lost", "shape"} <= kinds, kinds
+# A ship that the warm-up was not told of, as when one is heard by AIS.
+ferry = {"at": [200, 0], "course_deg": 270, "speed": 2, "length": 10}
+shoal.simulate(shoal.load(sys.argv[1], {"world.ships": [ferry], "events": []}))
 print(sorted(name for name, _ in ready() - before))
 """
 

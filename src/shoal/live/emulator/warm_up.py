@@ -22,6 +22,7 @@ from shoal.world.chart import Chart, Obstacle
 from shoal.world.field import DistanceField
 from shoal.world.percepts import Percepts
 from shoal.world.scenario import Scenario
+from shoal.world.ships import Ship
 
 STEPS = 150  # with the whole team, and as many with a robot lost
 
@@ -37,11 +38,16 @@ def warm_up(scenario: Scenario, alone: int | None = None) -> Points:
     x, y, _ = starts[0] + (0, 2 * settings.spacing, 0)
     ship = Obstacle(shapely.Point(x, y), settings.spacing / 8, velocity=(0.0, -settings.speed, 0.0))
     rock = Obstacle(shapely.Point(x, y), settings.spacing / 8, known=False)
+    # Then AIS tells of one that the mission does not name.
+    heard = 2 * REVIEW_STEPS * settings.step, x, y + 2 * settings.passing, -np.pi / 2
+    knots = np.array([heard, (2 * STEPS * settings.step, x, y, -np.pi / 2)])
+    ferry = Ship("a rehearsal", settings.spacing, settings.spacing / 4, knots)
+    obstacles, ships = (*scenario.chart.obstacles, ship, rock), (*scenario.chart.ships, ferry)
     failure = Event(at=STEPS * settings.step, fail=scenario.names[0])
     eventful = replace(
         scenario,
         mission=scenario.mission.model_copy(update={"events": [failure]}),
-        chart=replace(scenario.chart, obstacles=(*scenario.chart.obstacles, ship, rock)),
+        chart=replace(scenario.chart, obstacles=obstacles, ships=ships),
     )
     rehearsal = Rehearsal(eventful, book, (starts, yaw), None)
     rehearsal.observe()

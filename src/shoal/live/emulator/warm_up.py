@@ -39,8 +39,8 @@ def warm_up(scenario: Scenario, alone: int | None = None) -> Points:
     ship = Obstacle(shapely.Point(x, y), settings.spacing / 8, velocity=(0.0, -settings.speed, 0.0))
     rock = Obstacle(shapely.Point(x, y), settings.spacing / 8, known=False)
     # Then AIS tells of one that the mission does not name.
-    heard = 2 * REVIEW_STEPS * settings.step, x, y + 2 * settings.passing, -np.pi / 2
-    knots = np.array([heard, (2 * STEPS * settings.step, x, y, -np.pi / 2)])
+    heard = 2 * REVIEW_STEPS * settings.step, x, y + settings.spacing, -np.pi / 2
+    knots = np.array([heard, (2 * STEPS * settings.step, x, y - 9 * settings.spacing, -np.pi / 2)])
     ferry = Ship("a rehearsal", settings.spacing, settings.spacing / 4, knots)
     obstacles, ships = (*scenario.chart.obstacles, ship, rock), (*scenario.chart.ships, ferry)
     failure = Event(at=STEPS * settings.step, fail=scenario.names[0])

@@ -2,8 +2,8 @@
 
 The hull's changes of velocity are set against the model's, at each delay. The delay with the least
 misfit is added to the lag that guidance and the filter work with, and the commands of that time
-count as already sailed, as in Smith's predictor. While a first command goes unanswered, that delay
-is the command's age.
+count as already sailed, as in Smith's predictor. That takes some manoeuvres, so the first seconds
+have a fit of their own.
 """
 
 import math
@@ -23,11 +23,12 @@ MANOEUVRE = 0.03  # of the hull's acceleration: the weather alone asks for less
 WILD = 0.15  # the same: a larger misfit counts no more, since the model may be at fault
 BETTER = 0.05  # of all that was asked for: how much less misfit makes a longer delay believed
 SURELY = 0.8  # of the misfit, that a shorter delay must come under
-ANSWERED = 0.3  # the share of a first command's way that shows that the hull has heard it
+UNEXPECTED = 0.02  # of the misfit that a drift explains, which still counts: there may be none
 # `quiet` counts the steps since the last manoeuvre, and `asked` sums the model's squared changes.
-# `waited` is the age in steps of the first command, and -1 once that no longer matters.
+# `waited` is the age in steps of the first command, and `gathered` the squared sum of a drift's rise.
 ECHO = np.dtype(
-    [("asked", "f8"), *((name, "i8") for name in ("newest", "quiet", "delay", "waited"))]
+    [("asked", "f8"), ("gathered", "f8")]
+    + [(name, "i8") for name in ("newest", "quiet", "delay", "waited")]
 )
 
 
@@ -35,6 +36,7 @@ class History(NamedTuple):
     ways: Floats  # (robots, delays + SPAN, 3): a ring of the model's way through the water
     velocities: Floats  # the same of the hull's velocity
     misfits: Floats  # (robots, delays): summed squares
+    launch: Floats  # (robots, delays, 4): since launch, the misfit times a drift's rise, and squared
     echoes: NDArray[Any]
 
 
@@ -43,7 +45,7 @@ def no_history(robots: int, step: float) -> History:
     ways, velocities = np.zeros((2, robots, delays + SPAN, 3))
     echoes = np.zeros(robots, ECHO)
     echoes["quiet"] = delays
-    return History(ways, velocities, np.zeros((robots, delays)), echoes)
+    return History(ways, velocities, np.zeros((robots, delays)), np.zeros((robots, delays, 4)), echoes)
 
 
 @inlined_kernel
@@ -57,20 +59,31 @@ def _change(ring: Floats, i: int, now: int) -> Vector:
 
 
 @inlined_kernel
-def _unanswered(history: History, i: int) -> int:
-    """Steps for which the first command has gone unanswered. A drift at launch blinds the fit."""
-    echo, made, asked = history.echoes[i], 0.0, 0.0
-    if echo.waited < 0 or not echo.asked:
+def _delay_at_launch(history: History, i: int, decay: float) -> int:
+    """The delay that best fits all motion since the first command, with a drift fitted too.
+
+    A hull gathers a drift as it does way, by `decay` a step, so a drift may pass for an answer.
+    A command that has no answer yet gives its own age.
+    """
+    echo, sums = history.echoes[i], history.launch[i]
+    if not echo.asked or echo.waited == len(sums) - 1:
         return 0
-    now, echo.waited = echo.newest, echo.waited + 1
-    for axis in range(3):
-        way = history.ways[i, now, axis] - history.ways[i, now - echo.waited, axis]
-        change = history.velocities[i, now, axis] - history.velocities[i, now - echo.waited, axis]
-        made, asked = made + way * change, asked + way * way
-    answered = made >= ANSWERED * asked  # at first a drift may pass for an answer
-    if (answered and echo.delay) or echo.waited == history.misfits.shape[1]:
-        echo.waited = -1
-    return 0 if answered else max(int(echo.waited), 0)
+    echo.waited += 1
+    now, began, gathered = echo.newest, echo.newest - echo.waited, 1 - decay**echo.waited
+    echo.gathered += gathered * gathered
+    best, least = 0, np.inf
+    for delay in range(len(sums)):
+        explained, acting = 0.0, now - min(delay, echo.waited)
+        for axis in range(3):
+            rest = history.velocities[i, now, axis] - history.velocities[i, began, axis]
+            rest -= history.ways[i, acting, axis] - history.ways[i, began, axis]
+            sums[delay, axis] += rest * gathered
+            sums[delay, 3] += rest * rest
+            explained += sums[delay, axis] ** 2 / echo.gathered
+        misfit = sums[delay, 3] - (1 - UNEXPECTED) * explained
+        if misfit < least and delay <= echo.waited:
+            best, least = delay, misfit
+    return best
 
 
 @inlined_kernel
@@ -101,7 +114,8 @@ def find_delay(history: History, own: OwnState, i: int, way: Floats, step: float
         growing = best > echo.delay > 0 and misfits[best] < 0.5 * misfits[echo.delay]
         if longer or shorter or growing:
             echo.delay = best
-    return max(int(echo.delay), _unanswered(history, i))
+    lag = own.hulls[i].rated_lag
+    return max(int(echo.delay), _delay_at_launch(history, i, (lag - step / 2) / (lag + step / 2)))
 
 
 @inlined_kernel

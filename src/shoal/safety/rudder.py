@@ -113,7 +113,9 @@ def _nearest_command(
         pace = max(escape, trial_speed)
         for k in range(len(HELMS) + 1):
             helm, trial = HELM * HELMS[k - 1] if k else wanted, start
-            departure = DEPARTURE * (abs(helm - wanted) + abs(trial_speed - speed) / pace)
+            # The slower it goes, the less a turn takes it from its course, and the less it gains.
+            departure = abs(helm - wanted) * trial_speed + abs(trial_speed - speed)
+            departure *= DEPARTURE / pace
             if departure >= dearest:
                 continue
             for half_lag in range(COMMITTED):

@@ -108,7 +108,7 @@ def _nearest_command(
     """
     hull, start = scene.own.hulls[scene.robot], setting_out(scene.own, scene.robot)
     escape = escape_speed(scene.own, scene.robot, scene.rules.cruise)
-    turn, chosen, dearest, best = wanted, speed, np.inf, start
+    turn, chosen, dearest, deepest, best = wanted, speed, np.inf, np.inf, start
     for trial_speed in (speed, min(escape, most)):
         pace = max(escape, trial_speed)
         for k in range(len(HELMS) + 1):
@@ -123,7 +123,7 @@ def _nearest_command(
                 latency = (hull.lag - hull.rated_lag) * (half_lag == 0)
                 trial = sail(scene, trial, heading, trial_speed, hull.rated_lag / 2 + latency)
             out = best_way_out(scene, trial, pace, dearest - departure)
-            if out.cost + departure < dearest:
+            if out.cost + departure < dearest and out.worst <= deepest:
                 turn, chosen, dearest, best = helm, trial_speed, out.cost + departure, out
         if speed > escape:  # a slower turn is tighter
             if best.worst < TIGHT:
@@ -136,8 +136,8 @@ def _nearest_command(
             dearest = np.inf  # to put the turn off would always seem cheaper
         elif not becoming_unsafe(scene, speed, pace):
             break
-        elif set_down:
-            dearest = np.inf
+        elif set_down:  # it goes while it can, but not to pass nearer than it would drift
+            dearest, deepest = np.inf, max(run_on(scene, start, 0.0, pace, np.inf).worst, 1.0)
     stop = best.worst >= SPENT and run_on(scene, start, 0.0, pace, dearest).cost < dearest
     return turn, chosen, best.worst, stop and not embayed(scene, pace, best)
 

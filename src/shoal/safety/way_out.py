@@ -89,8 +89,9 @@ def _intrusions(scene: Scene, at: complex, time: float) -> tuple[float, float, f
             nearest_at = -(x * mate.vx + y * mate.vy) / (mate.vx**2 + mate.vy**2 + 1e-12)
             sailed = min(max(nearest_at, 0.0), time)
         x, y = x + sailed * mate.vx, y + sailed * mate.vy
-        gap = math.sqrt(x * x + y * y + (mate.z - z) ** 2) - radius - own.hulls[mate.robot].radius
-        team = max(team, 1 - (gap - rules.separation) / margin)
+        distance = math.sqrt(x * x + y * y + (mate.z - z) ** 2)
+        least = radius + own.hulls[mate.robot].radius + rules.separation
+        team = max(team, 1 - (distance - least) / margin + AGROUND * max(1 - distance / least, 0.0))
     return solid, traffic, team
 
 

@@ -25,7 +25,7 @@ BETTER = 0.05  # of all that was asked for: how much less misfit makes a longer 
 SURELY = 0.8  # of the misfit, that a shorter delay must come under
 UNEXPECTED = 0.02  # of the misfit that a drift explains, which still counts: there may be none
 # `quiet` counts the steps since the last manoeuvre, and `asked` sums the model's squared changes.
-# `waited` is the age in steps of the first command, and `gathered` the squared sum of a drift's rise.
+# `waited` is the age in steps of the first command; `gathered` sums the squares of a drift's rise.
 ECHO = np.dtype(
     [("asked", "f8"), ("gathered", "f8")]
     + [(name, "i8") for name in ("newest", "quiet", "delay", "waited")]
@@ -36,7 +36,9 @@ class History(NamedTuple):
     ways: Floats  # (robots, delays + SPAN, 3): a ring of the model's way through the water
     velocities: Floats  # the same of the hull's velocity
     misfits: Floats  # (robots, delays): summed squares
-    launch: Floats  # (robots, delays, 4): since launch, the misfit times a drift's rise, and squared
+    launch: (
+        Floats  # (robots, delays, 4): since launch, the misfit times a drift's rise, and squared
+    )
     echoes: NDArray[Any]
 
 
@@ -45,7 +47,9 @@ def no_history(robots: int, step: float) -> History:
     ways, velocities = np.zeros((2, robots, delays + SPAN, 3))
     echoes = np.zeros(robots, ECHO)
     echoes["quiet"] = delays
-    return History(ways, velocities, np.zeros((robots, delays)), np.zeros((robots, delays, 4)), echoes)
+    return History(
+        ways, velocities, np.zeros((robots, delays)), np.zeros((robots, delays, 4)), echoes
+    )
 
 
 @inlined_kernel

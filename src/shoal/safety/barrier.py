@@ -16,7 +16,7 @@ from shoal.safety.base import Around, Rules, SafetyFilter, from_track, wall_marg
 from shoal.safety.escape import out_of_the_lane
 from shoal.safety.planes import Limits, Planes, add_plane, nearest_allowed
 from shoal.safety.turning import while_turning
-from shoal.stages import Stage, call
+from shoal.stages import Stage, any_of, call, when
 from shoal.world.distance import SECTORS, Solids, nearest, surroundings
 from shoal.world.own_state import OwnState
 
@@ -167,26 +167,29 @@ def _constrain(
 
 
 @tight_kernel
-def _project(
-    own: OwnState,
-    limits: Limits,
-    safe: Points,
-    rows: Indices,
-    wanted: Points,
-    around: Around,
-    rules: Rules,
-) -> None:
-    margin = max(rules.clearance, rules.separation) + (1 - SPENDABLE) * rules.wall_margin
+def _project(own: OwnState, limits: Limits, safe: Points, rows: Indices, wanted: Points) -> None:
     for i in rows:
         planes, count, hull = limits.planes[i], limits.used[i], own.hulls[i]
         wish = wanted[i, 0], wanted[i, 1], wanted[i, 2]
         velocity = nearest_allowed(planes, count, wish, hull.max_speed)
         if hull.turns and count:
             velocity = while_turning(own, i, planes, count, velocity)
+        safe[i, 0], safe[i, 1], safe[i, 2] = velocity
+
+
+@tight_kernel
+def _escape(
+    own: OwnState, limits: Limits, safe: Points, rows: Indices, around: Around, rules: Rules
+) -> None:
+    margin = max(rules.clearance, rules.separation) + (1 - SPENDABLE) * rules.wall_margin
+    for i in rows:
+        hull, allowed = own.hulls[i], (safe[i, 0], safe[i, 1], safe[i, 2])
         if around.tracked[i] and not hull.turn_radius:
             keep = 2 * hull.radius + margin  # a radius to spare, since a rehearsal is rough
-            velocity = out_of_the_lane(own, i, around, planes, count, velocity, keep)
-        safe[i, 0], safe[i, 1], safe[i, 2] = velocity
+            velocity = out_of_the_lane(
+                own, i, around, limits.planes[i], limits.used[i], allowed, keep
+            )
+            safe[i, 0], safe[i, 1], safe[i, 2] = velocity
 
 
 class Barrier(SafetyFilter):
@@ -218,4 +221,6 @@ class Barrier(SafetyFilter):
         solids: Solids,
         rules: Rules,
     ) -> Stage:
-        return call(self._keep_within_limits, rows, wanted, around, rules)
+        # A stage of its own, so that a mission with no traffic need not compile it.
+        escape = call(_escape, self.own, self.limits, self.safe, rows, around, rules)
+        return call(self._keep_within_limits, rows, wanted), when(any_of(around.tracked), escape)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Indices, Points, Vector
-from shoal.compiled import tight_kernel
+from shoal.compiled import inlined_kernel, tight_kernel
 from shoal.mission.keys.safety import Safety
 from shoal.safety.planes import MAX_PLANES, PLANE, Limits
 from shoal.stages import Stage, copy_rows
@@ -75,6 +75,31 @@ def from_track(track: Any, at: Vector, later: float) -> Vector:
         y - along * track.bow_y,
         math.copysign(max(abs(above) - track.half_height, 0.0), above),
     )
+
+
+@inlined_kernel
+def closest_on_leg(
+    track: Any, start: Vector, end: Vector, times: tuple[float, float], earliest: float
+) -> tuple[Vector, Vector, float]:
+    """From a track, the nearest place on a straight leg, and the leg itself, as the track sees it.
+
+    Last is the share of the leg at which its line is nearest. The place's is `earliest` to 1.
+    """
+    x, y, z = from_track(track, start, times[0])
+    dx, dy, dz = from_track(track, end, times[1])
+    dx, dy, dz = dx - x, dy - y, dz - z
+    abeam = -(x * dx + y * dy + z * dz) / (dx * dx + dy * dy + dz * dz + 1e-12)
+    share = min(max(abeam, earliest), 1.0)
+    return (x + share * dx, y + share * dy, z + share * dz), (dx, dy, dz), abeam
+
+
+@tight_kernel
+def miss_at_rest(track: Any, at: Vector, later: float) -> tuple[float, bool]:
+    """How near a track's core comes to a place from `later` on, and whether that is still ahead."""
+    x, y, _ = from_track(track, at, later)
+    when = max(x * track.vx + y * track.vy, 0.0) / (track.vx**2 + track.vy**2 + 1e-12)
+    x, y, z = from_track(track, at, later + when)
+    return math.sqrt(x * x + y * y + z * z), when > 0
 
 
 class SafetyFilter:

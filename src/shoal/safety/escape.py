@@ -11,7 +11,7 @@ import numpy as np
 
 from shoal.arrays import Vector
 from shoal.compiled import tight_kernel
-from shoal.safety.base import Around, from_track
+from shoal.safety.base import Around, closest_on_leg, miss_at_rest
 from shoal.safety.planes import Planes, nearest_allowed
 from shoal.safety.turning import while_turning
 from shoal.world.own_state import OwnState
@@ -29,11 +29,9 @@ def _in_a_lane(around: Around, i: int, at: Vector, time: float, keep: float) -> 
     worst = 0.0
     for k in range(around.tracked[i]):
         track = around.tracks[i, k]
-        x, y, _ = from_track(track, at, time)
-        when = (x * track.vx + y * track.vy) / (track.vx**2 + track.vy**2 + 1e-12)
-        if when > 0:
-            x, y, z = from_track(track, at, time + when)
-            worst = max(worst, keep + track.radius - math.sqrt(x * x + y * y + z * z))
+        miss, to_come = miss_at_rest(track, at, time)
+        if to_come:
+            worst = max(worst, keep + track.radius - miss)
     return worst**2
 
 
@@ -57,12 +55,10 @@ def _danger(own: OwnState, i: int, around: Around, command: Vector, keep: float)
         z += dt * command[2]
         for k in range(around.tracked[i]):
             track = around.tracks[i, k]
-            x, y, up = from_track(track, before, time - dt)
-            dx, dy, dz = from_track(track, (at.real, at.imag, z), time)
-            dx, dy, dz = dx - x, dy - y, dz - up
-            share = -(x * dx + y * dy + up * dz) / (dx * dx + dy * dy + dz * dz + 1e-12)
-            share = min(max(share, 0.0), 1.0)
-            miss = math.sqrt((x + share * dx) ** 2 + (y + share * dy) ** 2 + (up + share * dz) ** 2)
+            x, y, up = closest_on_leg(track, before, (at.real, at.imag, z), (time - dt, time), 0.0)[
+                0
+            ]
+            miss = math.sqrt(x * x + y * y + up * up)
             intrusion = max(keep + track.radius - miss, 0.0) ** 2
             worst, total = max(worst, intrusion), total + intrusion
         dt, wanted = HORIZON * hull.lag / MOMENTS, speed * course

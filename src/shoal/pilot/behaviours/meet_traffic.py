@@ -18,7 +18,14 @@ from shoal.pilot.behaviours.base import Aim, Behaviour
 from shoal.pilot.beliefs import Beliefs, Party
 from shoal.pilot.radio.status import GIVING_WAY, WAIT, Statuses
 from shoal.planning.team.pace import PaceTable, speed_limit
-from shoal.safety.base import Around, Rules, from_track, wall_margin_at
+from shoal.safety.base import (
+    Around,
+    Rules,
+    closest_on_leg,
+    from_track,
+    miss_at_rest,
+    wall_margin_at,
+)
 from shoal.stages import Stage, assign, call, flag, when
 from shoal.world.distance import Solids, free_run, nearest
 from shoal.world.own_state import OwnState
@@ -114,12 +121,9 @@ def _risk(scene: Scene, i: int, a: Vector, b: Vector, k: int) -> tuple[float, bo
     risk, wrong_side = 0.0, False
     for number in range(_tracks(scene, i)):
         ship = scene.around.tracks[i, number]
-        x, y, z = from_track(ship, a, course[k - 1, 0])
-        dx, dy, dz = from_track(ship, b, course[k, 0])
-        dx, dy, dz = dx - x, dy - y, dz - z
-        share = -(x * dx + y * dy + z * dz) / (dx * dx + dy * dy + dz * dz + 1e-12)
-        passes, share = 0 <= share < 1, min(max(share, 1.0 * (k == 1)), 1.0)
-        x, y, z = x + share * dx, y + share * dy, z + share * dz
+        times, earliest = (course[k - 1, 0], course[k, 0]), 1.0 * (k == 1)
+        (x, y, z), (dx, dy, _), share = closest_on_leg(ship, a, b, times, earliest)
+        passes, share = 0 <= share < 1, min(max(share, earliest), 1.0)
         miss = math.sqrt(x * x + y * y + z * z) + 1e-9
         wanted = spare + BOW_LAGS * lag * max(x * ship.vx + y * ship.vy, 0.0) / miss
         used = 1 - (miss - ship.radius - least) / wanted
@@ -304,11 +308,8 @@ def _team_may_wait(
     for number in range(_tracks(scene, i)):
         ship = scene.around.tracks[i, number]
         for j in members:
-            slot = slot_at(tracks, j, progress)
-            x, y, _ = from_track(ship, slot, 0.0)
-            when = max(x * ship.vx + y * ship.vy, 0.0) / (ship.vx**2 + ship.vy**2 + 1e-12)
-            x, y, z = from_track(ship, slot, when)
-            if math.sqrt(x * x + y * y + z * z) < ship.radius + least + spare:
+            miss, _ = miss_at_rest(ship, slot_at(tracks, j, progress), 0.0)
+            if miss < ship.radius + least + spare:
                 return False
     return True
 

@@ -105,7 +105,9 @@ def _step(
                 moment /= agility
                 if hull.brakes_first:
                     # Screws pull less astern than ahead, so full helm would drive the boat on.
-                    moment = clamp(moment, max(force / 2 - screws.most_astern, 0.0) * screws.beam)
+                    # With sternway it may stop one screw, or it would back for ever and not turn.
+                    kept = max(force, screws.most_astern) if u < 0 else force
+                    moment = clamp(moment, max(kept / 2 - screws.most_astern, 0.0) * screws.beam)
                 force, moment = drive(screws, helm, force, moment, h)
                 power = power_drawn(screws, helm["port"], helm["starboard"])
                 motion.energy[i] += power * h * scale.energy

@@ -56,9 +56,13 @@ class Faults:
             stages.append(call(_switch_radios, self.dead, self._dark_until, time, self.on_air))
         return stages
 
-    def holding_wrecks(self, current: Points) -> Stage:
+    def holding_wrecks(self, current: Points, moving: Stage) -> Stage:
         """The current does not carry a failed robot that stops, and none drifts over land."""
-        return when(self._wrecked, call(self._hold_wrecks, current))
+        return [
+            when(self._wrecked, call(self._anchor, current)),
+            moving,
+            when(self._wrecked, self._strand),
+        ]
 
     def disabled(self, row: int) -> bool:
         """Whether a fault has jammed this robot, or pushed it where no water leads to the goal."""
@@ -80,10 +84,12 @@ class Faults:
         for row in np.flatnonzero((self._motion.energy >= self._charge) & ~self.dead):
             self._inflict(Event.model_construct(at=time, fail=self._scenario.names[row]), time)
 
-    def _hold_wrecks(self, current: Points) -> None:
-        position, velocity = self._motion.position, self._motion.velocity
+    def _anchor(self, current: Points) -> None:
         for row in self._anchored:
             current[row] = 0.0
+
+    def _strand(self) -> None:
+        position, velocity = self._motion.position, self._motion.velocity
         for row in list(self._afloat):
             radius = self._scenario.specs[row].radius
             if self._solids.distances(position[row], 2 * radius)[0] <= radius:

@@ -96,10 +96,10 @@ class SimulatedFleet:
         if errors or not weather.as_forecast:
             stages.append(weather.making_good(velocities, self._compass))
             velocities = weather.made
+        moving = [call(each.step, velocities, weather.drift, self._step) for each in self._vehicles]
         return [
             *stages,
-            self.faults.holding_wrecks(weather.drift),
-            [call(each.step, velocities, weather.drift, self._step) for each in self._vehicles],
+            self.faults.holding_wrecks(weather.drift, moving),
             self.navigator.stages(self.motion, self._step) if self.navigator else (),
             call(_tick, self._clock, self._step),
             self._reading,

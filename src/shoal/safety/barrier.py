@@ -17,7 +17,7 @@ from shoal.safety.escape import out_of_the_lane
 from shoal.safety.planes import Limits, Planes, add_plane, nearest_allowed
 from shoal.safety.turning import while_turning
 from shoal.stages import Stage, any_of, call, when
-from shoal.world.distance import SECTORS, Solids, nearest, surroundings
+from shoal.world.distance import SECTORS, Solids, behind_land, nearest, surroundings
 from shoal.world.own_state import OwnState
 
 RATE = 0.8  # α·τ
@@ -26,8 +26,11 @@ NOTICING = 0.6  # lags that a teammate's stop takes to show in its speed
 SPENDABLE = 0.5  # the share of the margin that a hull may use up while it turns
 SIGMAS = 3.0  # of position error, kept as further margin
 
-# Where a robot last looked for solids, and how far off the nearest was.
-LAST_SCAN = np.dtype([(name, "f8") for name in ("x", "y", "z", "free")])
+# Where a robot last looked for solids, and how far off the nearest was. Then the same of its last
+# fix that was near one, and afloat.
+LAST_SCAN = np.dtype(
+    [(name, "f8") for name in ("x", "y", "z", "free", "afloat_x", "afloat_y", "offing")]
+)
 
 
 @tight_kernel
@@ -41,6 +44,14 @@ def _committed(own: OwnState, i: int, toward: Vector) -> float:
     """Metres of a gap that commands already given will use up."""
     ahead = own.in_flight[i]
     return float(max(toward[0] * ahead[0] + toward[1] * ahead[1] + toward[2] * ahead[2], 0.0))
+
+
+@inlined_kernel
+def _strayed_ashore(solids: Solids, scan: Any, fix: Vector, most: float) -> bool:
+    """Whether a fix has crossed a shore, and is no more than `most` (m) from the last afloat."""
+    apart = math.sqrt((fix[0] - scan.afloat_x) ** 2 + (fix[1] - scan.afloat_y) ** 2)
+    last = scan.afloat_x, scan.afloat_y, fix[2]
+    return bool(scan.offing <= apart < most and behind_land(solids, last, fix))
 
 
 @inlined_kernel
@@ -64,8 +75,11 @@ def _wall_planes(
         scan.free = nearest(solids, x, y, z, 20 * reach)[0]
         if scan.free > reach:
             return count
-    surroundings(solids, (x, y, z), reach, found)
-    rate = RATE / hull.lag
+    # Seen from ashore, the way out of the margin would lead inland.
+    if not _strayed_ashore(solids, scan, (x, y, z), 2 * keep):
+        scan.afloat_x, scan.afloat_y = x, y
+    surroundings(solids, (scan.afloat_x, scan.afloat_y, z), reach, found)
+    rate, scan.offing = RATE / hull.lag, reach
     for sector in range(SECTORS):
         distance, ux, uy, uz = (
             found[sector, 0],
@@ -76,6 +90,8 @@ def _wall_planes(
         if distance >= reach or (hull.planar and abs(uz) > 0.99):
             continue
         closing = -(ux * vx + uy * vy + uz * vz)
+        scan.offing = min(scan.offing, distance)
+        distance += ux * (x - scan.afloat_x) + uy * (y - scan.afloat_y)
         gap = distance - keep - _committed(own, i, (-ux, -uy, -uz))
         bound = rate * _left_at_rest(gap, closing, hull.lag, hull.acceleration)
         loose = bound + rate * SPENDABLE * margin
@@ -196,6 +212,7 @@ class Barrier(SafetyFilter):
     def __init__(self, own: OwnState) -> None:
         super().__init__(own)
         self._scans, found = np.zeros(len(own.hulls), LAST_SCAN), np.zeros((SECTORS, 4))
+        self._scans["afloat_x"] = np.inf
         self._find_limits = bound(_constrain, own, self._scans, found, self.limits)
         self._keep_within_limits = bound(_project, own, self.limits, self.safe)
 

@@ -171,7 +171,8 @@ class Narrows:
             in_line = self.stations < single_file
             in_line = (in_line | self._near(shy, travel[-1] / EASY_SLOPE))[first : last + 1]
             due = np.minimum(_due(in_line, travel[-1], step), most)
-            cost += LATE_COST * np.maximum(due[:, None] - travel, 0)
+            # A form that does not fit is no headway, or haste would put a slot behind a wall.
+            cost += LATE_COST * np.maximum(due[:, None] - travel * (shortfall <= 0), 0)
         cost += MISFIT_COST * (shortfall > 0) * (1 + shortfall / self.keep)
         cost *= step
         # The ends count most: the team finishes in the widest form that fits.

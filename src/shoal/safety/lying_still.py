@@ -20,6 +20,7 @@ from shoal.safety.way_out import (
 
 SPENT = 0.75  # of a margin: a way out that takes more is none
 TIGHT = 0.25  # and with one that takes this much, a boat weighs another speed
+BREACH = 1.0  # one that takes more breaks the clearance or the separation
 GRAZE = 2.0  # one that takes more would put the hull itself on the rock
 CREEP = 0.15  # of the cruising speed: allowed past a teammate for as long as there is a way out
 MEETING = math.cos(math.radians(60))  # boats meet when each is this near to the other's bow

@@ -17,6 +17,7 @@ from shoal.mission.rudder import ASTERN, HELM, STEERAGE_WAY
 from shoal.safety.barrier import RATE, SIGMAS, Barrier
 from shoal.safety.base import Around, Rules
 from shoal.safety.lying_still import (
+    BREACH,
     CREEP,
     MEETING,
     SPENT,
@@ -136,8 +137,8 @@ def _nearest_command(
             dearest = np.inf  # to put the turn off would always seem cheaper
         elif not becoming_unsafe(scene, speed, pace):
             break
-        elif set_down:  # it goes while it can, but not to pass nearer than it would drift
-            dearest, deepest = np.inf, max(run_on(scene, start, 0.0, pace, np.inf).worst, 1.0)
+        elif set_down:  # it goes while it can, by any way that breaks no limit
+            dearest, deepest = np.inf, BREACH
     stop = best.worst >= SPENT and run_on(scene, start, 0.0, pace, dearest).cost < dearest
     return turn, chosen, best.worst, stop and not embayed(scene, pace, best)
 
@@ -199,7 +200,8 @@ def _project(
             scene, helm, speed, most, held.turn / 2, set_down
         )
         free = worst < SPENT
-        if not free and (stop or not set_down):
+        # A teammate can stop too, so to lie still is better than a dash that is sure to graze it.
+        if not free and (stop or not set_down or worst > BREACH):
             speed = min(speed, _allowed(planes, count, bow, drift, stop))
             if stop and hull.coast:  # the planes count on a brake
                 speed = min(speed, creep)

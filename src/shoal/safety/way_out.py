@@ -21,7 +21,7 @@ SHARED = (
 )
 CONVERGING = math.cos(math.radians(75))  # boats that sail abreast do not count
 STAND_ON = 0.25  # turning radii between the places on a run from which a turn is tried
-AGROUND = 4.0  # margins more, from a breach to the rock itself: any graze is better than that
+AGROUND = 4.0  # margins more, from a breach to the rock or hull itself: any graze is better
 EXITS = 12  # headings on each circle from which a run is tried
 
 

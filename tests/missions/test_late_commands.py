@@ -44,16 +44,20 @@ def test_a_follower_does_not_run_into_a_teammate_that_stops_dead():
     assert min(gaps) > simulation.scenario.settings.separation
 
 
-def test_a_drift_at_launch_does_not_hide_that_the_first_command_is_unanswered():
+@pytest.mark.parametrize("current", [[0, 0.35], [0.35, 0], [0.2, 0.05], [-0.3, 0]])
+@pytest.mark.parametrize("at", [[-5, 0], [0, 0]])
+@pytest.mark.parametrize("latency", [0.5, 0.8])
+def test_a_drift_at_launch_is_not_taken_for_an_answer(current, at, latency):
     mission = {
         "shoal": 1,
-        "team": {"vehicle": "point", "robots": [{"at": [-5, 0]}]},
+        "team": {"vehicle": "point", "robots": [{"at": at}]},
         "formation": {"form_up": "direct"},
         "route": {"start": [0, 0], "goal": [20, 0]},
-        "actual": {"latency": 0.8, "current": [0, 0.35]},
+        "actual": {"latency": latency, "current": current},
     }
     simulation = shoal.Simulation(shoal.load(mission))
-    while simulation.time < 0.3:
-        simulation.step()
     hull = simulation.rehearsal.pilots.beliefs.own.hulls[0]
-    assert hull["lag"] - hull["rated_lag"] == pytest.approx(simulation.time, abs=0.11)
+    for time in (0.75, 1.5):
+        while simulation.time < time:
+            simulation.step()
+        assert hull["lag"] - hull["rated_lag"] == pytest.approx(min(time, latency), abs=0.21)

@@ -2,6 +2,10 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
+import shoal
+from shoal.planning.team.launch import starting_poses
+from shoal.planning.team.planner import Planner
+
 ROW = {"shape": "row", "spacing": 3}
 
 
@@ -86,3 +90,21 @@ def test_a_column_that_ends_across_its_own_tail_gets_slots_that_can_all_be_held(
     last_slots = np.column_stack([flight["slot_x"][-1], flight["slot_y"][-1]])
     assert pdist(last_slots).min() >= 2 * 0.25 + 0.125
     assert "1 of the robots ends in the nearest" in flight.summary["notes"][-1]
+
+
+@pytest.mark.parametrize("astern", [110, 130])
+def test_haste_to_form_a_line_after_a_regroup_puts_no_slot_behind_a_wall(box, astern):
+    """The wedge has room ahead of the wall at its stern, and the longer column has not."""
+    obstacles = [box(-astern - 2, -400, -astern, 400), {"at": [190, 30], "radius": 10}]
+    mission = {
+        "shoal": 1,
+        "world": {"obstacles": obstacles},
+        "team": {"vehicle": "wamv", "count": 15},
+        "formation": {"law": "leader-follower", "shape": "wedge", "spacing": 25},
+        "route": {"start": [0, 0], "goal": [900, 0]},
+    }
+    briefing = shoal.Simulation(shoal.load(mission)).rehearsal.pilots.briefing
+    planner = Planner(briefing)
+    leg = planner.first(starting_poses(briefing)).leg
+    plan = planner.arranger.arrange(leg, planner.first_roster, 0.0, None)
+    assert plan.slots(np.linspace(plan.start, 200, 200))[..., 0].min() > -astern

@@ -238,3 +238,12 @@ def test_a_boat_goes_round_a_gap_that_is_too_narrow_for_its_fix(fly, box, gap):
     team = {"vehicle": "wamv", "robots": [{"at": [0, 0]}]}
     route = {"start": [90, 0], "goal": [150, 0]}
     fly(team=team, route=route, formation={"form_up": "direct"}, **sections).passed()
+
+
+def test_a_wreck_that_has_drifted_ashore_lies_still(fly, box):
+    """One that seemed to move would be taken for a stranger under power, and be waited for."""
+    world = {"current": [0, -0.5], "obstacles": [box(-10, -8, 80, -4)]}
+    events = [{"at": 2, "fail": "r3", "then": "drift"}]
+    flight = fly(goal=(60, 0), world=world, events=events).passed()
+    assert flight.position[-1, 2, 1] == pytest.approx(-4 + 0.25, abs=0.05)
+    assert flight["vy"][-20:, 2] == pytest.approx(0)

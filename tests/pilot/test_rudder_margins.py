@@ -132,3 +132,35 @@ def test_a_late_command_astern_is_not_taken_for_a_turn_ahead(half_width, yaw):
     given, obeyed = (np.abs(np.angle(commands / bow, deg=True)) for bow in (bows[:-4], bows[4:]))
     astern = (given > 130) & (np.abs(commands) > 0.1)
     assert astern.sum() > 20 and (obeyed[astern] > 130).all()
+
+
+@pytest.mark.parametrize(
+    ("seed", "current", "apart", "headings", "route"),
+    [
+        (227, [-0.35, 0.02], 11, (72, 319), {"start": [-3, -18], "goal": [60, 56]}),
+        (244, [-0.22, 0.07], 13, (112, 235), {"start": [-19, -3], "goal": [60, -42]}),
+        (136, [0.22, 0.1], 10, (72, 317), {"start": [5, 18], "goal": [60, -34]}),
+        (63, [0.37, -0.01], 11, (91, 228), {"start": [-11, -5], "goal": [60, -25]}),
+    ],
+)
+def test_two_boats_adrift_bows_to_bows_do_not_dash_at_each_other(
+    seed, current, apart, headings, route
+):
+    robots = [{"at": [k * apart, 0], "heading_deg": headings[k]} for k in range(2)]
+    mission = {
+        "shoal": 1,
+        "seed": seed,
+        "team": {
+            "vehicle": {"model": "wamv", "turn_radius": 10, "reverse": False},
+            "robots": robots,
+        },
+        "formation": {"shape": "row", "form_up": "direct"},
+        "route": route,
+        "sensing": {"gnss": "standalone"},
+        "actual": {"current": current, "latency": 0.5},
+    }
+    simulation, least = shoal.Simulation(shoal.load(mission)), np.inf
+    while simulation.time < 70 and not simulation.done:
+        simulation.step()
+        least = min(least, np.linalg.norm(np.diff(simulation.position, axis=0)))
+    assert least - 2 * 2.75 > simulation.scenario.settings.separation

@@ -97,3 +97,11 @@ def test_a_team_forms_up_and_rounds_an_island_in_a_current(vehicles):
     }
     summary = shoal.simulate(shoal.load(mission)).summary
     assert (summary["verdict"], summary["reasons"]) == ("pass", [])
+
+
+@pytest.mark.parametrize("model", ["blueboat", "otter"])
+def test_a_boat_that_is_sent_full_astern_comes_about(trial, model):
+    boat = trial(model)
+    command = boat.spec.max_speed * np.array([np.cos(3.0), np.sin(3.0), 0])
+    _, _, velocity = boat.follow(command, 30)
+    assert velocity[-1] == pytest.approx(command, abs=0.1)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from shoal.arrays import Indices, Points
 from shoal.compiled import inlined_kernel, tight_kernel
 from shoal.pilot.coasting import follow_by_rudder, observe_turn_rate
-from shoal.pilot.latency import History, find_delay, sum_in_flight
+from shoal.pilot.latency import History, find_delay, sum_in_flight, unanswered
 from shoal.world.own_state import OwnState
 
 MEAN_LAGS = 6.0  # the time over which the drift is averaged,
@@ -26,6 +26,7 @@ ADRIFT = 0.1  # the share of the way asked for, under which a hull makes none
 OBSERVER = np.dtype(
     [(name, "f8", 3) for name in ("way", "mean", "used")]
     + [(name, "f8") for name in ("variance", "watched", "yaw", "braked", "coasted", "hard_over")]
+    + [("launched", "i8")]
 )
 
 
@@ -74,6 +75,18 @@ def _steadiness(own: OwnState, i: int, observer: Any, gap: float, elapsed: float
     return float(1 / (1 + (gap / (UNSTEADY * hull.max_speed)) ** 4))
 
 
+@inlined_kernel
+def _launch(own: OwnState, i: int, forecast: Points, observer: Any, history: History) -> None:
+    """A hull that lies still in a current already makes way through the water."""
+    observer.launched = True
+    for axis in range(3):
+        own.current[i, axis] = forecast[i, axis]
+        observer.way[axis] = own.velocity[i, axis] - forecast[i, axis]
+        for age in range(history.ways.shape[1]):
+            history.ways[i, age, axis] = observer.way[axis]
+            history.velocities[i, age, axis] = own.velocity[i, axis]
+
+
 @tight_kernel
 def observe_drift(
     own: OwnState,
@@ -94,6 +107,8 @@ def observe_drift(
         if hull.turn_radius or hull.guided:
             gap = follow_by_rudder(own, i, commanded, observer, elapsed)
         else:
+            if not observer.launched:
+                _launch(own, i, forecast, observer, history)
             gap = _follow_model(own, i, commanded, observer.way, elapsed)
         delay = find_delay(history, own, i, observer.way, elapsed)
         hull.lag = hull.rated_lag + delay * elapsed
@@ -108,6 +123,8 @@ def observe_drift(
         lags = weight * hull.lag / hull.rated_lag
         observer.watched += lags
         gain = min(max(weight / MEAN_LAGS, 2 * lags / (PRIOR_LAGS + observer.watched)), 1.0)
+        if unanswered(history, i, delay) and delay * elapsed >= hull.rated_lag:
+            gain = max(gain, elapsed / hull.rated_lag)  # then all that the hull does is drift
         squared = 0.0
         for axis in range(2 if hull.planar else 3):
             error = velocity[axis] - forecast[i, axis] - way[axis] - mean[axis]

@@ -123,6 +123,12 @@ def find_delay(history: History, own: OwnState, i: int, way: Floats, step: float
 
 
 @inlined_kernel
+def unanswered(history: History, i: int, delay: int) -> bool:
+    """Whether, with this delay, no command has acted since the launch."""
+    return bool(delay == history.echoes[i].waited < history.misfits.shape[1] - 1)
+
+
+@inlined_kernel
 def sum_in_flight(history: History, i: int, delay: int, step: float, in_flight: Points) -> None:
     ways, newest = history.ways, history.echoes[i].newest
     for axis in range(3):

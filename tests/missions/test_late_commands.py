@@ -62,3 +62,20 @@ def test_a_drift_at_launch_is_not_taken_for_an_answer(current, at, latency):
         while simulation.time < time:
             simulation.step()
         assert hull["lag"] - hull["rated_lag"] == pytest.approx(min(time, latency), abs=0.21)
+
+
+@pytest.mark.parametrize("forecast", [[0, 0], [-0.14, -0.36], [0.3, 0.1]])
+def test_the_drift_is_known_by_the_time_that_the_first_command_acts(forecast):
+    current = np.add(forecast, [-0.17, -0.3])
+    mission = {
+        "shoal": 1,
+        "world": {"current": forecast},
+        "team": {"vehicle": "point", "count": 1},
+        "route": {"start": [0, 0], "goal": [20, 20]},
+        "actual": {"latency": 0.9, "current": current.tolist()},
+    }
+    simulation = shoal.Simulation(shoal.load(mission))
+    while simulation.time < 0.9:
+        simulation.step()
+    believed = simulation.rehearsal.pilots.beliefs.own.current[0, :2]
+    assert believed == pytest.approx(current, abs=0.04)

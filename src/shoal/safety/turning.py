@@ -3,13 +3,31 @@
 import math
 
 from shoal.arrays import Vector
-from shoal.compiled import tight_kernel
+from shoal.compiled import inlined_kernel, tight_kernel
 from shoal.safety.planes import Planes, free_share
 from shoal.world.own_state import OwnState
 
 STRAY = 0.4  # the share of a sideways command that a sphere may roll off along its heading
 STEERAGE = 0.012  # of the top speed: a slower command gives a boat no heading
 PIVOT = math.radians(60)  # further off its course than this, a boat turns before it goes
+
+
+@inlined_kernel
+def _sternway(planes: Planes, count: int, bow: complex, drift: complex) -> float:
+    """The speed astern that holds a boat off a solid or a wreck that it faces, and is set on to.
+
+    It falls to nothing as that comes abeam, where it would only move the boat along it.
+    """
+    wanted, room = 0.0, math.inf
+    for k in range(count):
+        plane = planes[k]
+        facing = plane.x * bow.real + plane.y * bow.imag
+        setting = plane.x * drift.real + plane.y * drift.imag
+        if facing < 0:
+            room = min(room, max(plane.loose - setting, 0.0) / -facing)
+        elif plane.gap == math.inf and not plane.traffic:
+            wanted = max(wanted, (setting - max(plane.loose, 0.0)) * facing)
+    return min(wanted, room)
 
 
 @tight_kernel
@@ -40,6 +58,11 @@ def while_turning(own: OwnState, i: int, planes: Planes, count: int, velocity: V
         x, y = x + (roll * speed - surge) * bow_x, y + (roll * speed - surge) * bow_y
         ahead = ahead if roll * surge > 0 else astern
     share = max(ahead, min(STEERAGE * own.hulls[i].max_speed / speed, 1.0))
+    if not (own.hulls[i].rolls or own.hulls[i].turn_radius):
+        sternway = _sternway(planes, count, complex(bow_x, bow_y), complex(drift_x, drift_y))
+        # A crawl may never bring the bow round. A firm command abaft the beam does, and is safe.
+        if sternway > max(-share * surge, 0.0):
+            x, y, share = x - (surge + sternway) * bow_x, y - (surge + sternway) * bow_y, 1.0
     return drift_x + share * x, drift_y + share * y, 0.0
 
 

@@ -187,8 +187,9 @@ class GoRound(Behaviour):
         tightest = Router(self._searched(party), margins.least_to_wall, margins.slot_to_wall, level)
         place, end = beliefs.own.position[robot], party.issued.plan.leg.route.points[-1]
         field, error = party.field.without_floor_and_surface(), margins.fix_to_wall
-        if error and field.inside(place)[0] and field.distances(place, 2 * error)[0] < error:
-            return  # only its fix is ashore, and it searches again at its next turn
+        doubtful = error if field.inside(place)[0] else margins.least_to_wall * (error > 0)
+        if doubtful and field.distances(place, 2 * doubtful)[0] < doubtful:
+            return  # only its fix is aground, and it searches again at its next turn
         free = field.aground(end, margins.least_to_wall)[0] or tightest.path(place, end) is not None
         beliefs.walled_in[robot] = np.inf if free else min(beliefs.walled_in[robot], beliefs.time)
         self._retry_at[robot] = beliefs.time + RETRY_LAGS * margins.lag

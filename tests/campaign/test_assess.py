@@ -31,7 +31,7 @@ MISSION = {
     "safety": {"filter": "none", "clearance": 0.3},
     "time": {"limit": 12},
 }
-RUNS = ["--runs", "8", "--error", "current=0.6", "--error", "latency=0.2"]
+RUNS = ["--runs", "8", "--error", "current=0.9", "--error", "latency=0.2"]
 EXACT = Errors(current=0, wind=0, compass_deg=0, waves=0, hull=0, latency=0)
 
 

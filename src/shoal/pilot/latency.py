@@ -36,9 +36,7 @@ class History(NamedTuple):
     ways: Floats  # (robots, delays + SPAN, 3): a ring of the model's way through the water
     velocities: Floats  # the same of the hull's velocity
     misfits: Floats  # (robots, delays): summed squares
-    launch: (
-        Floats  # (robots, delays, 4): since launch, the misfit times a drift's rise, and squared
-    )
+    launch: Floats  # (robots, delays, 4): sums of the misfit times a drift's rise, and squared
     echoes: NDArray[Any]
 
 

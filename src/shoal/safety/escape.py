@@ -55,9 +55,8 @@ def _danger(own: OwnState, i: int, around: Around, command: Vector, keep: float)
         z += dt * command[2]
         for k in range(around.tracked[i]):
             track = around.tracks[i, k]
-            x, y, up = closest_on_leg(track, before, (at.real, at.imag, z), (time - dt, time), 0.0)[
-                0
-            ]
+            after = at.real, at.imag, z
+            (x, y, up), _, _ = closest_on_leg(track, before, after, (time - dt, time), 0.0)
             miss = math.sqrt(x * x + y * y + up * up)
             intrusion = max(keep + track.radius - miss, 0.0) ** 2
             worst, total = max(worst, intrusion), total + intrusion

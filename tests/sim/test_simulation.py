@@ -6,6 +6,7 @@ import shapely
 
 import shoal
 from shoal.pilot.radio.messages import Sent
+from shoal.results.trajectory import Trajectory
 from shoal.sim.network import Network
 from shoal.stages import Call, Program, variable
 from shoal.world.chart import Chart
@@ -53,6 +54,21 @@ def test_progress_is_told_as_the_run_goes_and_ctrl_c_ends_it_there():
     assert len(shares) > 2 and shares == sorted(shares) and shares[-2] <= 0.5
     assert summary["interrupted"]
     assert summary["robots"][0]["distance"] == pytest.approx(100 * shares[-1], rel=0.05)
+
+
+def test_ctrl_c_as_the_log_begins_leaves_a_run(monkeypatch, tmp_path):
+    append = Trajectory.append
+
+    def interrupted(trajectory, rows):
+        append(trajectory, rows)
+        signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(Trajectory, "append", interrupted)
+    try:
+        shoal.simulate(shoal.load(NOISY), folder=tmp_path)
+    except KeyboardInterrupt:
+        pytest.fail("the run was lost")
+    assert shoal.open_run(tmp_path).summary["reasons"][0].startswith("interrupted at 0.0 s")
 
 
 def test_the_callers_velocities_steer_the_team_and_are_judged():

@@ -44,14 +44,19 @@ def simulate(
 
     `progress` is called now and then with the share that is done. The log streams to `folder`.
     """
-    simulation = Simulation(mission, folder=folder)
-    if rehearsal := simulation.rehearsal:
-        with _on_ctrl_c(rehearsal.pause) as interrupted:
-            while not simulation.done and not interrupted.is_set():
-                simulation.done = rehearsal.step(PROGRESS_STEPS)
-                if progress and not simulation.done:
-                    progress(share_done(rehearsal.pilots))
-    return simulation.result()
+    scenario = prepare(mission)
+    try:
+        book, poses = _planned(scenario)
+    except NoRoute as error:
+        return _never_started(scenario, str(error), folder)[1]
+    rehearsal = Rehearsal(scenario, book, poses, folder)
+    with _on_ctrl_c(rehearsal.pause) as interrupted:
+        done = rehearsal.record_launch()
+        while not done and not interrupted.is_set():
+            done = rehearsal.step(PROGRESS_STEPS)
+            if progress and not done:
+                progress(share_done(rehearsal.pilots))
+    return rehearsal.finish(done)
 
 
 class Simulation:
@@ -120,14 +125,13 @@ class Simulation:
     def _begin(self, folder: Path | None) -> None:
         self.rehearsal = self._run = None
         try:
-            book = PlanBook(self.scenario.briefing)
-            poses = launch(self.scenario, book.first.plan)
+            book, poses = _planned(self.scenario)
         except NoRoute as error:
             self._fleet, self._run = _never_started(self.scenario, str(error), folder)
             self.done = True
         else:
             self.rehearsal = Rehearsal(self.scenario, book, poses, folder)
-            self._fleet, self.done = self.rehearsal.world.fleet, self.rehearsal.observe()
+            self._fleet, self.done = self.rehearsal.world.fleet, self.rehearsal.record_launch()
 
 
 class Rehearsal:
@@ -158,7 +162,7 @@ class Rehearsal:
             last = max(times) + pilots.beliefs.timing.timeout + 2 * step
             self._watched_until = min(last, scenario.mission.time.limit or np.inf)
         world, faults = self.world, fleet.faults
-        self._observing: Stage = [
+        observing: Stage = [
             when(changed(faults.deaths, 0), call(pilots.keep_only, faults.living)),
             world.observing(),
             pilots.stages(world.readings, network.mail),
@@ -168,14 +172,14 @@ class Rehearsal:
         ]
         self._step = Program(
             fleet.stages(pilots.velocities),
-            self._observing,
+            observing,
             self._recorder.stages(fleet.now),
             when(pilots.may_be_over, self._pause_if_over),
         )
+        Program(observing).run()  # the pilots take their first look, and answer
 
-    def observe(self) -> bool:
-        """Let the pilots take their first look, and answer. Returns whether the run is over."""
-        Program(self._observing).run()
+    def record_launch(self) -> bool:
+        """Begin the log. Returns whether the run is over."""
         self._recorder.record(self.world.fleet.time)
         return self._is_over()
 
@@ -219,6 +223,12 @@ class Rehearsal:
             ending.reasons.append(f"interrupted at {fleet.time:.1f} s, before the mission ended.")
             ending.extras["interrupted"] = True
         return self._recorder.finish(ending)
+
+
+def _planned(scenario: Scenario) -> tuple[PlanBook, tuple[Points, Floats]]:
+    """The plan, and the team's places and yaws at launch. Raises `NoRoute`."""
+    book = PlanBook(scenario.briefing)
+    return book, launch(scenario, book.first.plan)
 
 
 def _reach_on_perfect_links(scenario: Scenario, pilots: Pilots) -> float:

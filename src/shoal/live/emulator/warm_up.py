@@ -50,7 +50,7 @@ def warm_up(scenario: Scenario, alone: int | None = None) -> Points:
         chart=replace(scenario.chart, obstacles=obstacles, ships=ships),
     )
     rehearsal = Rehearsal(eventful, book, (starts, yaw), None)
-    rehearsal.observe()
+    rehearsal.record_launch()
     for step in range(2 * STEPS):
         rehearsal.step()
         if step == STEPS // 2 and (leader := rehearsal.pilots.leadership.chief):

@@ -15,7 +15,7 @@ from shoal.compiled import bound, inlined_kernel, tight_kernel
 from shoal.safety.base import Around, Rules, SafetyFilter, from_track, wall_margin_at
 from shoal.safety.escape import out_of_the_lane
 from shoal.safety.planes import Limits, Planes, add_plane, nearest_allowed
-from shoal.safety.turning import while_turning
+from shoal.safety.turning import set_while_turning, while_turning
 from shoal.stages import Stage, any_of, call, when
 from shoal.world.distance import SECTORS, Solids, behind_land, nearest, surroundings
 from shoal.world.own_state import OwnState
@@ -93,6 +93,7 @@ def _wall_planes(
         scan.offing = min(scan.offing, distance)
         distance += ux * (x - scan.afloat_x) + uy * (y - scan.afloat_y)
         gap = distance - keep - _committed(own, i, (-ux, -uy, -uz))
+        gap -= max(set_while_turning(own, i, -ux, -uy, 0.0) - SPENDABLE * margin, 0.0)
         bound = rate * _left_at_rest(gap, closing, hull.lag, hull.acceleration)
         loose = bound + rate * SPENDABLE * margin
         count = add_plane(
@@ -151,6 +152,7 @@ def _team_planes(
         braking = 2 * min(hull.acceleration, other.acceleration)
         rate = RATE / (2 * (lag + mate.age))
         left = gap - 2 * _committed(own, i, (x, y, z))  # the other may have as much on its way
+        left -= set_while_turning(own, i, x, y, its)
         bound = TRUST * max(its, 0.0) + rate * _left_at_rest(left, mine - its, lag, braking)
         bound += min(its, 0.0) * (not mate.member)  # one that is adrift will not take its half
         if latency > 0:  # it may stop dead, and nothing that is ordered now acts before then

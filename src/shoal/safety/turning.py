@@ -9,7 +9,23 @@ from shoal.world.own_state import OwnState
 
 STRAY = 0.4  # the share of a sideways command that a sphere may roll off along its heading
 STEERAGE = 0.012  # of the top speed: a slower command gives a boat no heading
+BROADSIDE = math.radians(45)  # so near to the beam, a turning boat does little to stem a drift
 PIVOT = math.radians(60)  # further off its course than this, a boat turns before it goes
+
+
+@tight_kernel
+def set_while_turning(own: OwnState, i: int, x: float, y: float, retreat: float) -> float:
+    """Metres that the drift takes a boat toward (x, y), on something that draws off at `retreat`.
+
+    A boat that is told to go astern also turns, and while it is broadside on it only drifts.
+    """
+    hull, yaw = own.hulls[i], own.yaw[i]
+    setting = own.current[i, 0] * x + own.current[i, 1] * y - max(retreat, 0.0)
+    if setting <= 0 or not hull.turns or hull.rolls or hull.turn_radius:
+        return 0.0
+    off_the_bow = math.acos(min(max(math.cos(yaw) * x + math.sin(yaw) * y, -1.0), 1.0))
+    left = min(max(math.pi / 2 + BROADSIDE - off_the_bow, 0.0), 2 * BROADSIDE)
+    return float(setting * left / hull.turn_rate)
 
 
 @inlined_kernel

@@ -41,6 +41,20 @@ def test_each_boat_comes_home_to_its_own_berth(seed):
     assert away.max() < run.scenario.radii.max() / 2
 
 
+def test_a_team_casts_off_into_a_column_that_bends_round_a_pier():
+    """The mean of its slots lies on the pier."""
+    pier = {"polygon": [[0, 1.6], [16, 1.6], [16, 3.6], [0, 3.6]]}
+    robots = [{"at": [2 + 1.5 * (k // 2), 0.8 + 3.6 * (k % 2)]} for k in range(10)]
+    mission = {
+        "shoal": 1,
+        "world": {"bounds": [[0, 0], [17.6, 5.2]], "obstacles": [pier]},
+        "team": {"robots": robots},
+        "formation": {"shape": "column"},
+        "route": {"start": [13, 0.8], "goal": [5, 4.4]},
+    }
+    assert shoal.simulate(shoal.load(mission)).summary["reasons"] == []
+
+
 def team(*berths):
     robots = [{"at": [0, 3 * k], "berth": berth} for k, berth in enumerate(berths)]
     return {"robots": robots}

@@ -70,7 +70,8 @@ class Berths:
         `sure` is whether the poses' headings are known.
         """
         places, slots = poses.position, plan.slots(plan.choreography.begin)[0]
-        slot_of, gate = np.arange(len(slots)), slots.mean(axis=0)
+        # The slots' own mean may be ashore, where a column bends round a corner.
+        slot_of, gate = np.arange(len(slots)), plan.leg.route.at(plan.choreography.begin)[0]
         starts = zip(plan.members.tolist(), places, strict=True)
         ways = [self._way(self._routing.field, robot, place, gate) for robot, place in starts]
         if not roster.listed:

@@ -165,3 +165,23 @@ def test_two_boats_adrift_bows_to_bows_do_not_dash_at_each_other(
         simulation.step()
         least = min(least, np.linalg.norm(np.diff(simulation.position, axis=0)))
     assert least - 2 * 2.75 > simulation.scenario.settings.separation
+
+
+def test_boats_that_meet_at_a_creep_keep_their_separation():
+    """A turn gains little at a creep, so it must cost less than one at speed."""
+    places = {(0, 0): 93, (16, 0): 246, (8, 14): 122}
+    mission = {
+        "shoal": 1,
+        "seed": 633,
+        "team": {
+            "vehicle": {"model": "wamv", "turn_radius": 9.7, "reverse": False},
+            "robots": [{"at": [*at], "heading_deg": heading} for at, heading in places.items()],
+        },
+        "formation": {"shape": "row", "form_up": "direct"},
+        "route": {"start": [18, 1], "goal": [70, 29]},
+        "sensing": {"gnss": "standalone"},
+        "actual": {"current": [0.01, -0.04], "latency": 0.2, "thrust": 0.81, "mass": 1.25},
+        "time": {"limit": 80},
+    }
+    run = shoal.simulate(shoal.load(mission))
+    assert run.summary["min_separation"] > run.scenario.settings.separation

@@ -79,3 +79,17 @@ def test_the_drift_is_known_by_the_time_that_the_first_command_acts(forecast):
         simulation.step()
     believed = simulation.rehearsal.pilots.beliefs.own.current[0, :2]
     assert believed == pytest.approx(current, abs=0.04)
+
+
+def test_a_robot_keeps_clear_of_a_dead_teammate_that_is_not_yet_missed():
+    """On a lossy link that takes seconds, in which the hull drifts down and takes no half."""
+    mission = {
+        "shoal": 1,
+        "team": {"count": 5},
+        "formation": {"shape": "circle"},
+        "route": {"start": [0, 0], "goal": [35, 0]},
+        "comms": {"loss": 0.2, "delay": 0.8},
+        "actual": {"current": [0.25, -0.42], "latency": 0.9},
+        "events": [{"at": 11, "fail": "r2", "then": "drift"}],
+    }
+    assert shoal.simulate(shoal.load(mission)).summary["reasons"] == []

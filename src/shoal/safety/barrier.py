@@ -129,6 +129,16 @@ def _traffic_planes(
 
 
 @inlined_kernel
+def _adrift(own: OwnState, i: int, mate: Any) -> float:
+    """From 0 to 1. A teammate that goes with the water may have failed, and not yet be missed."""
+    if not mate.member:
+        return 1.0
+    east, north = own.current[i, 0], own.current[i, 1]
+    way = (mate.vx - east) ** 2 + (mate.vy - north) ** 2
+    return float(max(1 - way / (east * east + north * north + 1e-12), 0.0))
+
+
+@inlined_kernel
 def _team_planes(
     own: OwnState, i: int, around: Around, rules: Rules, planes: Planes, count: int
 ) -> int:
@@ -154,7 +164,7 @@ def _team_planes(
         left = gap - 2 * _committed(own, i, (x, y, z))  # the other may have as much on its way
         left -= set_while_turning(own, i, x, y, its)
         bound = TRUST * max(its, 0.0) + rate * _left_at_rest(left, mine - its, lag, braking)
-        bound += min(its, 0.0) * (not mate.member)  # one that is adrift will not take its half
+        bound += min(its, 0.0) * _adrift(own, i, mate)  # it will not take its half
         if latency > 0:  # it may stop dead, and nothing that is ordered now acts before then
             bound = min(bound, max(gap + SPENDABLE * rules.pair_margin, 0.0) / unanswered)
         if bound <= 1.2 * hull.max_speed:

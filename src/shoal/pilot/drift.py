@@ -14,12 +14,11 @@ from shoal.arrays import Indices, Points
 from shoal.compiled import inlined_kernel, tight_kernel
 from shoal.pilot.coasting import follow_by_rudder, observe_turn_rate
 from shoal.pilot.latency import History, find_delay, sum_in_flight, unanswered
-from shoal.world.own_state import OwnState
+from shoal.world.own_state import NEGLIGIBLE, OwnState
 
 MEAN_LAGS = 6.0  # the time over which the drift is averaged,
 SCATTER_LAGS = 40.0  # and its scatter
 PRIOR_LAGS = 3.0  # at the start the gain falls from 2 / this, to that of `MEAN_LAGS`
-NEGLIGIBLE = 0.03  # of the top speed: a drift or a scatter that may be the model's own error
 HELD_OFF = 0.035  # hull radii a lag: against less, guidance alone keeps within a tenth of a radius
 UNSTEADY = 0.1  # of the top speed: while the model is this far from a command, it counts half
 ADRIFT = 0.1  # the share of the way asked for, under which a hull makes none

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from shoal.arrays import Indices, Vector
 from shoal.compiled import tight_kernel
+from shoal.world.own_state import NEGLIGIBLE
 
 # `loose` is the bound with most of the margin spent. `pressure` is the solver's multiplier.
 # `gap` is the metres beyond the margin to a member of the team, and endless for anything else.
@@ -89,7 +90,7 @@ def nearest_allowed(planes: Planes, count: int, wanted: Vector, top_speed: float
     """The allowed velocity nearest to the wanted one.
 
     Squeezed from all sides, a robot cannot back away from everything. It then at least closes on
-    nothing that is too near.
+    nothing that is too near, but for a creep off a solid: a slight drift would set it on to that.
     """
     slack = 0.002 * top_speed
     velocity = _project(planes, count, wanted, -top_speed)
@@ -97,4 +98,11 @@ def nearest_allowed(planes: Planes, count: int, wanted: Vector, top_speed: float
         return velocity
     x, y, z = _project(planes, count, velocity, 0.0)
     share = free_share(planes, count, (x, y, z), slack)
-    return share * x, share * y, share * z
+    x, y, z = share * x, share * y, share * z
+    for k in range(count):
+        plane = planes[k]
+        if plane.gap == np.inf and not plane.traffic and plane.loose < 0:
+            closing = plane.x * x + plane.y * y + plane.z * z
+            push = max(closing - max(plane.loose, -NEGLIGIBLE * top_speed), 0.0)
+            x, y, z = x - push * plane.x, y - push * plane.y, z - push * plane.z
+    return x, y, z

@@ -13,6 +13,7 @@ from shoal.mission.rudder import coasting_length, turning_radius
 # Without power a hull glides as far as it would go in `glide` seconds: at most this many times
 # its mass × top speed / thrust. Under quadratic drag it creeps on for long after that.
 GLIDE = 10.0
+NEGLIGIBLE = 0.03  # of the top speed: a drift or a scatter that may be the model's own error
 HULL = np.dtype(
     [
         (name, "f8")

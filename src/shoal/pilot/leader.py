@@ -60,8 +60,12 @@ class Leader:
         beliefs: Beliefs,
         trail: float,
         log: Log,
+        former: "Leader | None",
     ) -> None:
-        """`trail` is the metres by which a robot that is doing well follows its slot."""
+        """`trail` is the metres by which a robot that is doing well follows its slot.
+
+        `former` is this robot's last term as leader.
+        """
         self.dispatcher, self._roll_call, self._book = dispatcher, roll_call, book
         self.briefing, self.margins = book.briefing, book.margins
         self._beliefs, self._trail, self._log = beliefs, trail, log
@@ -75,7 +79,10 @@ class Leader:
         self.lets_a_ship_by = False
         self._watchdog = Watchdog(self.briefing, self.margins, beliefs.timing.timeout)
         self._waiting_share, self._work_left = bound(waiting_share), bound(work_left)
-        self._allow_time()
+        if former:
+            interval = beliefs.time - float(former.routine["reviewed_at"])
+            self._watchdog.go_on_from(former._watchdog, interval)
+        self._allow_time(recurs=True)
         self._strays = self._new_strays(inherited=True)
         self._resting_since: float | None = None
         self._changing = self._end_checked = False
@@ -391,13 +398,16 @@ class Leader:
             elif isinstance(plan, TrackPlan):
                 reason = "to go to the berths"
         if reason:
-            self._allow_time()
+            self._allow_time(recurs=move in (Move.REVISE, Move.REROUTE))
             self._log("replan", points=self.plan.outline(), reason=reason)
         return True
 
-    def _allow_time(self) -> None:
-        duration = self.dispatcher.issued.pace.duration
-        self._watchdog.allow(self._beliefs.time, duration, self.plan.leg.hold)
+    def _allow_time(self, recurs: bool) -> None:
+        """What `recurs` can do so without end, and earns time only with a new task or find."""
+        issued = self.dispatcher.issued
+        task, hulls = (issued.stops, issued.obeyed, issued.errand), [w.robot for w in issued.wrecks]
+        if self._watchdog.has_new_grounds({task, *hulls, *issued.obstacles}) or not recurs:
+            self._watchdog.allow(self._beliefs.time, issued.pace.duration, self.plan.leg.hold)
 
     def _new_strays(self, inherited: bool) -> Strays | None:
         sweeping = isinstance(self.plan, Sweep)
@@ -450,10 +460,13 @@ class Leader:
 
     def _watch_progress(self, roll: Roll) -> None:
         time, watchdog, dispatcher = self._beliefs.time, self._watchdog, self.dispatcher
-        if self.state is State.ARRIVED or self._awaits_a_shape():
+        elapsed, arrived = time - float(self.routine["reviewed_at"]), self.state is State.ARRIVED
+        if self._awaits_a_shape() or (arrived and dispatcher.members.all()):
             watchdog.allow(time, 0.0, self.plan.leg.hold)
+        elif arrived:  # two parts of a team may oust each other from the goal without end
+            watchdog.pause(elapsed)
         elif self.state in (State.HELD, State.AWAITING):
-            watchdog.limit += time - float(self.routine["reviewed_at"])
+            watchdog.limit += elapsed
         if time >= watchdog.limit - 1e-9 and self.state is not State.ARRIVED:
             self.timed_out = True
             self.stop(self._out_of_time())

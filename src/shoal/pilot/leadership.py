@@ -65,6 +65,7 @@ class Leadership:
         self._names, route = book.briefing.names, book.briefing.mission.route
         self.counts_radiation = bool(route.seek or route.adaptive_sampling)
         self.leaders: dict[int, Leader] = {}
+        self._former: dict[int, Leader] = {}
         self.timed_out = flag()
         self._held = False
         self._command: Command | None = None
@@ -204,7 +205,7 @@ class Leadership:
         if not elected:
             roll_call.short_since = -np.inf  # it has waited already
         self.leaders[robot] = leader = Leader(
-            dispatcher, roll_call, book, beliefs, self._trail, log
+            dispatcher, roll_call, book, beliefs, self._trail, log, self._former.pop(robot, None)
         )
         if book.briefing.mission.safety.filter == "barrier":
             self._watches[robot] = KeepTheRules(leader, book, beliefs, log)
@@ -214,7 +215,7 @@ class Leadership:
         return leader
 
     def _stand_down(self, robot: int) -> None:
-        del self.leaders[robot]
+        self._former[robot] = self.leaders.pop(robot)
         self._beliefs.revision += 1
         self._seekers.pop(robot, None)
         self._watches.pop(robot, None)

@@ -1,5 +1,6 @@
 """Notice when the team makes no more way, and when it has had time enough."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,7 @@ class Watchdog:
         self.patience = 12 * margins.lag + 4 * margins.slot_to_slot / settings.speed + timeout
         self._allowance = 30 * self.patience
         self.limit = self._given_limit or 0.0
+        self._grounds: set[Hashable] = set()
         self._stalls, self._stalled_at = 0, np.full(3, np.inf)
         self.headway = np.array(
             (np.inf, np.inf, 0.0, 0.3 * margins.slot_to_slot, self.patience), HEADWAY
@@ -46,6 +48,20 @@ class Watchdog:
         """With no limit in the mission, a new leg has four times its planned duration, and more."""
         if not self._given_limit:
             self.limit = max(self.limit, time + 4 * duration + self._allowance + hold)
+
+    def pause(self, seconds: float) -> None:
+        if not self._given_limit:
+            self.limit += seconds
+
+    def has_new_grounds(self, grounds: set[Hashable]) -> bool:
+        """Each earns time only once, or a hull that is charted again and again would for ever."""
+        new, self._grounds = not grounds <= self._grounds, self._grounds | grounds
+        return new
+
+    def go_on_from(self, former: "Watchdog", interval: float) -> None:
+        """A robot that leads again after an `interval` (s) has the time that it had left."""
+        self._grounds, self.limit = former._grounds, former.limit
+        self.pause(interval)
 
     def restart(self, time: float) -> None:
         headway = self.headway

@@ -1,3 +1,12 @@
+from pathlib import Path
+
+import pytest
+
+import shoal
+
+CASES = Path(__file__).parents[1] / "cases"
+
+
 def test_a_team_cut_off_under_way_is_told_how_far_it_had_to_go(fly):
     reason = fly("wamv", 3, (200, 0), time={"limit": 30}).summary["reasons"][0]
     assert reason.startswith("out of time")
@@ -9,3 +18,23 @@ def test_a_team_cut_off_in_its_last_slots_is_not_told_to_go_faster(fly):
     reason = fly("wamv", 3, (200, 0), time={"limit": duration - 2}).summary["reasons"][0]
     assert "not settled" in reason
     assert "route.speed" not in reason
+
+
+def test_two_leaders_that_oust_each_other_from_the_goal_run_out_of_time():
+    """Their link is choked with sightings, so each takes the other for a wreck."""
+    simulation = shoal.Simulation(shoal.load(CASES / "two-leaders-one-goal" / "mission.yaml"))
+    while not simulation.done and simulation.time < 6000:
+        simulation.step()
+    assert simulation.result().summary["reasons"][0].startswith("out of time")
+
+
+def test_a_robot_that_leads_again_has_only_the_time_that_it_had_left():
+    mission = {"shoal": 1, "team": {"count": 2}, "route": {"goal": [99, 0]}}
+    simulation = shoal.Simulation(shoal.load(mission))
+    leadership = simulation.rehearsal.pilots.leadership
+    while simulation.time < 20:
+        simulation.step()
+    first = leadership.chief
+    leadership._stand_down(0)
+    again = leadership._promote(0, first.dispatcher.issued)
+    assert again._watchdog.limit == pytest.approx(first._watchdog.limit, abs=0.5)

@@ -27,6 +27,17 @@ def test_the_gauntlet_draws_each_kind_of_job(kind):
     assert trial.mission["name"].endswith(kind) and trial.reasons == []
 
 
+def test_ardupilot_boats_blackouts_and_boats_adrift_unseen_are_all_drawn():
+    missions = [draw_mission(seed, weather=True) for seed in range(120)]
+    jobs = [draw_job(seed, weather=True) for seed in range(120)]
+    assert sum("ardupilot" in str(each["team"]) for each in missions) >= 8
+    assert any("ardupilot" in str(each["team"]) for each in jobs if each)
+    events = [(event, each["sensing"]) for each in missions for event in each["events"]]
+    cuts = [event["blackout"] for event, _ in events if "blackout" in event]
+    assert {"robot" in cut for cut in cuts} == {True, False}
+    assert any(e.get("then") == "drift" and sensing.get("range") == 0 for e, sensing in events)
+
+
 def test_missions_are_drawn_on_a_given_map(shared):
     maps = [shared / "data/coast/vaxholm.geojson", shared / "data/ros/depot.yaml"]
     seeds = [seed for seed in range(14) if "map" in draw_mission(seed, maps)["world"]]

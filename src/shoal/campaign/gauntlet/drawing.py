@@ -11,14 +11,15 @@ import shapely
 from numpy.random import Generator
 
 from shoal.arrays import Floats
+from shoal.campaign.gauntlet.blackouts import draw_blackouts
 from shoal.campaign.gauntlet.feasibility import can_be_dodged, eroded, is_feasible, open_water
 from shoal.campaign.gauntlet.grounds import GROUNDS, Ground, Sizes, rounded
 from shoal.campaign.gauntlet.maps import on_map
 from shoal.campaign.gauntlet.ships import draw_ship
-from shoal.campaign.gauntlet.weather import Forecast, draw_rudder, draw_weather
+from shoal.campaign.gauntlet.weather import Forecast, draw_autopilot, draw_rudder, draw_weather
 from shoal.formation.shapes import NAMED, shape_offsets
 from shoal.mission.defaults import ROUTINE_SHARE, STATUS_BITS, Settings, derive_settings
-from shoal.mission.hulls import MODELS, VehicleSpec
+from shoal.mission.hulls import MODELS, VehicleSpec, is_boat, under_ardupilot
 from shoal.mission.keys.formation import FormationChange
 from shoal.mission.schema import Mission
 from shoal.mission.weather import SIGMAS
@@ -43,13 +44,15 @@ def draw_mission(seed: int, maps: Sequence[Path] = (), weather: bool = False) ->
     while True:
         kind = grounds.pop(rng.integers(len(grounds)))
         for _ in range(ATTEMPTS):
-            if mission := _Draw(rng, kind, weather).mission(seed):
+            if mission := Draw(seed, rng, kind, weather).mission():
                 return mission
 
 
-class _Draw:
-    def __init__(self, rng: Generator, kind: str | Path, weather: bool) -> None:
-        self.rng, self.kind = rng, kind
+class Draw:
+    """A team, its links and its weather, for one kind of ground."""
+
+    def __init__(self, seed: int, rng: Generator, kind: str | Path, weather: bool) -> None:
+        self.seed, self.rng, self.kind = seed, rng, kind
         teams = [
             team
             for team in (WEATHER_TEAMS if weather else TEAMS)
@@ -60,6 +63,9 @@ class _Draw:
         self.specs: list[VehicleSpec] = [MODELS[models[k % len(models)]] for k in range(self.count)]
         self.rudder = draw_rudder(rng, self.specs) if weather else {}
         self.specs = [replace(spec, **self.rudder) for spec in self.specs]
+        self.autopilot = draw_autopilot(seed, models) if weather else {}
+        if self.autopilot:
+            self.specs = [under_ardupilot(spec) for spec in self.specs]
         self.radius = max(spec.radius for spec in self.specs)
         self.top_speed = min(spec.max_speed for spec in self.specs)
         self.law = self._pick(LAWS)
@@ -72,9 +78,11 @@ class _Draw:
         self.current = self.top_speed * rng.uniform(0.03, 0.2) * self._chance(0.3)
         self.noise = rounded(self.radius * rng.uniform(0.1, 0.4) * self._chance(0.2))
         self.jam = self._chance(0.1)  # of the leader
-        self.failures = self._pick([1, 1, 2]) * self._chance(0.2) * (self.count > 2)
+        failures, luck = self._pick([1, 1, 2]) * (self.count > 2), rng.random()
         self.weather = Forecast({}, {}, {})
-        self.blind = self._chance(0.15)  # then all is charted, and nothing is adrift
+        self.blind = self._chance(0.15)  # then all is charted, and there is no traffic
+        self.radio_only_boats = self.blind and all(map(is_boat, self.specs))
+        self.failures = failures * (luck < (0.5 if self.radio_only_boats else 0.2))
         self.sensing = {"position_noise": self.noise} | ({"range": 0} if self.blind else {})
         self.comms = self._lossy_link() if self._chance(0.25) else {}
         self.comms |= self._slow_link() if self._chance(0.15) else {}
@@ -83,8 +91,9 @@ class _Draw:
         self.settings = self._settings(self.comms)
         self.sizes = self._sizes()
 
-    def mission(self, seed: int) -> Entry | None:
-        rng, sizes, kind = self.rng, self.sizes, self.kind
+    def mission(self) -> Entry | None:
+        """None if the ground that is drawn has no way through."""
+        seed, rng, sizes, kind = self.seed, self.rng, self.sizes, self.kind
         ground = GROUNDS[kind](rng, sizes) if isinstance(kind, str) else on_map(rng, sizes, kind)
         if ground is None:
             return None
@@ -157,7 +166,8 @@ class _Draw:
         return actual | {"current": rounded(np.add(actual["current"], forecast))}
 
     def _vehicle(self, spec: VehicleSpec) -> str | Entry:
-        return {"model": spec.model, **self.rudder} if self.rudder else spec.model
+        keys = self.rudder | self.autopilot
+        return {"model": spec.model, **keys} if keys else spec.model
 
     def _team(self, starts: Floats | None) -> Entry:
         robots: list[Entry] = [{"vehicle": self._vehicle(spec)} for spec in self.specs]
@@ -252,10 +262,12 @@ class _Draw:
         for robot in self.rng.permutation(self.count)[: min(self.failures, self.count - 2)]:
             leader = self._chance(0.3) and not any("fail" in event for event in events)
             name = "r1" if leader else f"r{robot + 1}"
-            if self.blind:  # a dead hull glides on unseen, which is to be adrift
+            if self.blind and not self.radio_only_boats:
                 events.append({"jam": name})
             elif not any(event.get("fail") == name for event in events):
-                events.append({"fail": name, "then": self._pick(["drift", "stop"])})
-        return [
+                then = "drift" if self.blind else self._pick(["drift", "stop"])
+                events.append({"fail": name, "then": then})
+        timed = [
             {"at": round(duration * self.rng.uniform(0.05, 0.85), 1), **each} for each in events
         ]
+        return timed + draw_blackouts(self.seed, self.count, duration, self.blind)

@@ -9,7 +9,7 @@ import shapely
 from numpy.random import Generator
 
 from shoal.campaign.gauntlet.grounds import rounded
-from shoal.campaign.gauntlet.weather import draw_weather
+from shoal.campaign.gauntlet.weather import draw_autopilot, draw_weather
 from shoal.mission.defaults import Settings, derive_settings
 from shoal.mission.hulls import MODELS
 from shoal.mission.schema import Mission
@@ -180,4 +180,7 @@ def draw_job(seed: int, weather: bool = False) -> Entry | None:
         day = draw_weather(rng, [MODELS[job["team"]["vehicle"]]])
         job |= {"world": job.get("world", {}) | day.world, "sensing": day.sensing}
         job["actual"] = day.actual | {"current": rounded(day.actual["current"])}
+    model = job["team"].get("vehicle")  # an escorted dive has no one model
+    if weather and model and (autopilot := draw_autopilot(seed, [model])):
+        job["team"]["vehicle"] = {"model": model, **autopilot}
     return {"shoal": 1, "name": f"Gauntlet {seed}: {kind}", "seed": seed, **job}

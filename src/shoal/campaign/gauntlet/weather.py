@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from numpy.random import Generator
+from numpy.random import Generator, default_rng
 
 from shoal.campaign.gauntlet.grounds import rounded
 from shoal.mission.hulls import VehicleSpec
@@ -14,6 +14,7 @@ STRONGEST_CURRENT = 0.2  # of the top speed, that no pilot is told of
 HULL_ERROR = 0.25  # of the mass and of the thrust, each way
 LONGEST_LATENCY = 1.0  # s
 STEERABLE, RUDDER_SHARE = ("wamv", "blueboat", "otter"), 0.35
+ARDUPILOT_SHARE = 0.5  # of the teams of those boats
 
 
 class Forecast(NamedTuple):
@@ -30,6 +31,13 @@ def draw_rudder(rng: Generator, specs: Sequence[VehicleSpec]) -> dict[str, Any]:
         return {}
     turn_radius = rounded(specs[0].radius * rng.uniform(1.5, 4))
     return {"turn_radius": turn_radius, "reverse": bool(rng.integers(2))}
+
+
+def draw_autopilot(seed: int, models: Sequence[str]) -> dict[str, Any]:
+    """Keys for a vehicle's entry. They follow from the seed alone: a draw that is made again for
+    want of room must not favour the quicker autopilot."""
+    guided = default_rng([seed, *b"autopilot"]).random() < ARDUPILOT_SHARE
+    return {"autopilot": "ardupilot"} if guided and set(models) <= set(STEERABLE) else {}
 
 
 def draw_weather(rng: Generator, specs: Sequence[VehicleSpec]) -> Forecast:

@@ -13,6 +13,7 @@ from shoal.checks.depth import check_depths, depth_notes, in_time_with_the_tide,
 from shoal.checks.earlier_run import swept_before
 from shoal.checks.fitting_in import inside_the_fences, without_needless_ends
 from shoal.checks.formation import check_formation, check_law
+from shoal.checks.narrows import check_narrows
 from shoal.checks.room import check_room
 from shoal.checks.route import Stop, check_duration, lay_route, read_route_file, within_the_hulls
 from shoal.checks.slips import question_slips
@@ -48,8 +49,11 @@ def load(
     return mission
 
 
-def prepare(mission: Mission) -> Scenario:
-    """Read the mission's files, work out its defaults and check it. The scenario holds a copy."""
+def prepare(mission: Mission, sailed: bool = False) -> Scenario:
+    """Read the mission's files, work out its defaults and check it. The scenario holds a copy.
+
+    A mission that has been `sailed` is to be judged on its logs, however poor its fix was.
+    """
     mission = revalidate(mission)
     with mission.source.locating():
         scenario, stops = _place(mission, MODELS)
@@ -61,6 +65,8 @@ def prepare(mission: Mission) -> Scenario:
         check_duration(scenario)
         scenario = in_time_with_the_tide(scenario)
         check_depths(scenario, stops)
+        if not sailed:
+            check_narrows(scenario, stops)
     notes = *depth_notes(scenario), *question_slips(scenario, stops), *unused_keys(scenario)
     return replace(scenario, notes=(*scenario.notes, *notes))
 

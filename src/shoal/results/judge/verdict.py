@@ -7,6 +7,7 @@ import numpy as np
 
 from shoal.arrays import Points
 from shoal.formats.notes import Unchecked
+from shoal.results.judge.berths import wrong_berth
 from shoal.results.judge.breaches import Rule
 from shoal.results.judge.clearance import NAMES, Clearance, Hulls
 from shoal.results.judge.course import Course
@@ -140,6 +141,13 @@ class Judge:
                 f"{metres(away[i])} from its slot at the goal; within {metres(settings.arrival)} "
                 f"counts (route.arrival). {advice}"
             )
+        if wrong := wrong_berth(self._scenario, last.position, goal_slots, last.working):
+            advice = (
+                "Check that each track is the right robot's, and that the log is whole."
+                if self._from_log
+                else "Give it a better sensing.gnss, or more room there."
+            )
+            return f"{when}, {wrong} {advice}"
         if len(moving):
             i = moving[speed[moving].argmax()]
             advice = (

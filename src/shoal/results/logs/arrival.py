@@ -10,6 +10,7 @@ from scipy.ndimage import maximum_filter1d
 from shoal.arrays import Flags, Floats, Indices, Points
 from shoal.formation.shapes import team_shape
 from shoal.mission.keys.route import USUAL_COVER
+from shoal.results.judge.berths import wrong_berth
 from shoal.results.judge.course import between_ends
 from shoal.results.judge.coverage import Coverage
 from shoal.results.judge.passage import Passage, allowances
@@ -148,6 +149,7 @@ class Arrivals:
         away = np.nan_to_num(np.linalg.norm(position - slots, axis=1)[working], nan=np.inf)
         miss = float(away.max()) if len(away) else np.inf
         arrived = miss <= self._scenario.settings.arrival and self._speed[step] < self._drift
+        arrived = arrived and not wrong_berth(self._scenario, position, slots, working)
         return Arrival(step, slots, miss, self._speed[step], arrived)
 
     def _are_at_goal(self, t: float, slots: Points) -> bool:

@@ -12,6 +12,7 @@ from shoal.formation.shapes import shape_name
 from shoal.formats.logs import read_log
 from shoal.formats.logs.track import Track
 from shoal.formats.notes import Unchecked
+from shoal.results.judge.berths import wrong_berth
 from shoal.results.logs.aligning import AlignedLog, align
 from shoal.results.logs.arrival import Arrival, Arrivals
 from shoal.results.logs.assigning import assign_tracks
@@ -164,7 +165,11 @@ def _further_reasons(
     settings, limit, reasons = scenario.settings, scenario.mission.time.limit, []
     judged = slice(len(working))
     astray = np.linalg.norm(motion.position[judged] - arrival.slots, axis=-1) > settings.arrival
-    late = motion.times[judged][(astray & working).any(axis=1)].max(initial=0.0)
+    absent = (astray & working).any(axis=1)
+    for k in np.flatnonzero(~absent & (motion.times[judged] > (limit or np.inf))):
+        seen = working[k] & np.isfinite(motion.position[k, :, 0])
+        absent[k] = bool(wrong_berth(scenario, motion.position[k], arrival.slots, seen))
+    late = motion.times[judged][absent].max(initial=0.0)
     if summary["arrived"] and limit is not None and late > limit:
         reasons.append(f"The team arrived after {late:.1f} s, and time.limit is {limit:g} s.")
     for rule, needed in (("separation", settings.separation), ("clearance", settings.clearance)):

@@ -50,6 +50,15 @@ class Trial:
     seconds: float = 0.0  # that it took to run
 
 
+def why_set_aside(simulation: Simulation) -> str | None:
+    """Asked before the first step. None if the mission counts."""
+    if not simulation.rehearsal:
+        return None
+    plan = simulation.rehearsal.pilots.book.first.plan
+    last = plan.slots(plan.end)[0] if plan.final else plan.leg.later[-1:]
+    return beyond_any_pilot(simulation.scenario, simulation.position, last)
+
+
 def run_trial(
     seed: int, maps: Sequence[Path] = (), papers: bool = False, weather: bool = False
 ) -> Trial:
@@ -63,10 +72,7 @@ def run_trial(
     try:
         mission = parse_mission(trial.mission)
         simulation = Simulation(mission)
-        if weather and simulation.rehearsal:
-            plan = simulation.rehearsal.pilots.book.first.plan
-            last = plan.slots(plan.end)[0] if plan.final else plan.leg.later[-1:]
-            trial.set_aside = beyond_any_pilot(simulation.scenario, simulation.position, last)
+        trial.set_aside = why_set_aside(simulation) if weather else None
         if trial.set_aside:
             return trial
         while not simulation.done:

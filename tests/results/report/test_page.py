@@ -1,5 +1,6 @@
 """The report in a real browser."""
 
+import copy
 import re
 from itertools import combinations
 
@@ -232,6 +233,33 @@ def test_labels_keep_apart_and_the_inset_is_off_the_map(show, mission_with):
 def _overlap(a, b):
     sides = (("left", "right"), ("top", "bottom"))
     return all(a[low] < b[high] and b[low] < a[high] for low, high in sides)
+
+
+def test_the_filters_events_are_told_without_drowning_the_others(show, boat_run):
+    def event(t, robot, action, cause, **other):
+        return {"t": t, "kind": "filter", "robot": robot, "action": action, "cause": cause, **other}
+
+    run = copy.copy(boat_run)
+    run.events = [
+        *boat_run.events,
+        *(event(t, "r1", "limits", "solid") for t in (1, 2, 20, 90)),
+        *(event(101 + k / 10, f"r{k}", "backs up", "teammate", other="r1") for k in range(400)),
+        event(150, "r2", "no backup", "silent teammate", other="r3"),
+    ]
+    page = show(render_report(run))
+    lines = page.locator("#events button:visible span")
+    assert lines.all_inner_texts() == [
+        "Changing to wedge",
+        "r2 had no clear backup near silent teammate r3, and took the one with the most room",
+    ]
+    scrub(page, 145)
+    assert "backup" not in page.inner_text("#status")
+    page.check("#filter")
+    assert lines.all_inner_texts()[:2] == [
+        "r1 had its command changed, to keep clear of a solid (3 times in 19.0 s)",
+        "r1 had its command changed, to keep clear of a solid",
+    ]
+    assert "203 more are in events.jsonl" in page.inner_text("#events")
 
 
 def test_plots_zoom_together_space_plays_and_routine_is_folded(show, boat_run):

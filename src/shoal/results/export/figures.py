@@ -20,7 +20,7 @@ from shoal.results.judge.coverage import water_missed
 from shoal.results.palette import INK, ROBOT_COLOURS, colours
 from shoal.results.report.packing import spread
 from shoal.results.report.plots import run_plots
-from shoal.results.report.timeline import timeline
+from shoal.results.report.timeline import FILTER, timeline
 from shoal.results.run import Run, ships_of
 from shoal.world.scenario import Scenario
 
@@ -81,7 +81,9 @@ def draw_map(run: Run, path: Path) -> None:
 
 def draw_plots(run: Run, path: Path) -> None:
     plots = run_plots(run)
-    moments = [moment for moment in timeline(run)[0] if moment.tone != "quiet" and moment.t > 0]
+    moments = [
+        each for each in timeline(run)[0] if each.tone not in ("quiet", FILTER) and each.t > 0
+    ]
     with new_figure(_WIDTH, 0.6 + 1.15 * len(plots)) as figure:
         rows = figure.subplots(len(plots), sharex=True, squeeze=False)[:, 0]
         for axes, plot in zip(rows, plots, strict=True):

@@ -4,9 +4,11 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from shoal.results.report.figures import on_the_clock
+from shoal.results.report.filter_events import filter_spells
 from shoal.results.run import Run
 
 _MOST = 300
+_MOST_OF_THE_FILTER, _MOST_ALARMS = 200, 5  # besides those, so that they crowd nothing out
 _NARROWS = {
     "full": "Back to full size",
     "scaled": "Narrowed to fit",
@@ -49,6 +51,7 @@ _KINDS = {
 }
 _ROUTINE = ("form_up", "formed", "narrows", "waypoint")
 _DRAWN_ONLY = ("route", "links")
+FILTER = "filter"  # the kind of event, and the tone of its moments, which have a fold of their own
 
 
 class Moment(NamedTuple):
@@ -82,12 +85,23 @@ def _breach(event: dict[str, Any]) -> str:
     return f"{event['robot']} too close to {event['other']}: {event['rule']} breached"
 
 
+def _filter_moments(run: Run) -> list[Moment]:
+    """Only the first few times that a robot had no clear backup are shown unasked."""
+    spells = filter_spells([event for event in run.events if event["kind"] == FILTER])
+    alarms = [spell for spell in spells if spell.no_backup]
+    folded = alarms[_MOST_ALARMS:] + [spell for spell in spells if not spell.no_backup]
+    shown = [Moment(spell.t, spell.words[:200], "fault", False) for spell in alarms[:_MOST_ALARMS]]
+    return shown + [Moment(spell.t, spell.words[:200], FILTER, True) for spell in folded]
+
+
 def timeline(run: Run) -> tuple[list[Moment], int]:
     """The moments to show in order of time, and how many more there were."""
-    moments = [_moment(event) for event in run.events if event["kind"] not in _DRAWN_ONLY]
+    moments = [_moment(each) for each in run.events if each["kind"] not in (*_DRAWN_ONLY, FILTER)]
     by_tone: dict[str, list[Moment]] = defaultdict(list)
     for moment in moments:
         by_tone[moment.tone].append(moment)
     share = _MOST if len(moments) <= _MOST else _MOST // len(by_tone)
-    kept = sorted((m for group in by_tone.values() for m in group[:share]), key=lambda m: m.t)
-    return kept, len(moments) - len(kept)
+    kept = [moment for group in by_tone.values() for moment in group[:share]]
+    filtered = _filter_moments(run)
+    kept += filtered[:_MOST_OF_THE_FILTER]
+    return sorted(kept, key=lambda moment: moment.t), len(moments) + len(filtered) - len(kept)

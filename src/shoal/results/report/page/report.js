@@ -20,4 +20,5 @@ onClick("events", (event) => {
   map.canvas.scrollIntoView({ behavior: "smooth", block: "center" });
 });
 byId("routine")?.addEventListener("change", ({ target }) => byId("events").classList.toggle("whole", target.checked));
+byId("filter")?.addEventListener("change", ({ target }) => byId("events").classList.toggle("with-filter", target.checked));
 if (scene.radiation) new ResizeObserver(drawDoseMap).observe(byId("dose-map"));

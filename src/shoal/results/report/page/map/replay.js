@@ -44,7 +44,7 @@ function momentAt(t) {
 }
 
 function statusText({ t, robots }, moments) {
-  const last = moments.findLast(([since]) => since <= t + 1e-6);
+  const last = moments.findLast(([since, , tone]) => since <= t + 1e-6 && tone !== "filter");
   const parts = [last && `${clockText(last[0])} ${last[1]}`];
   if (scene.radiation) parts.push(`highest dose rate ${threeDigits(robots.reduce((most, r) => Math.max(most, r.dose), 0))} µSv/h`);
   return parts.filter(Boolean).join(" · ");

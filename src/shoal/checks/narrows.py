@@ -109,7 +109,7 @@ class _Water:
 
         def room_at(points: Floats) -> Floats:
             walls = np.minimum(points - self._low, self._high - points).min(axis=1)
-            return np.fmin(walls, shapely.distance(near, shapely.points(points)))
+            return np.asarray(np.fmin(walls, shapely.distance(near, shapely.points(points))))
 
         room, step = float(room_at(point[None])[0]), need / 10
         while 0 < room < need and step > PRECISION:

@@ -111,6 +111,7 @@ def _settled(field: DistanceField, legs: list[Points], scales: Scales, step: flo
 
 def filleted(path: Points, radius: float, step: float) -> Points:
     """The polyline with a parabolic fillet of about this radius at each corner."""
+    path = path[np.append(True, np.linalg.norm(np.diff(path, axis=0), axis=1) > 1e-9)]
     pieces = [path[:1]]
     for before, corner, after in zip(path, path[1:], path[2:], strict=False):
         back, on = before - corner, after - corner

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+import shapely
 
 from shoal.arrays import Floats
 from shoal.planning.team.margins import FUSED_ERROR, Margins
@@ -14,6 +15,7 @@ if TYPE_CHECKING:  # `shoal check` needs the swath, and must not wait for Numba
     from shoal.world.field import DistanceField
 
 OVERREACH = 1.0  # standard deviations of a fix, by which a swath should pass the water's edge
+EDGE_SIGMAS = 3.0  # the same, at an edge of the area that is in open water
 BACKING_OFF = 0.4  # of the route's speed
 
 
@@ -24,6 +26,18 @@ def sure_swath(briefing: Briefing) -> float:
     # No narrower than the default row is spaced, or the team would go back between all its lanes.
     error = min(weather.fix, weather.sway + weather.relative_fix)
     return max(swath - 2 * error, swath / 2)
+
+
+def beyond_the_edge(briefing: Briefing) -> float:
+    """Metres to sweep outside the area, so that the fixes' shared error leaves no strip within.
+
+    The sure swath allows for some of that error, and a wide area can spare a strip.
+    """
+    area, survey = briefing.survey, briefing.mission.route.survey
+    assert area is not None and survey is not None
+    width = area.outline.area / (2 * shapely.minimum_bounding_radius(area.outline))
+    allowed = (area.swath - sure_swath(briefing)) / 2 + (1 - survey.needed) * width
+    return float(max(EDGE_SIGMAS * briefing.settings.weather.fix - allowed, 0.0))
 
 
 def lane_margins(briefing: Briefing, margins: Margins) -> Margins:

@@ -54,7 +54,7 @@ class Sweep(TrackPlan):
             sweeping[np.ix_((begin < along) & (along <= end), self.members == robot)] = False
         swept, count = swept_by(self.tracks, sweeping, swath), self.count
         count = replace(count, swept=count.swept.union(swept), cut_short=self.in_row)
-        if progress < self.end - self.leg.route.step:
+        if self.left_tracks or progress < self.end - self.leg.route.step:
             return count
         fruitless = self.aim.intersection(swept).area < FRUITLESS * self.aim.area
         return Count(count.swept, count.sweeps + 1, fruitless, cut_short=False)

@@ -8,7 +8,7 @@ import shapely
 
 from shoal.arrays import Floats, Points
 from shoal.formats.maps.content import polygons_of
-from shoal.planning.survey.allowances import sure_swath
+from shoal.planning.survey.allowances import beyond_the_edge, sure_swath
 from shoal.world.briefing import Briefing
 from shoal.world.chart import Obstacle
 
@@ -61,7 +61,9 @@ class SurveyWater(NamedTuple):
             if len(useful) and not free.intersects(area.outline):
                 free = useful[shapely.distance(useful, here).argmin()]
         reach = min(sure_swath(briefing) / 2, keep)
-        sweepable = area.outline.intersection(free.buffer(reach, quad_segs=4))
+        outline, beyond = area.outline, beyond_the_edge(briefing)
+        outline = outline.buffer(beyond, join_style="mitre") if beyond else outline
+        sweepable = outline.intersection(free.buffer(reach, quad_segs=4))
         shapely.prepare(free)
         return cls(window, free, polygons_of(sweepable))
 

@@ -43,6 +43,8 @@ class TimedRoute(Route):
 class TrackPlan(Plan):
     """`forms` holds only the shape that the team has when it is abreast."""
 
+    left_tracks: bool = False  # it goes round a ship, in place of a part of what was planned
+
     @cached_property
     def eased(self) -> Choreography:
         return self.choreography
@@ -88,7 +90,8 @@ class TrackPlan(Plan):
         choreography = _choreography(tracks, length, self.members, count)
         timed = TimedRoute(choreography.points, progress=length)
         leg = replace(self.leg, route=timed, marks=np.array([length]))
-        return replace(self, leg=leg, choreography=choreography._replace(begin=progress))
+        choreography = choreography._replace(begin=progress)
+        return replace(self, leg=leg, choreography=choreography, left_tracks=True)
 
 
 def on_tracks(

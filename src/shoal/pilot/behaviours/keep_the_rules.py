@@ -6,6 +6,7 @@ plan would break it, the team takes the cheapest manoeuvre that would not.
 
 import math
 from collections.abc import Iterator
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from shoal.pilot.encounters.manoeuvres import WAITS, Path, Sheer, evenly, flat, 
 from shoal.pilot.leader import Leader, Log
 from shoal.pilot.plans import PlanBook
 from shoal.pilot.ship_plot import berth_for
+from shoal.planning.survey.sweeps import Sweep
 from shoal.world.ships import CANNOT_GIVE_WAY, UNDER_WAY, Fixes
 
 SPARE = 0.25  # of the passing distance, for what a plan and a forecast both miss
@@ -27,6 +29,9 @@ EARLY = 7.0  # it gives way this long before a limit would be broken (rule 16),
 LATE = 1.7  # stands on until this long before (rule 17(a)(ii)),
 HORIZON = 24.0  # looks this far ahead,
 STAY = 1.0  # and must be safe for this long where it stops
+LAST_ROOM = (
+    5.0  # berths of route before a waypoint, in which it can still stand aside and come back
+)
 TO_PORT, AGAINST_THE_RULES = 0.5, 8.0  # the cost of a turn to port: at all; where a rule forbids it
 STOPPING, CLOSING_RANKS = 0.4, 1.0
 WORTH_A_CHANGE, GAIN = 1.0, 0.8  # a new choice must cost this much less, and this share at most
@@ -40,6 +45,7 @@ class Choice(NamedTuple):
     wait: float  # s
     sheer: Sheer | None = None
     single_file: bool = False
+    waits_after: float = 0.0  # m from the anchor
 
 
 class KeepTheRules:
@@ -47,7 +53,8 @@ class KeepTheRules:
         self._leader, self._book, self._beliefs, self._log = leader, book, beliefs, log
         self._settings, self._margins = book.briefing.settings, book.margins
         self._duties: dict[int, Duty] = {}
-        self._wait_until = self._next_choice = -math.inf
+        self._wait, self._reviewed_at, self._next_choice = 0.0, beliefs.time, -math.inf
+        self._waits_at = leader.plan, leader.plan.start  # the progress at which the wait (s) begins
 
     def review(self) -> None:
         leader, time = self._leader, self._beliefs.time
@@ -56,19 +63,27 @@ class KeepTheRules:
         if len(ships := self._beliefs.ships.ships(leader.dispatcher.robot, time)):
             self._take_stock()
             ships = self._within_reach(ships)
-        wait = max(self._wait_until - time, 0.0)
+        if leader.lets_a_ship_by:
+            self._wait = max(self._wait - (time - self._reviewed_at), 0.0)
+        self._reviewed_at = time
         if not len(ships):
-            self._duties, self._wait_until = {}, time
+            self._duties, self._wait = {}, 0.0
         else:
             self._targets = self._as_targets(ships)
             self._outlooks = np.zeros(len(ships), OUTLOOK)
             # It goes on as soon as that is safe.
-            if wait and self._cost(self._path, 0.0, self._ranks) < STOPPING:
-                self._wait_until, wait = time, 0.0
-            cost = self._cost(self._path, wait, self._ranks) + wait / self._unit
+            if self._wait and self._cost(self._path, 0.0, self._ranks) < STOPPING:
+                self._wait = 0.0
+            cost = self._cost(self._path, self._wait, self._ranks, after=self._to_the_wait)
             if self._must_act() and time >= self._next_choice:
-                self._act(cost)
-        leader.lets_a_ship_by = time < self._wait_until
+                self._act(cost + self._wait / self._unit)
+        leader.lets_a_ship_by = bool(self._wait) and not self._to_the_wait
+
+    @property
+    def _to_the_wait(self) -> float:
+        """Metres still to sail. Under any other plan than the one it chose, it waits at once."""
+        plan, progress = self._waits_at
+        return max(progress - self._leader.dispatcher.progress, 0.0) * (plan is self._leader.plan)
 
     def _take_stock(self) -> None:
         """The team's size, and the way ahead of it."""
@@ -83,6 +98,9 @@ class KeepTheRules:
         # Its tail turns, or clears a lane, long after its head. The units allow for two berths.
         self._trailing = _overhang(self._ranks, self._berth) / self._speed  # s
         self._horizon = HORIZON * self._unit + 2 * self._trailing
+        self._mark = min([*plan.leg.marks[plan.leg.marks > progress], plan.end])
+        self._last_room = LAST_ROOM * self._berth + 2 * self._ranks.fore + self._ranks.aft
+        self._near_a_waypoint = bool(self._mark - progress < self._last_room)
         self._stride = self._berth / 6
         self._file = _ranks_of(plan.forms.offsets[-1], plan.choreography.rigid)
         aft, fore = max(self._ranks.aft, self._file.aft), max(self._ranks.fore, self._file.fore)
@@ -137,20 +155,27 @@ class KeepTheRules:
         targets["ahead"] = astern * (2 * passing + targets["spare"])
         return targets
 
-    def _cost(self, path: Path, wait: float, ranks: Ranks, sheer: Sheer | None = None) -> float:
-        """It fills `_outlooks`."""
+    def _cost(
+        self, path: Path, wait: float, ranks: Ranks, sheer: Sheer | None = None, after: float = 0.0
+    ) -> float:
+        """Of a wait that begins `after` so many metres. It fills `_outlooks`."""
         wait += self._delay
         first, last = self._span[0], self._span[1] + (sheer.longer if sheer else 0.0)
         turns_back = sheer.turns_back if sheer else math.inf
         sailing = (last - first) / self._speed + STAY * self._unit
         horizon = min(wait + sailing + self._leader.plan.leg.hold, self._horizon)
-        passage = Passage(path, self._stride, (first, last), self._speed, wait, turns_back, horizon)
+        passage = Passage(
+            path, self._stride, (first, last), self._speed, wait, after, turns_back, horizon
+        )
         return cost_of(passage, ranks, self._targets, self._outlooks)
 
     def _must_act(self) -> bool:
         outlooks, stands_on = self._outlooks, np.isin(self._targets["duty"], _STANDING_ON)
         due = outlooks["when"] <= np.where(stands_on, LATE, EARLY) * self._unit + self._trailing
-        return bool(due.any())
+        # A sheer ends by the next waypoint, so there is none to be had for a meeting close to one.
+        meeting = np.minimum(self._progress + self._speed * outlooks["when"], self._leader.plan.end)
+        cornered = (outlooks["used"] > 1) & (meeting < self._mark + self._last_room / 2)
+        return bool(due.any() or (self._near_a_waypoint and cornered.any()))
 
     def _act(self, present_cost: float) -> None:
         leader, time = self._leader, self._beliefs.time
@@ -169,7 +194,8 @@ class KeepTheRules:
                 reason = f"{math.degrees(abs(choice.sheer.turn)):.0f}° to {side} for a ship"
                 if not leader.sheer(corners, choice.single_file, reason):
                     continue
-            self._wait_until = time + choice.wait
+            self._wait = choice.wait
+            self._waits_at = leader.plan, leader.dispatcher.progress + choice.waits_after
             self._next_choice = time + 0.3 * self._unit  # rule 8(b): no string of small changes
             action = "wait" if choice.wait else "turn" if choice.sheer else "go on"
             self._log("encounter", duty=Duty(pressing).words, action=action)
@@ -204,22 +230,30 @@ class KeepTheRules:
                 self._path[self._stations > sheer.joint],
             )
             path = evenly(np.concatenate([before, sheer.corners, after]), self._stride)
-            effort = sheer.longer / self._berth + to_port * (sheer.turn > 0)
+            # Lanes that a sheer cuts off are no saving, since the team must come back for them.
+            longer = sheer.longer + (sheer.joint - cut) * isinstance(plan, Sweep)
+            effort = longer / self._berth + to_port * (sheer.turn > 0)
             paths.append((sheer, path, effort))
             choice = Choice(effort + self._cost(path, 0.0, ranks, sheer), 0.0, sheer)
             best = min(best, choice.cost)
             yield choice
         # Two changes are less plain than one, and are weighed only if no one change will do.
+        # It closes ranks as it turns, so count on half of that.
         file = self._file
-        for sheer, path, effort in paths:
-            for each in (each for each in waits[1::2] if effort + each + 2 * STOPPING < best):
-                cost = self._cost(path, each * unit, ranks, sheer)
-                yield Choice(effort + each + 2 * STOPPING + cost, each * unit, sheer)
-            if file.wing < 0.5 * ranks.wing and effort + CLOSING_RANKS < best:
-                # It closes as it turns, so count on half of that.
-                closing = Ranks(file.fore, file.aft, (file.wing + ranks.wing) / 2)
-                cost = self._cost(path, 0.0, closing, sheer)
-                yield Choice(effort + CLOSING_RANKS + cost, 0.0, sheer, single_file=True)
+        closing = Ranks(file.fore, file.aft, (file.wing + ranks.wing) / 2)
+        forms = [(ranks, 0.0), *[(closing, CLOSING_RANKS)] * (file.wing < 0.5 * ranks.wing)]
+        for (sheer, path, effort), (form, trouble) in product(paths, forms):
+            effort += trouble
+            if trouble and effort < best:
+                yield Choice(effort + self._cost(path, 0.0, form, sheer), 0.0, sheer, True)
+            # It waits before it turns. With no room to run on until the ship is past, it may
+            # stand aside instead, with its head short of the turn back.
+            aside = max(sheer.turns_back - form.fore - self._berth / 2, 0.0)
+            places = [0.0] * (not trouble) + [aside] * self._near_a_waypoint
+            for each, place in product(waits[1::2], places):
+                if (cost := effort + each + 2 * STOPPING) < best:
+                    cost += self._cost(path, each * unit, form, sheer, place)
+                    yield Choice(cost, each * unit, sheer, bool(trouble), place)
 
     def _in_space(self, sheer: Sheer) -> NDArray[np.float64]:
         along = np.linspace(self._progress, sheer.joint, len(sheer.corners))

@@ -38,13 +38,14 @@ class Ranks(NamedTuple):
 
 
 class Passage(NamedTuple):
-    """The team waits, and then its anchor sails a path at an even speed."""
+    """The team's anchor sails a path at an even speed, and waits at one place on it."""
 
     path: NDArray[np.complex128]  # at even steps, from the team's tail on
     stride: float  # m
     span: tuple[float, float]  # m along the path, at which the anchor begins and stops
     speed: float
     wait: float  # s
+    waits_after: float  # m from its beginning
     turns_back: float  # m from its beginning; endless for the route itself
     horizon: float  # s
 
@@ -98,7 +99,8 @@ def foresee(passage: Passage, ranks: Ranks, target: Any, outlook: Any) -> None:
     before = target.at - _along(passage, first)
     for k in range(1, MOMENTS + 1):
         time = k * step
-        anchor = min(first + max(time - passage.wait, 0.0) * passage.speed, last)
+        early, late = time * passage.speed, (time - passage.wait) * passage.speed
+        anchor = min(first + max(min(early, passage.waits_after), late), last)
         here = _along(passage, anchor)
         after = target.at + time * target.velocity - here
         centre = _from_line(0j, before, after)

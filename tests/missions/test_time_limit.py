@@ -1,10 +1,6 @@
-from pathlib import Path
-
 import pytest
 
 import shoal
-
-CASES = Path(__file__).parents[1] / "cases"
 
 
 def test_a_team_cut_off_under_way_is_told_how_far_it_had_to_go(fly):
@@ -18,14 +14,6 @@ def test_a_team_cut_off_in_its_last_slots_is_not_told_to_go_faster(fly):
     reason = fly("wamv", 3, (200, 0), time={"limit": duration - 2}).summary["reasons"][0]
     assert "not settled" in reason
     assert "route.speed" not in reason
-
-
-def test_two_leaders_that_oust_each_other_from_the_goal_run_out_of_time():
-    """Their link is choked with sightings, so each takes the other for a wreck."""
-    simulation = shoal.Simulation(shoal.load(CASES / "two-leaders-one-goal" / "mission.yaml"))
-    while not simulation.done and simulation.time < 6000:
-        simulation.step()
-    assert simulation.result().summary["reasons"][0].startswith("out of time")
 
 
 def test_a_robot_that_leads_again_has_only_the_time_that_it_had_left():

@@ -40,7 +40,7 @@ def test_orders_and_sightings_come_through_whole_and_small(codec_for):
     revision = Order(codec.ids.first + 1, codec.ids.first, Move.REVISE, 0, None, (ROCK,), (), 7.25)
     regrouping = Order(
         *(codec.ids.first + 2, codec.ids.first, Move.DIVERT, 0, (0, 2, 3, 4)),
-        wrecks=(Wreck(1, ROCK),), places=places, goal=(1.0, 2.0, 3.0), blocked=True,
+        wrecks=(Wreck(1, ROCK),), places=places, goal=(1.0, 2.0, 3.0), recharted=True,
     )  # fmt: skip
     commanded = replace(regrouping, command=Command(300, "shape", shape="row"))
     sizes = []

@@ -84,7 +84,7 @@ def test_a_rock_found_beside_one_leg_leaves_the_others_straight():
     for aside in (15, 0):  # it narrows the route; it blocks it
         planner, rock = Planner(told), Obstacle(shapely.Point(300, aside), 4.0)
         leg = planner.first(None).leg
-        planner.routing.update(DistanceField(told.chart, [rock]), [rock])
+        planner.routing.update(DistanceField(told.chart, [rock]))
         points = planner.routing.mend(leg, 0.0, 20.0, 20.0).route.points
         off, from_via = off_legs(points, waypoints)
         assert np.hypot(*(points[:, :2] - (300, aside)).T).min() > 22
@@ -183,10 +183,10 @@ def test_a_route_does_not_depend_on_what_was_searched_or_found_before(planner, s
     told, rocks = among(solids[:6], 3, planner=planner), [*map(Obstacle, solids[6:])]
     charted, goal = list(told.chart.obstacles), told.waypoints[1:]
     seasoned, fresh = Planner(told).routing, Planner(told).routing
-    for count, rock in enumerate(rocks, 1):
+    for count in range(1, len(rocks) + 1):
         seasoned.lay(np.array([-20.0, 7.0 * count, 0]), goal, 0.0)
-        seasoned.update(DistanceField(told.chart, charted + rocks[:count]), [rock])
-    fresh.update(DistanceField(told.chart, charted + rocks[::-1]), rocks)
+        seasoned.update(DistanceField(told.chart, charted + rocks[:count]))
+    fresh.update(DistanceField(told.chart, charted + rocks[::-1]))
     first, second = (each.lay(np.array([3.0, 2, 0]), goal, 0.0) for each in (seasoned, fresh))
     np.testing.assert_array_equal(first.route.points, second.route.points)
 

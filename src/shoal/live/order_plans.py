@@ -49,7 +49,7 @@ class OrderPlanner:
         """The way, the slots and the words for the page. Raises `InputError`."""
         planner, briefing = self._planner, self._planner.briefing
         solids = [*briefing.chart.obstacles, *situation.found]
-        planner.routing.update(DistanceField(briefing.chart, solids), situation.found)
+        planner.routing.update(DistanceField(briefing.chart, solids))
         try:
             plan = (self._reshaped if command.shape else self._diverted)(command, situation)
         except NoRoute as error:

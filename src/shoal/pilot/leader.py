@@ -4,6 +4,7 @@ It runs on whichever robot leads, and knows of the others only through their mes
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from enum import Enum
 
 import numpy as np
@@ -40,6 +41,7 @@ class State(Enum):
     HELD = "the operator holds the team"
     AWAITING = "the team is where the operator sent it, and waits for the next command"
     RESTING = "the team is in its slots at the end of a leg"
+    SHUT_IN = "lost robots shut the way, and may yet come back or move"
     LISTENING = "it hears less than half of the team, and waits for the rest"
     ORDERING = "some robot has not taken up the new plan"
     YIELDING = "the team lets a ship go by, by the rules or as a robot has asked"
@@ -47,7 +49,7 @@ class State(Enum):
     UNDER_WAY = "it goes on, as fast as the stragglers allow"
 
 
-_AT_REST = State.STOPPED, State.HELD, State.LISTENING, State.ORDERING, State.YIELDING
+_AT_REST = State.STOPPED, State.HELD, State.SHUT_IN, State.LISTENING, State.ORDERING, State.YIELDING
 _FLAGS = {State.ARRIVED: ARRIVED, State.STOPPED: STOPPED}
 
 
@@ -86,6 +88,9 @@ class Leader:
         self._strays = self._new_strays(inherited=True)
         self._resting_since: float | None = None
         self._changing = self._end_checked = False
+        self._reshaped = self._recharted = False  # changes that no plan has taken up yet
+        self._failure: str | None = None  # why the last replan failed
+        self._retry_at, self._shut_in = -np.inf, False
         self._refused = 0  # the serial of the last command that could not be carried out
         self._form = self.plan.forms.name(self.plan.form_at(dispatcher.progress))
 
@@ -123,7 +128,7 @@ class Leader:
             self._log_milestones()
             if self._strays:
                 self._strays.review()
-            if self._turn_for_home() or self._replan(roll) or self._end_leg(roll):
+            if self._plan_ahead(roll):
                 roll = self._call_roll()
             if command and self._is_new(command) and self._obey(command):
                 roll = self._call_roll()
@@ -133,10 +138,7 @@ class Leader:
                 self._log("awaiting")
             self._watch_progress(roll)
         except NoRoute as error:
-            wrecks = ", ".join(self.briefing.names[robot] for robot in dispatcher.hulls)
-            self.stop(
-                f"{error} Lost robots lie on the map too: {wrecks}." if wrecks else str(error)
-            )
+            self.stop(self._with_the_lost(error))
             return
         self.routine["throttle"], self.routine["reviewed_at"] = self._throttle(roll), time
         if roll.off_plan or roll.present < len(self.briefing.names):
@@ -162,7 +164,8 @@ class Leader:
         if self.state is not State.UNDER_WAY or not whole or self._short_handed:
             return
         watchful = self._strays or self.briefing.turns_for_home or self._awaits_a_shape()
-        if watchful or self._setting_out or dispatcher.announced or dispatcher.has_news:
+        pending = self._reshaped or self._recharted or dispatcher.announced or dispatcher.has_news
+        if watchful or self._setting_out or pending:
             return
         shapes_at = [at - 1e-6 for at, _ in self._book.formations[dispatcher.shape + 1 :]]
         routine["until"] = min([self._watchdog.limit - 1e-6, *shapes_at])
@@ -186,7 +189,7 @@ class Leader:
 
     def sheer(self, corners: Floats, single_file: bool, reason: str) -> bool:
         """Leave the route by these corners. False if that is not safe."""
-        return self._order(Move.SHEER, reason, corners=corners, reshaped=single_file)
+        return self._attempt([Move.SHEER], reason, corners=corners, reshaped=single_file)
 
     def _enter(self, state: State) -> None:
         self.state, self.routine["state"] = state, _FLAGS.get(state, 0)
@@ -200,11 +203,13 @@ class Leader:
             return State.ARRIVED
         if held:
             return State.HELD
+        if self._shut_in:
+            return State.SHUT_IN
         if errand == "go" and (finished or (self.state is State.AWAITING and self._end_checked)):
             return State.AWAITING
         if self._resting_since is not None:
             return State.RESTING
-        if self._short_handed and not self._may_go_on_alone():
+        if self._deaf or (self._short_handed and not self._may_go_on_alone()):
             return State.LISTENING
         # A form-up starts from rest, so over a slow link it waits until all can start together.
         forming = self.dispatcher.progress < self.plan.choreography.begin
@@ -235,6 +240,13 @@ class Leader:
     def _short_handed(self) -> bool:
         return self._roll_call.short_since < np.inf
 
+    @property
+    def _deaf(self) -> bool:
+        """A robot with no sensors holds while it hears nobody, and the others count on that."""
+        beliefs = self._beliefs
+        silence = beliefs.time - beliefs.following["anyone_at"][self.dispatcher.robot]
+        return bool(silence > max(beliefs.timing.deaf, beliefs.timing.timeout))
+
     def _may_go_on_alone(self) -> bool:
         """With no sensors, only if the rest are out of range, and so will be heard before met."""
         settings, time, dispatcher = self.briefing.settings, self._beliefs.time, self.dispatcher
@@ -252,6 +264,7 @@ class Leader:
         dispatcher, beliefs = self.dispatcher, self._beliefs
         own, issued = beliefs.status[dispatcher.robot :][:1], dispatcher.issued
         radio_works = beliefs.following["anyone_at"][dispatcher.robot] > beliefs.began
+        radio_works &= not self._deaf
         return self._roll_call.call(
             dispatcher.statuses, own, dispatcher.members, issued.number, beliefs.time, radio_works
         )
@@ -266,8 +279,6 @@ class Leader:
         for robot in np.flatnonzero(members != before).tolist():
             self._log("rejoin" if members[robot] else "lost", robot=names[robot])
             dispatcher.members = members
-            if before[robot] and not self.briefing.settings.sensing_range:
-                dispatcher.chart_silent(robot)
         dispatcher.watch_hulls(self._roll_call.present(time))
         return dispatcher.members is not before
 
@@ -331,6 +342,39 @@ class Leader:
                 due = self._changing = True
         return due
 
+    def _plan_ahead(self, roll: Roll) -> bool:
+        """Give the order that is due, if any. Raises `NoRoute` if the team can never go on."""
+        dispatcher, time = self.dispatcher, self._beliefs.time
+        reshaped = self._muster(roll) | self._change_shape()
+        news = dispatcher.news() if reshaped or dispatcher.may_order else []
+        self._reshaped |= reshaped
+        self._recharted |= bool(news) and self._is_near(news)
+        if reshaped or news or time >= self._retry_at:
+            self._retry_at, self._shut_in = -np.inf, False
+        if self._deaf:
+            return False
+        try:
+            if time >= self._retry_at and (self._turn_for_home() or self._replan(roll)):
+                return True
+            return not self._shut_in and self._end_leg(roll)
+        except NoRoute as error:
+            if not dispatcher.hulls:
+                raise
+            self._keep_plan(error)
+            self._shut_in = True
+            return False
+
+    def _keep_plan(self, error: NoRoute) -> None:
+        """Say so once, and try again later."""
+        if not self._failure:
+            self._log("replan_failed", reason=self._with_the_lost(error))
+        self._failure = self._with_the_lost(error)
+        self._retry_at = self._beliefs.time + self._watchdog.patience
+
+    def _with_the_lost(self, error: NoRoute) -> str:
+        lost = ", ".join(self.briefing.names[robot] for robot in self.dispatcher.hulls)
+        return f"{error} Lost robots lie on the map too: {lost}." if lost else str(error)
+
     def _turn_for_home(self) -> bool:
         dispatcher, leg = self.dispatcher, self.plan.leg
         errand = dispatcher.issued.errand
@@ -342,15 +386,13 @@ class Leader:
         if not len(low) or len(leg.waypoints_after(dispatcher.progress)) <= last_legs:
             return False
         self._log("low_battery", robot=self.briefing.names[low[0]])
-        return self._order(Move.DIVERT, "to come home with the batteries' reserve")
+        return self._attempt([Move.DIVERT], "to come home with the batteries' reserve")
 
     def _replan(self, roll: Roll) -> bool:
-        dispatcher = self.dispatcher
-        reshaped = self._muster(roll) | self._change_shape()
-        news = dispatcher.news() if reshaped or dispatcher.may_order else []
-        recharted = bool(news) and self._is_near(news)
+        """Raises `NoRoute` only if the plan that the team has is blocked."""
+        dispatcher, reshaped, recharted = self.dispatcher, self._reshaped, self._recharted
         if not reshaped and not recharted:
-            return self._launched_astray(roll) and self._order(Move.REGROUP)
+            return self._launched_astray(roll) and self._attempt([Move.REGROUP])
         plan, routing = self.plan, self._book.planner.routing
         dispatcher.chart()
         tail = max(dispatcher.progress - plan.reach, 0.0)
@@ -358,10 +400,14 @@ class Leader:
             isinstance(plan, TrackPlan) or bool(np.isfinite(routing.first_blocked(plan.leg, tail)))
         )
         reason = f"an obstacle {'blocks' if blocked else 'narrows'} the route" if recharted else ""
-        causes = {"reshaped": reshaped, "recharted": recharted, "blocked": blocked}
-        return self._order(Move.REVISE, reason, **causes) or self._order(
-            *((Move.REROUTE, reason) if blocked else (Move.REGROUP, "")), blocked=blocked
-        )
+        with suppress(NoRoute):  # what cannot be done under way may be done from rest
+            if self._order(Move.REVISE, reason, reshaped=reshaped, recharted=recharted):
+                return True
+        if blocked:
+            return self._order(Move.REROUTE, reason)
+        if recharted and any(dispatcher.members[robot] for robot, _ in dispatcher.issued.wrecks):
+            return self._attempt([Move.REROUTE, Move.REGROUP], "a lost robot is back")
+        return self._attempt([Move.REGROUP, Move.REROUTE])
 
     def _is_near(self, findings: list[Finding]) -> bool:
         plan, routing = self.plan, self._book.planner.routing
@@ -385,6 +431,19 @@ class Leader:
             and self.briefing.mission.formation.form_up != "direct"
         )
 
+    def _attempt(self, moves: list[Move], reason: str = "", **details: object) -> bool:
+        """Order the first move that can be made. With none, the team keeps its plan."""
+        failure = None
+        for move in moves:
+            try:
+                if self._order(move, reason, **details):
+                    return True
+            except NoRoute as error:
+                failure = failure or error
+        if failure:
+            self._keep_plan(failure)
+        return False
+
     def _order(self, move: Move, reason: str = "", **details: object) -> bool:
         if self._strays and move != Move.SHEER:
             details["missed"] = self._strays.missed()
@@ -392,6 +451,7 @@ class Leader:
             return False
         self._begin_plan()
         if move != Move.SHEER:
+            self._reshaped = self._recharted = self._shut_in = False
             self._strays = self._new_strays(inherited=False)
             if isinstance(plan := self.plan, Sweep):
                 reason = "to sweep the lanes" if plan.in_row else "to go back for the gaps"
@@ -414,7 +474,7 @@ class Leader:
         return Strays(self.briefing, self.dispatcher, inherited) if sweeping else None
 
     def _begin_plan(self) -> None:
-        self._resting_since, self._end_checked = None, False
+        self._resting_since, self._end_checked, self._failure = None, False, None
         self._watchdog.restart(self._beliefs.time)
         if self.plan.choreography.form_up_length:
             self._changing = True
@@ -436,9 +496,9 @@ class Leader:
         if self.dispatcher.progress < plan.end:
             return False
         if plan.final and not self._end_checked:
-            self._end_checked = True
             if self._order(Move.PARK):
                 return True
+            self._end_checked = True
         tolerance = self.margins.slot_to_slot + settings.rudder_room
         if plan.final or plan.leg.hold or any(call.square for call in plan.leg.calls):
             tolerance = settings.slot_tolerance
@@ -487,7 +547,8 @@ class Leader:
                 "Give the team more room there, or a smaller shape, separation or clearance."
             )
         self._log("regroup", robot=name)
-        self._order(Move.REGROUP)
+        self._watchdog.restart(self._beliefs.time)
+        self._attempt([Move.REGROUP, Move.REROUTE])
 
     def _beyond_the_hull(self) -> str:
         dispatcher = self.dispatcher
@@ -503,6 +564,8 @@ class Leader:
         )
 
     def _out_of_time(self) -> str:
+        if self._shut_in and self._failure:
+            return self._failure
         place = place_text(self.briefing, self.dispatcher.places(self.plan.members).mean(axis=0))
         where = f"out of time: after {self._watchdog.limit:.0f} s the team is at {place}"
         if self.rested and self.plan.final:

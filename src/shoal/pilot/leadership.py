@@ -118,7 +118,7 @@ class Leadership:
                 hulls = self.leaders[robot].dispatcher.hulls
                 hulls.pop(sighting.robot, None)
                 if sighting.finding:
-                    hulls[sighting.robot] = (sighting.finding,)
+                    hulls[sighting.robot] = sighting.finding
 
     def wake(self) -> None:
         """Something has changed that a routine review would not notice."""

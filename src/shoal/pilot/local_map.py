@@ -7,7 +7,7 @@ import numpy as np
 from shoal.arrays import Indices
 from shoal.pilot.beliefs import Beliefs, Party
 from shoal.pilot.plans import IssuedPlan, PlanBook
-from shoal.pilot.radio.findings import Finding, finding_of, hull_at, obstacle_of
+from shoal.pilot.radio.findings import Finding, finding_of, hull_at, is_hull, obstacle_of
 from shoal.pilot.radio.messages import Sighting
 from shoal.pilot.radio.outbox import Outbox
 from shoal.pilot.radio.status import LEADS
@@ -26,7 +26,8 @@ class LocalMaps:
         self._hull_told_at: dict[tuple[int, int], float] = {}  # by (robot, hull)
 
     def findings(self, robot: int, issued: IssuedPlan) -> frozenset[Finding]:
-        hulls = [wreck.finding for wreck in issued.wrecks if wreck.robot != robot]
+        """An area where a silent robot may be is no wall, since a robot can be within it."""
+        hulls = [each for lost, each in issued.wrecks if lost != robot and is_hull(each)]
         found = self.found[robot]
         return found.union(issued.obstacles, hulls) if hulls or issued.obstacles else found
 

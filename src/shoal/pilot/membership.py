@@ -124,7 +124,7 @@ def tally(
 class RollCall:
     """A leader that hears less than half of its team suspects its own radio, and drops nobody.
 
-    So does one that has never heard anybody.
+    So does one that has never heard anybody, and one with no sensors that hears nobody now.
     """
 
     def __init__(self, with_leader_at: Floats, timeout: float) -> None:

@@ -4,20 +4,26 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import shapely
 
 from shoal.arrays import Flags, Floats, Indices, Points
 from shoal.mission.defaults import LinkSettings
 from shoal.pilot.beliefs import Beliefs
+from shoal.pilot.drift_area import DriftArea
 from shoal.pilot.local_map import LocalMaps
 from shoal.pilot.plans import IssuedPlan, PlanBook
-from shoal.pilot.radio.findings import Finding, hull_at, obstacle_of
+from shoal.pilot.radio.findings import Finding, hull_at, is_hull, obstacle_of
 from shoal.pilot.radio.messages import Move, Order, Wreck
 from shoal.pilot.radio.outbox import Outbox
 from shoal.pilot.radio.status import STUCK, Statuses, measures
+from shoal.planning.team.parking import lie_on
+from shoal.planning.team.plan import Plan
 from shoal.stages import flag
 
 RESENT_AT_ONCE = 4
+AIRTIME = 0.2  # of a timeout, for one order's obstacles: nobody is heard while it is sent
 _UNDER_WAY = Move.KEEP, Move.REVISE, Move.SHEER  # are taken up without stopping
+_NEW_ROUTE = Move.REROUTE, Move.NEXT_LEG, Move.DIVERT
 
 
 class Dispatcher:
@@ -40,10 +46,9 @@ class Dispatcher:
         self.statuses: Statuses = beliefs.heard.table[beliefs.heard.view_of[robot]]
         self._last_numbers = last_numbers  # of the plans that each robot has ordered
         self.members, self.shape = issued.belongs, issued.shape
-        self.hulls: dict[int, tuple[Finding, ...]] = {}  # where robots that are out of it lie
-        for robot, finding in issued.wrecks:
-            self.hulls[robot] = (*self.hulls.get(robot, ()), finding)
-        self._unseen: dict[int, tuple[Points, float]] = {}  # places and a radius, yet to be charted
+        self.hulls = dict(issued.wrecks)  # where robots that are out of the team lie, or may
+        self._areas: dict[int, DriftArea] = {}
+        self._looked_at = -np.inf  # when it last held the plan against them
         self.elected = False  # whether its next order begins a new term
         self.announced: tuple[float, float] | None = None  # progress and rate, on a new plan
         self.announcing = flag()  # whether there are such
@@ -60,10 +65,6 @@ class Dispatcher:
         return self._outbox.may_send(self.robot, self._beliefs.time)
 
     @property
-    def wrecks(self) -> tuple[Wreck, ...]:
-        return tuple(Wreck(k, each) for k in sorted(self.hulls) for each in self.hulls[k])
-
-    @property
     def has_news(self) -> bool:
         return self._findings() != self._weighed
 
@@ -73,9 +74,10 @@ class Dispatcher:
         changes, self._weighed = findings ^ self._weighed, findings
         return sorted(changes)
 
-    def chart(self) -> None:
+    def chart(self, hulls: dict[int, Finding] | None = None) -> None:
         """Give the planner the leader's map."""
-        self._book.chart(self._maps.found[self.robot] | self.issued.obstacles, self.wrecks)
+        found = self._maps.found[self.robot] | self.issued.obstacles
+        self._book.chart(found, _wrecks(hulls or self.hulls))
 
     def order(self, move: Move, **details: Any) -> bool:
         """Work out a plan and send for it. False if it is not safe. Raises `NoRoute`."""
@@ -83,18 +85,22 @@ class Dispatcher:
         last = int(self._last_numbers[robot])
         number = self._book.ids.following(parent.number, robot, last, self.elected)
         order = Order(number, parent.number, move, parent.shape)
+        areas, hulls = self._areas, self.hulls
+        if move in _NEW_ROUTE:
+            areas = {k: area.covering(time, parent.plan) for k, area in areas.items()}
+            hulls = hulls | {k: area.finding for k, area in areas.items()}
         if move != Move.KEEP:
-            self.chart()
+            self.chart(hulls)
             members = np.flatnonzero(self.members)
             places = _as_sent(details.pop("corners", np.zeros((0, 3))))
             if move not in _UNDER_WAY:
-                places = _as_sent(self._resting_places(members))
+                places = _as_sent(self._out_of(areas, self._resting_places(members)))
             order = replace(
                 order,
                 shape=self.shape,
                 members=None if self.members is parent.belongs else tuple(members.tolist()),
-                obstacles=tuple(sorted(self._maps.found[robot] - parent.obstacles)),
-                wrecks=self.wrecks,
+                obstacles=self._obstacles_to_send(),
+                wrecks=_wrecks(hulls),
                 progress=self.progress,
                 places=places,
                 **details,
@@ -108,6 +114,10 @@ class Dispatcher:
         self.announced = progress, rate * (move in _UNDER_WAY)
         self.announcing[()] = True
         self.issued, self.issued_at, self._resent_at = issued, time, time
+        if move != Move.KEEP:  # what it has left out is news again
+            self._weighed ^= frozenset(self.hulls.values()) ^ frozenset(hulls.values())
+            self._weighed -= self._maps.found[robot] - issued.obstacles
+        self._areas, self.hulls, self._looked_at = areas, hulls, -np.inf
         self.members = self.members if move == Move.KEEP else issued.belongs
         self._last_numbers[robot], self.elected = number, False
         self._outbox.send(robot, time, order, leads=True)
@@ -135,66 +145,68 @@ class Dispatcher:
                 self._resent, self._resent_at = self._resent + 1, time
 
     def watch_hulls(self, present: Flags) -> None:
-        """Chart each robot that is out of the team but still says where it lies."""
+        """Chart each robot that is out of the team: where it says that it lies, or where it may."""
         briefing, statuses, time = self._book.briefing, self.statuses, self._beliefs.time
         self.hulls = {robot: each for robot, each in self.hulls.items() if not present[robot]}
         speaking = time - statuses["arrived"] <= self._beliefs.timing.timeout
-        self._unseen = {
-            k: each for k, each in self._unseen.items() if k in self.hulls and not speaking[k]
-        }
-        if self._unseen:
-            self._chart_unseen()
+        if not briefing.settings.sensing_range:
+            self.chart_silent(np.flatnonzero(~speaking & ~self.members).tolist())
         for robot in np.flatnonzero(speaking & ~self.members).tolist():
             spec, (place, velocity) = briefing.specs[robot], self._motion(np.array([robot]))
             radius = spec.radius + 3 * statuses["accuracy"][robot]
-            charted = [obstacle_of(each).footprint for each in self.hulls.get(robot, ())]
-            shifts = [np.hypot(each.x - place[0, 0], each.y - place[0, 1]) for each in charted]
-            if len(shifts) == 1 and shifts[0] <= spec.radius + radius:
-                continue
+            if robot in self.hulls and is_hull(charted := self.hulls[robot]):
+                shift = obstacle_of(charted).footprint.distance(shapely.Point(place[0, :2]))
+                if shift <= spec.radius + radius:
+                    continue
             self.hulls.pop(robot, None)
             if np.linalg.norm(velocity) < briefing.settings.rest_speed:
-                self.hulls[robot] = (hull_at(place[0], radius, spec.planar),)
+                self.hulls[robot] = hull_at(place[0], radius, spec.planar)
 
-    def chart_silent(self, robot: int) -> None:
-        """With no sensors, chart all the water that a robot may have reached since it was heard.
+    def chart_silent(self, robots: list[int]) -> None:
+        """With no sensors, chart all the water where these may be until the team has gone by."""
+        time, areas = self._beliefs.time, self._areas
+        for robot in areas.keys() - robots:
+            del areas[robot]
+        for robot in sorted(robots - areas.keys()):
+            status = self.statuses[robot]
+            area = DriftArea(status, self._held(status), self._book, self._beliefs)
+            areas[robot] = area.covering(time, self.issued.plan)
+        if time >= self._looked_at + self._beliefs.timing.timeout:
+            self._looked_at = time
+            for robot, area in areas.items():
+                if not self.issued.belongs[robot]:
+                    areas[robot] = area.ahead_of(self.issued, self.progress, time)
+        self.hulls |= {robot: area.finding for robot, area in areas.items()}
 
-        It may have stopped, glided straight on, or followed its slot until now.
-        """
-        spec, status = self._book.briefing.specs[robot], self.statuses[robot]
-        (place,), (velocity,) = self._motion(np.array([robot]))
-        glide = self._beliefs.own.hulls["glide"][robot] + self._beliefs.timing.overdue
-        radius = spec.radius + 3 * status["accuracy"]
-        radius += min(status["behind"], self._book.margins.slot_to_slot)
-        samples = 1 + int(np.ceil(np.linalg.norm(velocity) * glide / radius))
-        ways = [place + np.linspace(0, glide, samples)[:, None] * velocity]
-        if status["plan"] == self.issued.number:
-            progress = np.arange(status["progress"], self.progress + radius, radius)
-            ways.append(self.issued.plan.slots(progress, np.array([robot]))[:, 0])
-        places = np.vstack(ways)
-        cells = np.unique((places / (0.5 * radius)).round(), axis=0, return_index=True)[1]
-        self.hulls[robot] = ()
-        self._unseen[robot] = places[np.sort(cells)], 1.2 * radius
+    def _obstacles_to_send(self) -> tuple[Finding, ...]:
+        """Those that the plan lacks. If the link is too slow for all, the nearest."""
+        here = shapely.Point(self._beliefs.own.position[self.robot, :2])
+        found = sorted(self._maps.found[self.robot] - self.issued.obstacles)
+        found.sort(key=lambda each: (it := obstacle_of(each)).footprint.distance(here) - it.radius)
+        room = AIRTIME * self._beliefs.timing.timeout * self._links.rate / 8
+        room = room if self.may_order else 0.0
+        count = int(np.sum(np.cumsum([*map(len, found)]) <= room))
+        return tuple(sorted(found[: max(count, 1)]))
 
-    def _chart_unseen(self) -> None:
-        """A place joins the chart once no member lies on it, and so could not plan its way out.
+    def _held(self, status: Any) -> Plan | None:
+        """The plan that a status names, if the leader's own follows from it."""
+        book, number = self._book, int(status["plan"])
+        known = [book.first.number, *(order.plan for order in book.lineage(self.issued.number))]
+        return book.plan(number).plan if number in known else None
 
-        One that is held up behind the hull counts only if it is nearer to the place than to that.
-        """
-        members, margins = self.places(np.flatnonzero(self.members)), self._book.margins
-        for robot, (places, radius) in list(self._unseen.items()):
-            heard_at, planar = (
-                self.places(np.array([robot]))[0],
-                self._book.briefing.specs[robot].planar,
-            )
-            room = np.minimum(
-                np.linalg.norm(members - heard_at, axis=1), radius + margins.slot_to_wall
-            )
-            free = (np.linalg.norm(places[:, None] - members, axis=2) >= room - 1e-9).all(axis=1)
-            self.hulls[robot] += tuple(hull_at(each, radius, planar) for each in places[free])
-            self._unseen[robot] = places[~free], radius
+    def _out_of(self, areas: dict[int, DriftArea], places: Points) -> Points:
+        """No path can be planned from within an area, so a robot there first makes for its edge."""
+        charted = [obstacle_of(area.finding) for area in areas.values()]
+        routing, margins = self._book.planner.routing, self._book.margins
+        for k in np.flatnonzero(lie_on(charted, places, margins.least_to_wall)):
+            free, others = routing.beside_wrecks(places[k]), np.delete(places, k, axis=0)
+            gaps = np.linalg.norm(free[:, None] - others, axis=2).min(axis=1, initial=np.inf)
+            if len(free := free[gaps >= margins.slot_to_slot]):
+                places[k] = free[np.linalg.norm(free - places[k], axis=1).argmin()]
+        return places
 
     def _findings(self) -> frozenset[Finding]:
-        return self._maps.found[self.robot].union(self.issued.obstacles, *self.hulls.values())
+        return self._maps.found[self.robot].union(self.issued.obstacles, self.hulls.values())
 
     def places(self, robots: Indices) -> Points:
         return self._motion(robots)[0]
@@ -229,6 +241,10 @@ class Dispatcher:
         places[unheard] = plan.slots(self.progress, members[unheard])[0]
         shares = field.free_shares(places, places + moves, margins.least_to_wall)
         return np.asarray(places + moves * shares[:, None])
+
+
+def _wrecks(hulls: dict[int, Finding]) -> tuple[Wreck, ...]:
+    return tuple(Wreck(*each) for each in sorted(hulls.items()))
 
 
 def _as_sent(points: Floats) -> tuple[tuple[float, float, float], ...]:

@@ -13,14 +13,14 @@ from shoal.mission.keys.formation import FormationChange
 from shoal.mission.rudder import widest_turn
 from shoal.pilot.jobs import Jobs
 from shoal.pilot.radio.codec import PlanIds
-from shoal.pilot.radio.findings import Finding, obstacle_of
+from shoal.pilot.radio.findings import Finding, is_hull, obstacle_of
 from shoal.pilot.radio.messages import CommandKind, Move, Order, Wreck
 from shoal.pilot.rules import rules_for
 from shoal.planning.team.arranging import Roster
 from shoal.planning.team.form_up import Poses
 from shoal.planning.team.launch import launch_poses, starting_poses
 from shoal.planning.team.pace import Pace
-from shoal.planning.team.plan import Plan
+from shoal.planning.team.plan import NoRoute, Plan
 from shoal.planning.team.planner import Planner
 from shoal.planning.team.routing import FoundWays
 from shoal.planning.team.tracks import TrackPlan
@@ -77,7 +77,7 @@ class PlanBook:
         self._changes = [event.formation for event in events if event.formation]
         self._jobs = Jobs(self.planner)
         self.field = lru_cache(KEPT_FIELDS)(self._field)
-        self._charted: frozenset[Finding] = frozenset()
+        self._charted: tuple[frozenset[Finding], tuple[Wreck, ...]] = frozenset(), ()
         plan = self.planner.first(poses or starting_poses(briefing))
         formation = self.formations[0][1]
         self.first = self._issued(self.ids.first, plan, 0, 0, frozenset(), (), formation)
@@ -107,13 +107,26 @@ class PlanBook:
         return issued
 
     def work_out(self, order: Order, parent: IssuedPlan) -> IssuedPlan | None:
-        """None if the order cannot be carried out safely. Raises `NoRoute`."""
+        """None if the order cannot be carried out safely. Raises `NoRoute`, and nothing else."""
+        try:
+            return self._work_out(order, parent)
+        except NoRoute:
+            raise
+        except Exception as error:  # a pilot that raised would leave its boat with no helm
+            raise NoRoute(
+                f"the planner failed on an order to {order.move.name.lower()}: {error!r}. "
+                "That is a fault of Shoal's; please report it with the mission."
+            ) from error
+
+    def _work_out(self, order: Order, parent: IssuedPlan) -> IssuedPlan | None:
         obstacles = parent.obstacles.union(order.obstacles)
         self.chart(obstacles, order.wrecks)
         formation = self._formation(order, parent)
         if order.move == Move.KEEP:
             issued = replace(parent, number=order.plan)
         elif plan := self._moved(order, parent.plan, formation):
+            if not all(np.isfinite(each).all() for each in plan.choreography):
+                raise ArithmeticError("a slot has no place")
             stops = parent.stops + len(parent.plan.leg.waypoints) * (order.move == Move.NEXT_LEG)
             issued = self._issued(
                 order.plan, plan, order.shape, stops, obstacles, order.wrecks, formation
@@ -129,9 +142,10 @@ class PlanBook:
     def chart(self, obstacles: frozenset[Finding], wrecks: tuple[Wreck, ...]) -> None:
         """Give the planner this map."""
         findings = obstacles.union(wreck.finding for wreck in wrecks)
-        if changes := findings ^ self._charted:
-            self._charted = findings
-            self.planner.routing.update(self.field(findings), [*map(obstacle_of, sorted(changes))])
+        if (findings, wrecks) != self._charted:
+            self._charted = findings, wrecks
+            lost = [obstacle_of(wreck.finding) for wreck in wrecks]
+            self.planner.routing.update(self.field(findings), lost)
 
     def _field(self, findings: frozenset[Finding]) -> DistanceField:
         chart = self.briefing.chart
@@ -153,9 +167,6 @@ class PlanBook:
         roster = Roster(formation, members)
         if isinstance(plan, TrackPlan) and order.move in (Move.REVISE, Move.PARK):
             return None
-        if order.blocked and not isinstance(plan, TrackPlan):
-            wrecks = [obstacle_of(wreck.finding) for wreck in order.wrecks]
-            plan = replace(plan, leg=planner.routing.clear_of(plan.leg, wrecks))
         if order.move == Move.REVISE:
             return planner.revise(plan, roster, order.progress, order.reshaped, order.recharted)
         if order.move == Move.SHEER:
@@ -193,8 +204,20 @@ class PlanBook:
         formation: FormationChange,
     ) -> IssuedPlan:
         pace = Pace(plan, self.briefing, self.margins, self.planner.routing.whole_field)
-        rules = rules_for(self.planner, plan, [obstacle_of(wreck.finding) for wreck in wrecks])
+        hulls = [obstacle_of(finding) for _, finding in wrecks if is_hull(finding)]
+        rules = rules_for(self.planner, plan, hulls)
+        if notes := [each for each in self._notes_on(wrecks) if each not in plan.notes]:
+            plan = replace(plan, notes=(*plan.notes, *notes))
         return IssuedPlan(number, plan, pace, rules, shape, stops, obstacles, wrecks, formation)
+
+    def _notes_on(self, wrecks: tuple[Wreck, ...]) -> list[str]:
+        return [
+            f"With no sensors, the team kept out of the {obstacle_of(area).footprint.area:,.0f} m² "
+            f"in which {self.briefing.names[robot]} may be. It left out any lanes there, and kept "
+            "off any waypoint or goal."
+            for robot, area in wrecks
+            if not is_hull(area)
+        ]
 
 
 def _with_purpose(issued: IssuedPlan, order: Order, parent: IssuedPlan) -> IssuedPlan:

@@ -91,5 +91,5 @@ def _cross_an_obstacle(scenario: Scenario) -> None:
         with suppress(NoRoute):
             routing.lay(waypoints[0], waypoints[1:], 0.0)
             for known in ([wreck], [wreck, replace(wreck, footprint=shapely.Point(0, reach / 4))]):
-                routing.update(DistanceField(chart, known), known[-1:])
+                routing.update(DistanceField(chart, known))
                 routing.lay(waypoints[0], waypoints[1:], 0.0)

@@ -68,7 +68,7 @@ class Codec:
         self._header = [KIND_BITS, self.ids.robot_bits, STAMP_BITS]
         flags = flag_bits(briefing)
         self._status = [*self._header, flags, self.ids.bits, *self.scales["bits"].tolist()]
-        self._order = [*self._header, self.ids.bits, self.ids.bits, 3, *[1] * 7]
+        self._order = [*self._header, self.ids.bits, self.ids.bits, 3, *[1] * 6]
         self._sighting = [*self._header, self.ids.robot_bits]
         self.status_bytes = _size(self._status) + 2
 
@@ -86,7 +86,7 @@ class Codec:
             hull = self._robots if content.robot is None else content.robot
             return self._sealed(_SIGHTING, robot, time, self._sighting, [hull], content.finding)
         present = content.members is not None, bool(content.places), content.goal is not None
-        flags = content.reshaped, content.recharted, content.blocked
+        flags = content.reshaped, content.recharted
         fields = [content.plan, content.parent, content.move, *flags, *present]
         fields.append(content.command is not None)
         return self._sealed(_ORDER, robot, time, self._order, fields, self._order_body(content))
@@ -170,7 +170,6 @@ class Codec:
             goal=listed[0] if has_goal else None,
             reshaped=bool(flags[0]),
             recharted=bool(flags[1]),
-            blocked=bool(flags[2]),
             missed=missed,
             command=command,
         )

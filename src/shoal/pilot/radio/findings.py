@@ -34,6 +34,11 @@ def hull_at(place: Floats, radius: float, planar: bool) -> Finding:
     return finding_of(Obstacle(shapely.Point(place[:2]), radius, *depth))
 
 
+def is_hull(finding: Finding) -> bool:
+    """Of a lost robot's finding: whether it is where that lies, and not the area where it may."""
+    return not finding[0] & _POLYGON
+
+
 @lru_cache(maxsize=4096)
 def obstacle_of(finding: Finding) -> Obstacle:
     """Raises `ValueError` or `struct.error` for bytes that are no obstacle."""

@@ -40,7 +40,7 @@ class Command(NamedTuple):
 
 class Wreck(NamedTuple):
     robot: int
-    finding: Finding  # where its hull lies, or one of the places where it may
+    finding: Finding  # where its hull lies, or the area where it may
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,6 @@ class Order:
     goal: Vector | None = None
     reshaped: bool = False  # in a sheer: it is sailed in single file
     recharted: bool = False
-    blocked: bool = False
     missed: tuple[Vector, ...] = ()  # of a sweep: a robot, and from and to what progress
     command: Command | None = None  # that it carries out, but for the place, which is `goal`
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from shoal.arrays import Flags, Floats, Points
 from shoal.planning.team.margins import Margins
+from shoal.world.chart import Chart, Obstacle
 from shoal.world.field import DistanceField
 
 ROUNDING = 1e-6  # m
@@ -16,6 +17,13 @@ def crowded(slots: Points, radii: Floats, separation: float) -> Flags:
     first, later = KDTree(slots).query_pairs(2 * radii.max() + separation, output_type="ndarray").T
     gap = np.linalg.norm(slots[first] - slots[later], axis=1) - radii[first] - radii[later]
     return np.isin(np.arange(len(slots)), later[gap < separation - ROUNDING])
+
+
+def lie_on(obstacles: list[Obstacle], places: Points, clearance: float) -> Flags:
+    """Whether each place is within the clearance of one of these few obstacles."""
+    if not obstacles:
+        return np.zeros(len(places), dtype=bool)
+    return DistanceField(Chart(), obstacles).aground(places, clearance)
 
 
 def park(

@@ -1,6 +1,7 @@
 """Lay the team's route through its waypoints, and mend it when the chart changes."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -13,6 +14,7 @@ from shoal.planning.smoothing import filleted, joined, keeps_clear, route_step, 
 from shoal.planning.team.bends import tighter_than, widened
 from shoal.planning.team.margins import Margins
 from shoal.planning.team.needs import Needs
+from shoal.planning.team.parking import lie_on
 from shoal.planning.team.plan import Call, Leg, NoRoute
 from shoal.planning.team.ways import Ways
 from shoal.planning.turns import has_no_course, is_steep, with_even_pitch, with_turns
@@ -31,6 +33,7 @@ from shoal.world.route import (
 
 # At a sharper turn a formation would run into itself, so it stops and forms up afresh.
 SHARP_TURN, SHARP_RIGID_TURN = math.radians(105), math.radians(170)
+NEAR_SIDE = 0.2  # m further from a waypoint that are worth a metre less of the way there
 
 # By their two ends and the team's needs: each path, its clearance and the notes on it.
 FoundWays = dict[tuple[bytes, bytes, Needs], tuple[Points, float, set[str]]]
@@ -46,12 +49,23 @@ class Routing:
         self.notes: set[str] = set()  # on every route so far; no plan depends on them
         self.calls: list[Call] = []  # the waypoints that it is given are the last of these
         self.suit([np.zeros((1, 3))], margins.slot_to_slot)
-        self.update(field, [])
+        self.update(field)
 
-    def update(self, field: DistanceField, changes: list[Obstacle]) -> None:
+    def update(self, field: DistanceField, wrecks: Sequence[Obstacle] = ()) -> None:
+        """`wrecks` are those of the field's obstacles that stand for lost robots."""
+        self._wrecks = list(wrecks)
+        self._without_wrecks: DistanceField | None = None
         self.found: FoundWays = {}  # on this field. It only saves searching again.
         self.whole_field = field.without_floor_and_surface() if self._planar else field
         self.field = field.without_floor_and_surface() if self.level else field
+
+    @property
+    def lasting_field(self) -> DistanceField:
+        """Without the lost robots."""
+        if self._wrecks and not self._without_wrecks:
+            rest = [each for each in self.field.obstacles if each not in self._wrecks]
+            self._without_wrecks = DistanceField(self.field.chart, rest).without_floor_and_surface()
+        return self._without_wrecks or self.field
 
     def suit(self, shapes: list[Points], spacing: float) -> None:
         """Prefer routes with room for the widest of these shapes, and bends that it can take."""
@@ -61,11 +75,17 @@ class Routing:
 
     @property
     def _finder(self) -> Ways:
-        return Ways(self.briefing, self.margins, self._needs, self.field, self.level, self.notes)
+        # The filter keeps a teammate's margin from a lost hull, and gives up none of it in a gap.
+        team, squeezes = (self.briefing, self.margins, self._needs), not self._wrecks
+        return Ways(*team, self.field, self.level, self.notes, squeezes)
 
     def lay(self, start: Floats, waypoints: Points, heading: float) -> Leg:
         leg = self._leg(self._ways(start, waypoints), waypoints, heading, [])
-        if len(tight := self._too_tight(leg.route)):
+        # In open water each boat swings as wide of a tight bend as it must.
+        tight, circle = self._too_tight(leg.route), 2 * self._rudder + self.margins.slot_to_wall
+        if len(tight) and len(
+            tight := tight[self.lasting_field.aground(leg.route.at(tight), circle)]
+        ):
             raise NoRoute(
                 f"no room to turn: the way bends at "
                 f"{place_text(self.briefing, leg.route.at(tight[len(tight) // 2])[0])} more "
@@ -96,7 +116,8 @@ class Routing:
         blocked = self.first_blocked(leg, tail)
         if np.isinf(blocked):
             return self._eased(leg, tail, front)
-        if blocked < anchor + self.margins.slot_to_slot:
+        # A boat with a rudder cannot follow a slot that steps aside at the last moment.
+        if blocked < (front if self._rudder else anchor) + self.margins.slot_to_slot:
             return None
         cut = max(min(front, blocked - self.room), anchor)
         behind, waypoints = leg.route.between(tail, cut), leg.waypoints_after(cut)
@@ -152,37 +173,49 @@ class Routing:
         gap = ahead.distance(obstacle.footprint) - obstacle.radius
         return bool(gap < self.room + self.margins.slot_to_slot)
 
-    def clear_of(self, leg: Leg, wrecks: list[Obstacle]) -> Leg:
-        """A lost robot's hull on a waypoint moves that to the nearest free water before it."""
-        waypoints, keep = leg.waypoints.copy(), self.margins.slot_to_wall
-        for wreck in wrecks:
-            gaps = shapely.distance(wreck.footprint, shapely.points(waypoints[:, :2]))
-            for k in np.flatnonzero(gaps < wreck.radius + keep):
-                approach = leg.route.between(leg.marks[k] - 8 * keep, leg.marks[k])[::-1]
-                waypoints[k] = approach[self.field.aground(approach, leg.clearance).argmin()]
-        return replace(leg, waypoints=waypoints)
+    def beside_wrecks(self, place: Floats) -> Points:
+        """Free places round the lost robots, at this one's height and with no land between."""
+        keep = self.margins.slot_to_wall
+        taken = [each.footprint.buffer(each.radius + 1.1 * keep) for each in self._wrecks]
+        rim = shapely.get_coordinates(shapely.segmentize(shapely.union_all(taken), keep / 2))
+        rim = np.column_stack([rim, np.full(len(rim), place[2])])
+        in_sight = self.lasting_field.in_sight(place, rim, self.margins.least_to_wall)
+        return np.asarray(rim[in_sight & ~self.field.aground(rim, self.margins.least_to_wall)])
+
+    def _stand_ins(self, place: Floats, before: Floats) -> Points:
+        """If a lost robot lies on a waypoint: the nearest free place, and one short of it."""
+        covered = lie_on(self._wrecks, place[None], self.margins.slot_to_wall)[0]
+        if not covered or not len(free := self.beside_wrecks(place)):
+            return place[None]
+        off, way = (np.linalg.norm(free - each, axis=1) for each in (place, before))
+        return np.asarray(free[[(off + NEAR_SIDE * way).argmin(), (off + way).argmin()]])
 
     def _ways(self, start: Floats, waypoints: Points) -> list[tuple[Points, float]]:
         """A path to each waypoint from the one before, with the clearance that it keeps."""
-        places = np.vstack([start, waypoints])
-        return [
-            self._way(a, b, np.array_equal(b, places[-1]))
-            if call.lanes is None or not k
-            else (call.lanes, self.margins.slot_to_wall)
-            for k, ((a, b), call) in enumerate(
-                zip(pairwise(places), self.calls_at(waypoints), strict=True)
-            )
-        ]
+        ways, start = list[tuple[Points, float]](), self._stand_ins(start, waypoints[0])[0]
+        for goal, call in zip(waypoints, self.calls_at(waypoints), strict=True):
+            places = self._stand_ins(goal, start)
+            if ways and call.lanes is not None:
+                way, start = (call.lanes, self.margins.slot_to_wall), places[0]
+            elif found := next(((w, to) for to in places if (w := self._way(start, to))), None):
+                way, start = found
+            else:
+                raise self._unreachable(start, goal, np.array_equal(goal, waypoints[-1]))
+            ways.append(way)
+        return ways
 
-    def _way(self, start: Floats, goal: Floats, is_goal: bool) -> tuple[Points, float]:
+    def _way(self, start: Floats, goal: Floats) -> tuple[Points, float] | None:
         key, notes = (start.tobytes(), goal.tobytes(), self._needs), set[str]()
         if key not in self.found and (way := replace(self._finder, notes=notes).find(start, goal)):
             self.found[key] = *way, notes
-        if key in self.found:
-            path, clearance, notes = self.found[key]
-            self.notes |= notes
-            return path.copy(), clearance
-        raise NoRoute(
+        if key not in self.found:
+            return None
+        path, clearance, notes = self.found[key]
+        self.notes |= notes
+        return path.copy(), clearance
+
+    def _unreachable(self, start: Floats, goal: Floats, is_goal: bool) -> NoRoute:
+        return NoRoute(
             f"no route: the {'goal' if is_goal else 'via point'} at "
             f"{place_text(self.briefing, goal)} is unreachable from "
             f"{place_text(self.briefing, start)}. It is walled in, or every way there is narrower "

@@ -12,6 +12,7 @@ from shoal.planning.team.form_up import Gathering, Poses
 from shoal.planning.team.needs import SPARE_HELM, sailable_radius
 from shoal.planning.team.plan import NoRoute
 from shoal.planning.team.routing import Routing, place_text
+from shoal.world.field import DistanceField
 from shoal.world.route import length_of, points_at, resample
 
 # When a boat sails: last, at an even pace throughout, first, or midway.
@@ -75,9 +76,9 @@ class Sailable:
             self._check_room_to_turn(robot, start, way, slot)
         return [way]  # its pilot backs and fills, or skirts what is in the way
 
-    def _is_free(self, path: Points) -> bool:
+    def _is_free(self, path: Points, field: DistanceField | None = None) -> bool:
         """It keeps the clearance and half of the margin, or as much as its own ends have."""
-        margins, field = self._routing.margins, self._routing.field
+        margins, field = self._routing.margins, field or self._routing.field
         keep = margins.least_to_wall + 0.5 * margins.margin
         keep = 0.98 * min(keep, field.distances(path[[0, -1]], keep).min())
         return bool(np.all(field.free_shares(path[:-1], path[1:], keep) >= 1))
@@ -101,7 +102,8 @@ class Sailable:
             for run in range(JOINS)
             for side in (1, -1)
         ]
-        if onward @ start.direction < 0 and not any(map(self._is_free, turns)):
+        field = self._routing.lasting_field  # its filter finds a way to turn beside a lost robot
+        if onward @ start.direction < 0 and not any(self._is_free(each, field) for each in turns):
             raise NoRoute(
                 f"no room to turn: {briefing.names[robot]} at "
                 f"{place_text(briefing, start.position)} must come about, and cannot go astern. "

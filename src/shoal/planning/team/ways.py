@@ -33,6 +33,7 @@ class Ways:
     field: DistanceField
     level: bool  # ways change depth only as their ends do
     notes: set[str]  # it adds one where a way is not the chosen planner's
+    squeezes: bool = True  # a way may give up some of its margin to be shorter
 
     def find(self, start: Floats, goal: Floats) -> tuple[Points, float] | None:
         """A path, and the clearance that it keeps; None if there is no way.
@@ -83,6 +84,7 @@ class Ways:
         margins = self.margins
         least = margins.least_to_wall + self.briefing.mission.sensing.position_noise
         least += (margins.fix_to_wall + min(margins.margin, margins.fix_to_wall)) / FILTER_SHARE
+        least = least if self.squeezes else max(least, clearances[0])
         clearances = sorted({max(each, least) for each in clearances}, reverse=True)
         shortest = shortest_path(self.field, start, goal, clearances[-1], length_of(way) / DETOUR)
         if shortest is None:

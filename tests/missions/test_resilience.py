@@ -139,6 +139,10 @@ def test_a_wreck_beside_a_slot_at_the_goal_does_not_keep_its_robot_out(fly, seed
     failure_run(fly, "structure", seed).passed()
 
 
+def test_the_way_on_does_not_squeeze_between_a_wreck_and_a_rock(fly):
+    failure_run(fly, "structure", 35, leaders=True).passed()
+
+
 def pen(box, x, y):
     sides = (0, 0, 4, 0.3), (0, 3.7, 4, 4), (0, 0, 0.3, 4), (3.7, 0, 4, 4)
     return [box(x + a, y + b, x + c, y + d) for a, b, c, d in sides]

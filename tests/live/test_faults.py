@@ -39,7 +39,6 @@ def old_ways(monkeypatch):
                 sentry.sound(fault.why)
 
         monkeypatch.setattr(mavlink_link, "target_for", lambda *args: target_for(*args[:4], None))
-        monkeypatch.setattr("shoal.pilot.steering.take_the_helm", lambda *args: None)
         monkeypatch.setattr(targets, "STOPPING", math.inf)
         monkeypatch.setattr(Sentry, "_listen", stop_all_at_a_fault)
 
@@ -304,4 +303,4 @@ def test_a_boat_that_did_not_hear_is_not_taken_to_have_met_a_current(rig, monkey
     monkeypatch.setattr(mavlink_link, "DEAF", 5.0)
     bench.team.endpoints[0].warn = lambda *_: None
     assert "resume" in kinds(bench.drive(operator))
-    assert max(drifts) > 0.1 and drifts[-1] < 0.03
+    assert max(drifts) < 0.03

@@ -13,7 +13,7 @@ import yaml
 
 from shoal.live.distributed.mesh import Mesh
 from shoal.live.emulator.team import EmulatedTeam
-from shoal.vehicles.rover import STOCK
+from shoal.vehicles.rover import STOCK, TUNED
 
 ORIGIN = {"origin": {"lat": 59.4, "lon": 18.3}}
 HULL = {"model": "wamv", "radius": 1.14, "max_speed": 3.0, "mass": 80, "thrust": 400}
@@ -24,8 +24,8 @@ def like_the_simulator(scenario, stock=False):
     """Rover's motorboat has a rudder, of which these missions tell their pilots nothing."""
     team = EmulatedTeam(scenario)
     for rover in team.fleet.rovers:
-        rover._boat = rover._boat._replace(turn_radius=0.9 / rover._scale.speed / rover._scale.time)
-        rover.tuning = STOCK if stock else rover.tuning
+        boat = rover.boat._replace(turn_radius=0.9 / rover.scale.speed / rover.scale.time)
+        rover.fit_out(boat, STOCK if stock else TUNED)
     return team
 
 

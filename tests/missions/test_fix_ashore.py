@@ -7,7 +7,7 @@ def test_a_boat_whose_fix_is_ashore_steers_back_to_the_water(box):
     mission = {
         "shoal": 1,
         "seed": 133,  # its fix begins 3 m toward the quay
-        "world": {"current": [-0.79, -0.02], "obstacles": [box(-30, -200, -6, 200)]},
+        "world": {"current": [-0.79, -0.02], "obstacles": [box(-30, -200, -3.05, 200)]},
         "team": {"vehicle": "otter", "robots": [{"at": [0, 0], "heading_deg": 245}]},
         "route": {"start": [0, 0], "goal": [14, -50]},
         "sensing": {"gnss": "standalone"},
@@ -17,5 +17,23 @@ def test_a_boat_whose_fix_is_ashore_steers_back_to_the_water(box):
     while not simulation.done:
         simulation.step()
         fixes.append(simulation.rehearsal.pilots.beliefs.own.position[0, 0])
-    assert min(fixes) < -6
+    assert min(fixes) < -3.05
+    assert simulation.result().summary["verdict"] == "pass"
+
+
+def test_one_narrow_gap_does_not_take_the_fixs_margin_from_the_whole_route():
+    """The gap is just wide enough for the hull and 3.5 standard deviations to each side."""
+    walls = [{"polygon": [[50, y], [54, y], [54, y + 50], [50, y + 50]]} for y in (5.4, -55.4)]
+    mission = {
+        "shoal": 1,
+        "world": {"bounds": [[-30, -55], [130, 55]], "obstacles": walls},
+        "team": {"vehicle": "blueboat", "count": 1},
+        "route": {"start": [0, 30], "goal": [100, 30]},
+        "sensing": {"gnss": "standalone"},
+    }
+    simulation = shoal.Simulation(shoal.load(mission))
+    rules = simulation.rehearsal.pilots.book.first.rules
+    assert rules.clearance + rules.passage_margin > 2.8 * 1.274
+    while not simulation.done:
+        simulation.step()
     assert simulation.result().summary["verdict"] == "pass"

@@ -82,9 +82,9 @@ def test_pilots_say_when_the_wind_is_beyond_the_hull(fly, section):
 @pytest.mark.parametrize("vehicle", ["point", "sur"])
 def test_a_pilot_finds_its_latency_and_stays_steady(fly, vehicle, no_observer):
     keys = {"route": {"via": [[10, 0]]}, "actual": {"latency": 1.0}, "time": {"limit": 150}}
-    fly(vehicle, 4, (10, 10), **keys).passed()
+    error = fly(vehicle, 4, (10, 10), **keys).passed().summary["formation_rmse"]
     no_observer()
-    assert fly(vehicle, 4, (10, 10), **keys).summary["verdict"] == "fail"
+    assert fly(vehicle, 4, (10, 10), **keys).summary["formation_rmse"] > 1.5 * error
 
 
 def test_the_verdict_states_the_circle_that_a_satellite_fix_allows(fly):

@@ -1,7 +1,5 @@
 """The pilot's kernels, each on a few rows made for it."""
 
-import math
-
 import numpy as np
 import pytest
 
@@ -11,10 +9,9 @@ from shoal.pilot.membership import ALONE, ELECTED, RollCall, find_heirs
 from shoal.pilot.radio.inbox import Heard
 from shoal.pilot.radio.status import LEADS, ORPHAN, STATUS, STUCK
 from shoal.pilot.self_check import TRIAL, try_drives
+from shoal.pilot.silence import Drifts
 from shoal.pilot.surroundings import Senses, locate_teammates, nothing_around
 from shoal.planning.team.pace import PaceTable
-from shoal.safety.planes import PLANE
-from shoal.safety.turning import yaw_and_speed
 from shoal.world.chart import Chart
 from shoal.world.field import DistanceField
 from shoal.world.own_state import OwnState, hull_table
@@ -105,23 +102,13 @@ def test_a_teammate_that_is_only_heard_may_have_stopped_or_sailed_on(own_east, n
     own.position[0], entries["robot"] = (own_east, 1, 0), 1
     locate_teammates(
         *(Contacts(np.array([0, 1, 1]), entries), heard_of(2, vx=1.0), own, np.array([0])),
-        *(np.zeros(2, FOLLOWING), np.ones(2, bool)),
+        *(
+            np.zeros(2, FOLLOWING),
+            Drifts(*np.zeros((2, 2, 3)), np.zeros(2, complex), DistanceField(Chart()).solids),
+        ),
+        np.ones(2, bool),
         *(DistanceField(Chart()).solids, (Senses(0.0, 3.0, 0.06), TIMING), 2.0, around),
     )
     assert around.last[0] == 1 and around.teammates[0][["x", "age"]].tolist() == pytest.approx(
         (nearest, 2)
     )
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_the_speed_along_the_bow_is_safe_wherever_the_turn_takes_it(seed):
-    rng, own, planes = np.random.default_rng(seed), at_rest(1, "wamv"), np.zeros(3, PLANE)
-    own.yaw[0], bearings = rng.uniform(-3, 3), rng.uniform(0, math.tau, 3)
-    planes["x"], planes["y"] = np.cos(bearings), np.sin(bearings)
-    planes["bound"] = planes["loose"] = rng.uniform(0, 1, 3)
-    wanted = own.yaw[0] + rng.normal(0, 0.8)
-    yaw, speed = yaw_and_speed(own, 0, planes, 3, (2 * math.cos(wanted), 2 * math.sin(wanted), 0.0))
-    assert math.remainder(yaw - wanted, math.tau) == pytest.approx(0, abs=1e-9)
-    assert (speed > 0) == (abs(wanted - own.yaw[0]) < math.radians(60))
-    closing = speed * np.cos(np.linspace(own.yaw[0], wanted, 50)[:, None] - bearings)
-    assert np.all(closing <= 1.02 * planes["bound"])

@@ -8,7 +8,7 @@ import shoal
 from shoal.mission.weather import GNSS_ERROR, SIGMAS
 
 OTTER = {"model": "otter", "turn_radius": 2.5, "reverse": False}
-RADIUS, CLEARANCE, RATED_TURN = 1.14, 0.57, 0.28
+RADIUS, CLEARANCE = 1.14, 0.57
 FIX = SIGMAS * GNSS_ERROR["standalone"]
 
 
@@ -31,8 +31,8 @@ def test_a_pilot_finds_how_fast_its_boat_truly_turns(mass, thrust):
     route, robot = {"start": [0, 0], "goal": [100, 0]}, {"at": [-30, 0], "yaw_deg": 170}
     actual = {"mass": mass, "thrust": thrust}
     simulation = one_boat(route, robot, formation={"form_up": "direct"}, actual=actual)
-    rates = sail(simulation, lambda pilots: pilots.beliefs.own.hulls["turn_rate"][0])
-    assert rates[-1] == pytest.approx(RATED_TURN * thrust**0.5 / mass, rel=0.08)
+    slowness = sail(simulation, lambda pilots: pilots.beliefs.own.hulls["slowness"][0])
+    assert slowness[-1] == pytest.approx(mass / thrust**0.5, rel=0.08)
 
 
 def test_a_boat_far_from_its_slot_does_not_race_through_its_turn():
@@ -121,17 +121,13 @@ def test_a_boat_does_not_back_and_fill_in_the_lane_of_traffic():
 
 
 @pytest.mark.parametrize(("half_width", "yaw"), [(6, 40), (7, -20), (7, 10)])
-def test_a_late_command_astern_is_not_taken_for_a_turn_ahead(half_width, yaw):
-    """The boat must back and fill to come about in a canal."""
+def test_a_boat_backs_and_fills_in_a_canal_though_its_commands_act_late(half_width, yaw):
     route, robot = {"start": [0, 0], "goal": [-40, 0]}, {"at": [10, 0], "yaw_deg": yaw}
     world = {"bounds": [[-60, -half_width], [30, half_width]]}
     sections = {"world": world, "formation": {"form_up": "direct"}, "actual": {"latency": 0.8}}
     simulation = one_boat(route, robot, OTTER | {"reverse": True}, **sections)
-    rows = sail(simulation, lambda pilots: (pilots.beliefs.own.yaw[0], *pilots.velocities[0, :2]))
-    bows, commands = np.exp(1j * rows[:, 0]), rows[:-4, 1] + 1j * rows[:-4, 2]
-    given, obeyed = (np.abs(np.angle(commands / bow, deg=True)) for bow in (bows[:-4], bows[4:]))
-    astern = (given > 130) & (np.abs(commands) > 0.1)
-    assert astern.sum() > 20 and (obeyed[astern] > 130).all()
+    speeds = sail(simulation, lambda pilots: pilots.helm(0)[1])
+    assert speeds.min() < -0.5
 
 
 @pytest.mark.parametrize(

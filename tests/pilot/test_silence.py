@@ -4,7 +4,7 @@ import pytest
 import shoal
 from shoal.checks import prepare
 from shoal.pilot.radio.status import STATUS
-from shoal.pilot.silence import leeways, whereabouts
+from shoal.pilot.silence import Current, current_met, leeways, whereabouts
 from shoal.world.own_state import hull_table
 
 
@@ -34,7 +34,55 @@ def test_a_dead_boat_stays_within_its_whereabouts(model, wind_from):
         truth, share, gaps = complex(*simulation.position[1, :2]), np.linspace(0, 1, 200), []
         for sailed in np.linspace(0, hull["glide"], 20):
             a, b, near, far = whereabouts(
-                status, hull, silence, sailed, current, leeways(briefing)[1]
+                status, hull, silence, sailed, Current(current, 0.02), leeways(briefing)[1]
             )
             gaps.append(np.min(abs(a + share * (b - a) - truth) - near - share * (far - near)))
         assert min(gaps) + hull["radius"] < 0.5
+
+
+@pytest.mark.parametrize("untold", [[-0.06, -0.085], [0.0, 0.05], [0.3, -0.3]])
+def test_its_whereabouts_allow_for_an_untold_current_that_its_teammates_meet(untold):
+    mission = shoal.load(
+        {
+            "shoal": 1,
+            "world": {"wind": {"speed": 4.7, "from_deg": 262, "gust": 0.6}},
+            "actual": {"current": untold},
+            "team": {"vehicle": "wamv", "count": 2},
+            "formation": {"shape": "row", "spacing": 300},
+            "route": {"start": [0, 0], "goal": [0, 2000]},
+            "events": [{"at": 100, "fail": "r2"}],
+        }
+    )
+    simulation = shoal.Simulation(mission)
+    while simulation.time < 140:  # by when it has lost its way
+        simulation.step()
+    beliefs, status = simulation.rehearsal.pilots.beliefs, np.zeros(1, STATUS)[0]
+    status["x"], status["y"], _ = simulation.position[1]
+    while simulation.time < 440:
+        simulation.step()
+    hull, drifts = beliefs.own.hulls[0], beliefs.drifts
+    current = current_met(drifts, 0, hull)
+    a, b, near, far = whereabouts(status, hull, 300.0, 0.0, current, drifts.leeway[1])
+    truth, share = complex(*simulation.position[1, :2]), np.linspace(0, 1, 200)
+    assert np.min(abs(a + share * (b - a) - truth) - share * (far - near)) < 0
+
+
+def test_a_robot_that_hears_nobody_stays_on_the_line_that_it_was_sailing():
+    """Its teammates take it to be there, however far off its slot is."""
+    robots = [{"at": [0, 0], "yaw_deg": 0}, {"at": [0, 60], "yaw_deg": 0}]
+    mission = {
+        "shoal": 1,
+        "team": {"vehicle": "blueboat", "robots": robots},
+        "formation": {"shape": "row", "spacing": 12, "form_up": "direct"},
+        "route": {"start": [200, 0], "goal": [600, 0]},
+        "sensing": {"range": 0},
+        "events": [{"at": 20, "blackout": {"duration": 200}}],
+    }
+    simulation = shoal.Simulation(shoal.load(mission))
+    while simulation.time < 20:
+        simulation.step()
+    last_heard = simulation.position
+    while simulation.time < 150:
+        simulation.step()
+    assert np.linalg.norm(simulation.slot - last_heard, axis=1).min() > 100
+    assert np.linalg.norm(simulation.position - last_heard, axis=1).max() < 15

@@ -28,17 +28,6 @@ def test_a_robot_squeezed_from_both_sides_closes_on_neither():
     assert abs(x) < 0.01 and y == pytest.approx(1)
 
 
-def test_a_slight_drift_does_not_set_a_squeezed_robot_on_to_a_wall():
-    """A teammate presses from the west. The drift is too slight for a pilot to steer against."""
-    planes, intrusion, drift, rate, spendable = np.zeros(2, PLANE), 0.0, 0.012, 2.0, 0.015
-    planes["x"], planes["gap"] = (1, -1), (np.inf, 0.0)
-    for _ in range(600):
-        planes["bound"] = -rate * intrusion, -0.01
-        planes["loose"] = planes["bound"] + rate * spendable
-        intrusion += 0.05 * (drift + nearest_allowed(planes, 2, (0.4, 0.0, 0.0), 0.45)[0])
-    assert intrusion == pytest.approx(spendable + drift / rate, rel=0.01)
-
-
 def test_neighbour_list_never_misses_a_pair_within_reach():
     rng = np.random.default_rng(0)
     position = rng.uniform(0, 30, (200, 3))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from shoal.mission.keys.route import Waypoint
 from shoal.mission.keys.team import Robot
 from shoal.mission.schema import Mission
 from shoal.mission.source import spell
+from shoal.mission.weather import SIGMAS
 from shoal.world.places import locate
 from shoal.world.projection import LocalProjection
 from shoal.world.scenario import Scenario
@@ -133,8 +135,33 @@ def check_team(scenario: Scenario) -> None:
             )
     if scenario.starts is not None:
         _check_apart(scenario, scenario.starts, "at the start", "at")
+        # A boat that cannot go astern cannot wait where it is for the others to draw off.
+        coasting = [i for i, spec in enumerate(scenario.specs) if not spec.reverse]
+        _check_told_apart(scenario, scenario.starts, coasting, "starts", "at")
     if scenario.berths is not None:
         _check_apart(scenario, scenario.berths, "in their berths", "berth")
+        robots = scenario.mission.team.robots or []
+        given = [i for i, robot in enumerate(robots) if robot.berth is not None]
+        _check_told_apart(scenario, scenario.berths, given, "berths", "berth")
+
+
+def _check_told_apart(
+    scenario: Scenario, places: Points, robots: list[int], what: str, key: str
+) -> None:
+    """With no sensors, these robots' places must lie further apart than their fixes err."""
+    settings = scenario.settings
+    error = SIGMAS * settings.weather.relative_fix * (not settings.sensing_range)
+    for i, j in combinations(robots if error else (), 2):
+        needed = scenario.radii[i] + scenario.radii[j] + settings.separation + error
+        if (apart := math.dist(places[i], places[j])) < needed:
+            raise InputError(
+                f"the {what} of {scenario.names[i]} and {scenario.names[j]} are {apart:.3g} m "
+                f"apart. With no sensors, the gap between two boats may be {error:.2g} m less than "
+                f"their fixes say (sensing.gnss: {scenario.mission.sensing.gnss}).",
+                f"It would do with sensing.gnss: rtk, or with {what} "
+                f"{math.ceil(10 * needed) / 10:g} m apart.",
+                key=("team", "robots", j, key),
+            )
 
 
 def _check_apart(scenario: Scenario, starts: Points, when: str, name: str) -> None:

@@ -22,7 +22,7 @@ def judge(
     """Give recorded tracks a verdict and a report."""
     from shoal.checks import prepare
 
-    scenario = prepare(options.read_mission(mission, changes))
+    scenario = prepare(options.read_mission(mission, changes), sailed=True)
     from shoal.results.logs import judge_logs
 
     result = judge_logs(scenario, logs)

@@ -1,10 +1,12 @@
 """Real vehicles' fixes as percepts, and velocities as their commands."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from shoal.arrays import Points
+from shoal.arrays import Floats
 from shoal.journal import Journal
 from shoal.live.clocks import Steps
 from shoal.live.contacts import Sightings, as_traffic, strangers, with_traffic
@@ -27,7 +29,9 @@ class LiveFleet:
         # The mission's own obstacles are played as in the rehearsal, beside any that are reported.
         self.sensors, self._sightings = Sensors(scenario, journal, telemetry=True), Sightings(book)
         self.position, self.velocity, self._no_error = np.zeros((3, count, 3))
-        self.drift: Points = np.zeros((count, 3))  # as the pilots find it
+        self.drift_speeds: Callable[[], Floats] = partial(
+            np.zeros, count
+        )  # until there are pilots to say
         self.yaw, self.energy, self.counts = np.zeros((3, count))
         self._accuracy = np.full(count, FIX_SHARE * scenario.mission.sensing.position_noise)
         self.steered = np.ones(count, dtype=bool)
@@ -101,7 +105,7 @@ class LiveFleet:
         loiters = link.loiter_radius is not None
         return Unseen(
             *(fix, sentry.commanded[row].copy(), max(self.steps.moment - fix.time, 0.0)),
-            *(sentry.specs[row], float(np.linalg.norm(self.drift[row]))),
+            *(sentry.specs[row], float(self.drift_speeds()[row])),
             loiter_radius=None if sentry.faults[row].lost else link.loiter_radius,
             keeps_place=not loiters and sentry.specs[row].steering != "hull",
         )

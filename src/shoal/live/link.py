@@ -13,7 +13,6 @@ from shoal.live.addresses import Address
 from shoal.live.ais import Heard
 from shoal.live.contacts import Contact
 from shoal.mission.hulls import VehicleSpec
-from shoal.mission.rudder import ASTERN
 from shoal.world.chart import Current
 
 DRIFT = 1e-3  # how much slower than ours a vehicle's clock may run, unless an answer shows more
@@ -148,13 +147,6 @@ class Link(ABC):
         """A running total loses nothing with a message. One that falls has begun again."""
         self._counts += max(total - (total if self._total is None else self._total), 0)
         self._total = total
-
-    def _goes_astern(self, velocity: Floats, fix: Fix) -> bool:
-        """Whether a boat with a rudder is to follow this velocity stern first."""
-        east, north = self._through_water(velocity, fix)
-        ahead = east * math.cos(fix.yaw) + north * math.sin(fix.yaw)
-        backs = self._spec.turn_radius and self._spec.reverse
-        return bool(backs and ahead < ASTERN * math.hypot(east, north))
 
     def _through_water(self, velocity: Floats, fix: Fix) -> Floats:
         """East and north. A hull cannot move sideways, so this is where its bow must point."""

@@ -122,7 +122,7 @@ class RosLink(Link):
         forward, left, up = (velocity @ self._attitude).tolist()
         turn = 0.0
         if self._spec.steering == "hull" and self.fix and velocity.any():
-            left, up, turn = 0.0, 0.0, self._turn_for(velocity, self.fix)
+            left, up, turn = 0.0, 0.0, self._turn_for(velocity, self.fix, helm)
             forward = forward if self._spec.reverse else max(forward, 0.0)
         twist = Twist(Vector3(forward, left, up), Vector3(0.0, 0.0, turn))
         # A controller drops a command that is old by its own clock, which `odom` shows us.
@@ -131,11 +131,11 @@ class RosLink(Link):
         with suppress(DDSException):
             self._commands.write(stamped if self._stamped else twist)
 
-    def _turn_for(self, velocity: Floats, fix: Fix) -> float:
+    def _turn_for(self, velocity: Floats, fix: Fix, helm: Helm | None) -> float:
         east, north = self._through_water(velocity, fix)
         if math.hypot(east, north) < STEERAGE * self._spec.max_speed:
             return 0.0
-        bow = fix.yaw + math.pi * self._goes_astern(velocity, fix)
-        error = math.remainder(math.atan2(north, east) - bow, math.tau)
+        heading = helm.yaw if helm else math.atan2(north, east)
+        error = math.remainder(heading - fix.yaw, math.tau)
         limit = self._spec.turn_rate
         return min(max(HELM_GAIN / self._spec.lag * error, -limit), limit)

@@ -51,8 +51,8 @@ class Supervisor:
     def run(self, record: Callable[[float], None]) -> None:
         pilots, fleet, sentry = self.pilots, self.fleet, self._sentry
         assert pilots and fleet
-        fleet.drift = pilots.beliefs.own.current
-        boats = np.flatnonzero(pilots.beliefs.own.hulls["guided"]).tolist()
+        fleet.drift_speeds = pilots.drift_speeds
+        boats = np.flatnonzero(pilots.beliefs.own.hulls["helmed"]).tolist()
         while True:
             with sentry.lock:
                 percepts, hold = fleet.observe(), self.hold

@@ -34,9 +34,7 @@ def target_for(
     if firmware.dives:
         return Target(ardupilot.FULL_VELOCITY, north, east, -up)
     if helm:
-        # At exactly zero Rover cuts its throttle, and the tide takes it.
-        speed = math.copysign(max(abs(helm.speed), STILL), helm.speed)
-        return Target(ardupilot.SPEED_AND_YAW, speed, yaw=(math.pi / 2 - helm.yaw) % math.tau)
+        return Target(ardupilot.SPEED_AND_YAW, helm.speed, yaw=(math.pi / 2 - helm.yaw) % math.tau)
     if not velocity.any():
         return STOP
     steers = math.hypot(*way) >= STILL

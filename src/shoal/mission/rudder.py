@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from shoal.mission.hulls import VehicleSpec
 
 ADDED_MASS = 1.1  # times its own, with the water that moves with a hull
-ASTERN = math.cos(math.radians(130))  # a command further aft than this is obeyed stern first
 HELM = math.radians(45)  # a command this far off the bow puts any autopilot's helm hard over
 STEERAGE_WAY = 0.03  # of the top speed: in a slower drift a boat lies, and does not turn to stem it
 
@@ -14,6 +13,11 @@ STEERAGE_WAY = 0.03  # of the top speed: in a slower drift a boat lies, and does
 def turning_radius(spec: VehicleSpec) -> float:
     """Metres; 0 if it can pivot. That takes thrust astern, so without any it needs its own size."""
     return spec.turn_radius or (0.0 if spec.reverse else spec.radius)
+
+
+def takes_a_helm(spec: VehicleSpec) -> bool:
+    """Whether its autopilot takes a heading and a speed, and gives that wherever the bow points."""
+    return bool(turning_radius(spec)) or spec.autopilot == "ardupilot"
 
 
 def widest_turn(specs: Iterable[VehicleSpec]) -> float:

@@ -11,6 +11,7 @@ from shoal.pilot.plans import IssuedPlan
 from shoal.pilot.radio.inbox import Heard
 from shoal.pilot.radio.status import Statuses
 from shoal.pilot.ship_plot import ShipPlot
+from shoal.pilot.silence import Drifts
 from shoal.safety.base import Around
 from shoal.safety.planes import Limits
 from shoal.stages import Variable
@@ -39,8 +40,10 @@ class Beliefs:
     slot: Points
     slot_velocity: Points
     around: Around
+    drifts: Drifts
     ships: ShipPlot
     limits: Limits  # on its velocity, in this step
+    wanted: NDArray[Any]  # the command that it puts to its filter
     status: Statuses  # what it will tell the others
     behind: Floats  # m from its slot, by the way that it must go; 0 if the slot is in a solid
     walled_in: Floats  # since when it has found no way out; endless if it has one

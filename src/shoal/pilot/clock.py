@@ -21,7 +21,7 @@ CLOCK = np.dtype(
         ("review", "?"),  # whether the robots review in this step,
         ("lead", "?"),  # and whether the leaders do
         # Each step begins with these lowered:
-        ("strange", "?"),  # a ship, a silent hull or an old track is about
+        ("strange", "?"),  # a silent hull is in sight
         ("finished", "?"),
     ],
     align=True,

@@ -10,7 +10,7 @@ from shoal.mission.weather import SIGMAS
 from shoal.pilot.beliefs import Beliefs
 from shoal.pilot.plans import IssuedPlan, PlanBook
 from shoal.pilot.radio.findings import Finding, finding_of
-from shoal.pilot.silence import leeways, whereabouts
+from shoal.pilot.silence import Current, current_met, longest_run, whereabouts
 from shoal.planning.team.pace import sampled_members
 from shoal.planning.team.plan import Plan
 from shoal.world.chart import Obstacle
@@ -27,17 +27,19 @@ GROWTH = 1.5  # each chart is for so many times the last one's silence, so that 
 class DriftArea:
     """The water only grows. `finding` is all of it up to the time by which the team is past."""
 
-    def __init__(self, status: Any, plan: Plan | None, book: PlanBook, beliefs: Beliefs) -> None:
+    def __init__(
+        self, status: Any, plan: Plan | None, book: PlanBook, beliefs: Beliefs, leader: int
+    ) -> None:
         """`status` is the robot's last, and `plan` the one that it held, if that is known."""
         robot, timing, margins = int(status["robot"]), beliefs.timing, book.margins
         self._status, self._hull = status.copy(), beliefs.own.hulls[robot]
         self._margins, self._speed = margins, book.briefing.settings.speed
         self._timeout, self.heard_at = timing.timeout, float(status["time"])
-        here, current = np.array([[status["x"], status["y"], status["z"]]]), np.zeros((1, 3))
-        book.briefing.chart.current.sample(here, self.heard_at - beliefs.began, current)
-        self._drift = complex(*current[0, :2]), leeways(book.briefing)[robot]
+        here, self._land = np.array([[status["x"], status["y"], status["z"]]]), book.land
+        current = current_met(beliefs.drifts, leader, beliefs.own.hulls[leader])
+        self._drift = current, beliefs.drifts.leeway[robot]
         # It stopped as it spoke, glided straight on, or followed its slot until it held.
-        glide = self._hull["glide"] + timing.overdue
+        glide = longest_run(self._hull, timing)
         places = [here, here + glide * np.array([status["vx"], status["vy"], status["vz"]])]
         if plan and robot in plan.members:
             progress = status["progress"] + np.linspace(0, status["rate"] * timing.timeout, 4)
@@ -46,9 +48,20 @@ class DriftArea:
             left = max(1 - margins.slot_to_slot / (float(np.linalg.norm(error)) + 1e-9), 0.0)
             places.append(slots + left * error)
         self._sailed = np.vstack(places)
-        self._error = 3 * status["accuracy"] + SIGMAS * book.briefing.settings.weather.relative_fix
+        self._error = SIGMAS * (status["accuracy"] + book.briefing.settings.weather.relative_fix)
         self._until = self.heard_at
         self.finding: Finding = b""
+
+    def carried_by(self, current: Current) -> "DriftArea":
+        """To be charted afresh, if the leader has since met a current that takes it elsewhere."""
+        before, downwind = self._drift
+        *_, near, far = whereabouts(self._status, self._hull, 1.0, 0.0, before, downwind)
+        if abs(current.velocity - before.velocity) <= (far - near) / 2:
+            return self
+        area = copy(self)
+        area._drift = current, downwind
+        area.finding = finding_of(area._by(self._until))
+        return area
 
     def covering(self, time: float, plan: Plan) -> "DriftArea":
         """As charted for a team that is beside it at this time."""
@@ -95,6 +108,10 @@ class DriftArea:
         capsule = np.append(near * _CIRCLE, drifted - lies + far * _CIRCLE)
         corners = np.add.outer(self._sailed[:, :2] @ (1, 1j), capsule).ravel()
         outline = shapely.convex_hull(shapely.linestrings(corners.real, corners.imag))
+        if self._land.intersects(outline):  # nothing drifts over land
+            waters = shapely.get_parts(outline.difference(self._land))
+            heard = shapely.Point(self._sailed[0, :2])
+            outline = min(waters, key=heard.distance, default=outline).convex_hull
         if self._hull["planar"]:
             return Obstacle(outline)
         heights = self._sailed[:, 2]

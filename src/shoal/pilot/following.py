@@ -4,6 +4,7 @@ Every copy obeys the same pace and throttle, so a message need only correct it. 
 copy takes a new throttle from the leader's own status, and so is never ahead of the team's.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,8 +16,10 @@ from shoal.formation.slots import Choreography, slot_at
 from shoal.pilot.radio.inbox import Heard
 from shoal.pilot.radio.status import LEADS
 from shoal.planning.team.pace import PaceTable, speed_limit
+from shoal.world.own_state import OwnState
 
 NOBODY = -1
+STRIDES = 8  # places on its slot's track ahead, against which a boat is measured
 FOLLOWING = np.dtype(
     [
         *((name, "f8") for name in ("progress", "rate", "throttle")),
@@ -154,3 +157,24 @@ def leaders_velocity(
         nearest = min(max(round(own.progress / step), 0), len(axes) - 1)
         for axis in range(3):
             out[i, axis] = axes[nearest, 0, axis] * rate
+
+
+@tight_kernel
+def measure_lateness(
+    own: OwnState,
+    tracks: Choreography,
+    rows: Indices,
+    following: NDArray[Any],
+    behind: Floats,
+    late: Floats,
+) -> None:
+    """A boat with a rudder that is ahead of its slot lets it come, so the team must not wait."""
+    for i in rows:
+        late[i], radius, progress = behind[i], own.hulls[i].turn_radius, following[i].progress
+        if not radius or not behind[i]:
+            continue
+        for stride in range(1, STRIDES + 1):
+            ahead = stride * behind[i] / STRIDES
+            if progress + ahead < tracks.end:
+                x, y, _ = slot_at(tracks, i, progress + ahead)
+                late[i] = min(late[i], math.hypot(x - own.position[i, 0], y - own.position[i, 1]))

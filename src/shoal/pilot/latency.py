@@ -12,9 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shoal.arrays import Floats, Points, Vector
-from shoal.compiled import inlined_kernel
-from shoal.world.own_state import OwnState
+from shoal.arrays import Floats, Indices, Vector
+from shoal.compiled import inlined_kernel, tight_kernel
+from shoal.safety.predictors import State, predict, state_of, write_state
+from shoal.world.command import COMMAND, read
+from shoal.world.own_state import STATE, OwnState
 
 LONGEST = 2.0  # s, that can be found
 MOST_DELAYS = 40  # steps
@@ -34,10 +36,12 @@ ECHO = np.dtype(
 
 class History(NamedTuple):
     ways: Floats  # (robots, delays + SPAN, 3): a ring of the model's way through the water
-    velocities: Floats  # the same of the hull's velocity
+    made: Floats  # the same of what the hull did
+    commands: NDArray[Any]  # and of the commands
     misfits: Floats  # (robots, delays): summed squares
     launch: Floats  # (robots, delays, 4): sums of the misfit times a drift's rise, and squared
     echoes: NDArray[Any]
+    models: NDArray[Any]  # the state of a hull that obeys each command at once
 
 
 def no_history(robots: int, step: float) -> History:
@@ -45,8 +49,15 @@ def no_history(robots: int, step: float) -> History:
     ways, velocities = np.zeros((2, robots, delays + SPAN, 3))
     echoes = np.zeros(robots, ECHO)
     echoes["quiet"] = delays
+    misfits, launch = np.zeros((robots, delays)), np.zeros((robots, delays, 4))
     return History(
-        ways, velocities, np.zeros((robots, delays)), np.zeros((robots, delays, 4)), echoes
+        ways,
+        velocities,
+        np.zeros(ways.shape[:2], COMMAND),
+        misfits,
+        launch,
+        echoes,
+        np.zeros(robots, STATE),
     )
 
 
@@ -77,7 +88,7 @@ def _delay_at_launch(history: History, i: int, decay: float) -> int:
     for delay in range(len(sums)):
         explained, acting = 0.0, now - min(delay, echo.waited)
         for axis in range(3):
-            rest = history.velocities[i, now, axis] - history.velocities[i, began, axis]
+            rest = history.made[i, now, axis] - history.made[i, began, axis]
             rest -= history.ways[i, acting, axis] - history.ways[i, began, axis]
             sums[delay, axis] += rest * gathered
             sums[delay, 3] += rest * rest
@@ -89,19 +100,19 @@ def _delay_at_launch(history: History, i: int, decay: float) -> int:
 
 
 @inlined_kernel
-def find_delay(history: History, own: OwnState, i: int, way: Floats, step: float) -> int:
+def find_delay(history: History, hull: Any, i: int, way: Vector, made: Vector, step: float) -> int:
     """Take in this step's model and motion, and return the delay in steps."""
     ways, misfits, echo = history.ways, history.misfits[i], history.echoes[i]
     echo.newest = echo.newest + 1 if echo.newest + 1 < ways.shape[1] else 0
     for axis in range(3):
         ways[i, echo.newest, axis] = way[axis]
-        history.velocities[i, echo.newest, axis] = own.velocity[i, axis]
+        history.made[i, echo.newest, axis] = made[axis]
     x, y, z = _change(ways, i, echo.newest)
-    squared, most = x * x + y * y + z * z, SPAN * step * own.hulls[i].acceleration
+    squared, most = x * x + y * y + z * z, SPAN * step * hull.acceleration
     echo.quiet = 0 if squared > (MANOEUVRE * most) ** 2 else echo.quiet + 1
     if echo.quiet < len(misfits):
         wild, best = (WILD * most) ** 2, 0
-        east, north, up = _change(history.velocities, i, echo.newest)
+        east, north, up = _change(history.made, i, echo.newest)
         echo.asked += min(squared, wild)
         for delay in range(len(misfits)):
             x, y, z = _change(ways, i, echo.newest - delay)
@@ -116,7 +127,7 @@ def find_delay(history: History, own: OwnState, i: int, way: Floats, step: float
         growing = best > echo.delay > 0 and misfits[best] < 0.5 * misfits[echo.delay]
         if longer or shorter or growing:
             echo.delay = best
-    lag = own.hulls[i].rated_lag
+    lag = hull.rated_lag
     return max(int(echo.delay), _delay_at_launch(history, i, (lag - step / 2) / (lag + step / 2)))
 
 
@@ -126,11 +137,16 @@ def unanswered(history: History, i: int, delay: int) -> bool:
     return bool(delay == history.echoes[i].waited < history.misfits.shape[1] - 1)
 
 
-@inlined_kernel
-def sum_in_flight(history: History, i: int, delay: int, step: float, in_flight: Points) -> None:
-    ways, newest = history.ways, history.echoes[i].newest
-    for axis in range(3):
-        metres = 0.0
-        for age in range(delay):
-            metres += step * (ways[i, newest - age, axis] - ways[i, newest - delay, axis])
-        in_flight[i, axis] = metres
+@tight_kernel
+def foresee(own: OwnState, history: History, rows: Indices, step: float) -> None:
+    """Set each robot's `soon`, by sailing the commands that are still on their way."""
+    for i in rows:
+        hull, (x, y, z), (vx, vy, vz) = own.hulls[i], own.position[i], own.velocity[i]
+        drift = own.current[i, 0], own.current[i, 1], own.current[i, 2]
+        at, z, yaw, way, climb, _ = state_of(hull, (x, y, z), (vx, vy, vz), own.yaw[i], drift)
+        state = State(at, z, yaw, way, climb, own.swing[i])
+        late = min(round((hull.lag - hull.rated_lag) / step), history.misfits.shape[1] - 1)
+        for age in range(late - 1, -1, -1):
+            command = read(history.commands[i, history.echoes[i].newest - age])
+            state = predict(hull, state, command, drift, step, 1.0)
+        write_state(own.soon[i], state)

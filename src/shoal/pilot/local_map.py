@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from shoal.arrays import Indices
+from shoal.mission.weather import SIGMAS
 from shoal.pilot.beliefs import Beliefs, Party
 from shoal.pilot.plans import IssuedPlan, PlanBook
 from shoal.pilot.radio.findings import Finding, finding_of, hull_at, is_hull, obstacle_of
@@ -82,7 +83,7 @@ class LocalMaps:
             if time < told_at + self._repeat or not self._outbox.may_send(robot, time):
                 continue
             spec = briefing.specs[hull]
-            radius = spec.radius + 3 * beliefs.own.accuracy[robot]
+            radius = spec.radius + SIGMAS * beliefs.own.accuracy[robot]
             charted = [obstacle_of(each.finding) for each in issued.wrecks if each.robot == hull]
             shifts = [np.hypot(each.footprint.x - x, each.footprint.y - y) for each in charted]
             # A fix that wanders makes a hull that lies still seem to move.

@@ -8,6 +8,7 @@ import shapely
 
 from shoal.arrays import Flags, Floats, Indices, Points
 from shoal.mission.defaults import LinkSettings
+from shoal.mission.weather import SIGMAS
 from shoal.pilot.beliefs import Beliefs
 from shoal.pilot.drift_area import DriftArea
 from shoal.pilot.local_map import LocalMaps
@@ -16,6 +17,7 @@ from shoal.pilot.radio.findings import Finding, hull_at, is_hull, obstacle_of
 from shoal.pilot.radio.messages import Move, Order, Wreck
 from shoal.pilot.radio.outbox import Outbox
 from shoal.pilot.radio.status import STUCK, Statuses, measures
+from shoal.pilot.silence import current_met
 from shoal.planning.team.parking import lie_on
 from shoal.planning.team.plan import Plan
 from shoal.stages import flag
@@ -153,7 +155,7 @@ class Dispatcher:
             self.chart_silent(np.flatnonzero(~speaking & ~self.members).tolist())
         for robot in np.flatnonzero(speaking & ~self.members).tolist():
             spec, (place, velocity) = briefing.specs[robot], self._motion(np.array([robot]))
-            radius = spec.radius + 3 * statuses["accuracy"][robot]
+            radius = spec.radius + SIGMAS * statuses["accuracy"][robot]
             if robot in self.hulls and is_hull(charted := self.hulls[robot]):
                 shift = obstacle_of(charted).footprint.distance(shapely.Point(place[0, :2]))
                 if shift <= spec.radius + radius:
@@ -169,12 +171,15 @@ class Dispatcher:
             del areas[robot]
         for robot in sorted(robots - areas.keys()):
             status = self.statuses[robot]
-            area = DriftArea(status, self._held(status), self._book, self._beliefs)
+            area = DriftArea(status, self._held(status), self._book, self._beliefs, self.robot)
             areas[robot] = area.covering(time, self.issued.plan)
         if time >= self._looked_at + self._beliefs.timing.timeout:
             self._looked_at = time
+            beliefs = self._beliefs
+            current = current_met(beliefs.drifts, self.robot, beliefs.own.hulls[self.robot])
             for robot, area in areas.items():
                 if not self.issued.belongs[robot]:
+                    area = area.carried_by(current)
                     areas[robot] = area.ahead_of(self.issued, self.progress, time)
         self.hulls |= {robot: area.finding for robot, area in areas.items()}
 

@@ -4,6 +4,7 @@ One object steers any of a team's rows with the same kernels: all of them in a s
 a boat. No row reads another's but through the messages, so both give the same tracks.
 """
 
+import math
 from collections.abc import Iterable
 from functools import cached_property, partial
 from typing import Any
@@ -27,8 +28,10 @@ from shoal.pilot.following import (
     Timing,
     keep_pace,
     listen,
+    measure_lateness,
     place_own_slots,
 )
+from shoal.pilot.helm import speed_over_ground, take_velocities, view_commands
 from shoal.pilot.holdings import Holdings
 from shoal.pilot.law_inputs import LawRunner
 from shoal.pilot.leadership import Leadership
@@ -48,6 +51,7 @@ from shoal.pilot.self_check import (
     try_drives,
 )
 from shoal.pilot.ship_plot import ShipPlot
+from shoal.pilot.silence import Drifts, drift_speeds, leeways
 from shoal.pilot.steering import Steering
 from shoal.safety.base import TEAMMATE, Around
 from shoal.stages import (
@@ -60,6 +64,7 @@ from shoal.stages import (
     variable,
     when,
 )
+from shoal.world.command import COMMAND
 from shoal.world.own_state import OwnState, hull_table
 from shoal.world.percepts import Contacts, Percepts
 from shoal.world.readings import Readings
@@ -94,7 +99,7 @@ def _compose(
         entry.time, entry.plan, entry.accuracy = stamp, following[i].plan, own.accuracy[i]
         entry.progress, entry.rate = following[i].progress, following[i].rate
         entry.throttle = following[i].throttle
-        entry.behind = behind[i] - SIGMAS * own.unrest[i]  # it holds a circle, and not a point
+        entry.behind = behind[i] - SIGMAS * own.disturbance[i]  # it holds a circle, and not a point
         for column in range(len(scales)):
             told[i, column] = rounded(scales[column], told[i, column])
 
@@ -130,7 +135,7 @@ class Pilots:
         self._clock = clock = clock_before(time, settings.step)
 
         own = OwnState.at_rest(hull_table(briefing.specs, settings.step), book.launch.copy())
-        self._steering = steering = Steering(book, own, journal, sight or settings.sensing_range)
+        self.steering = steering = Steering(book, own, journal, sight or settings.sensing_range)
         self.filter, self.eased = steering.filter, steering.eased
         reach = self.filter.reach(
             settings.separation, margins.stop_to_robot - margins.least_to_robot
@@ -153,8 +158,15 @@ class Pilots:
             slot=book.first.plan.slots(book.first.plan.start)[0],
             slot_velocity=np.zeros((count, 3)),
             around=surroundings.nothing_around(count),
+            drifts=Drifts(
+                np.zeros((count, 3)),
+                np.zeros((count, 3)),
+                leeways(briefing),
+                book.field(frozenset()).solids,
+            ),
             ships=ShipPlot(count, float(settings.passing)),
             limits=self.filter.limits,
+            wanted=np.zeros(count, COMMAND),
             status=briefed,
             behind=np.zeros(count),
             walled_in=np.full(count, np.inf),
@@ -172,11 +184,20 @@ class Pilots:
             self.leadership.set_out(self.law)
 
         self.velocities, self._trials = np.zeros((count, 3)), np.zeros(count, TRIAL)
-        self._drift = DriftWatch(book, self.beliefs, self.filter.safe, self._trials)
+        self._drift = DriftWatch(book, self.beliefs, self.filter.commands, self._trials)
+        self.helms = np.zeros((count, 2))  # a heading and a speed, for the boats that take those
+        self._views = (
+            own,
+            self.filter.commands,
+            self.beliefs.drifts.forecast,
+            self.velocities,
+            self.helms,
+        )
         # A wall that shuts out the whole team is the leader's to deal with, given time to hear.
         patience = 2 * timing.timeout
         self._tolerances = Tolerances(settings.slot_tolerance, settings.rest_speed, patience)
         self._batteries = BatteryWatch(book) if briefing.turns_for_home else None
+        self._late = np.zeros(count)  # m
         self._stopping_since = np.full(count, np.inf)
         self.may_be_over = clock["finished"], self.leadership.timed_out
 
@@ -206,8 +227,10 @@ class Pilots:
 
     def overrule(self, velocities: Points) -> None:
         """The vehicles are given these, in place of the last step's."""
+        own, commands, forecast = self._views[:3]
+        take_velocities(own, velocities, forecast, self.velocities, commands)
+        view_commands(*self._views)
         self.velocities[:] = velocities
-        np.add(velocities, self._drift.allowed_for, out=self.filter.safe)
 
     def broadcasts(self) -> list[bytes]:
         """`sent`, as the bytes that travel."""
@@ -216,7 +239,15 @@ class Pilots:
 
     def helm(self, robot: int) -> tuple[float, float]:
         """The last step's command as a yaw, and a speed along the bow over the ground."""
-        return self._steering.helm(robot)
+        commands = self.filter.commands
+        heading = math.remainder(commands["heading"][robot], math.tau)
+        return heading, speed_over_ground(self.beliefs.own, robot, commands)
+
+    def drift_speeds(self) -> Floats:
+        """How fast each robot may drift if it falls silent now."""
+        beliefs, speeds = self.beliefs, np.zeros(len(self.velocities))
+        drift_speeds(beliefs.drifts, beliefs.own.hulls, beliefs.status, speeds)
+        return speeds
 
     def step(self, percepts: Percepts, messages: Iterable[bytes] = ()) -> Points:
         """The ground velocities to hold until the next step. `sent` is then what to broadcast."""
@@ -224,7 +255,7 @@ class Pilots:
         readings.take(percepts)
         self.inbox.sort(messages, percepts.time, mail)
         self._halted[()], self._any_retired[()] = self.halted, len(self.retired)
-        self._steering.stand_by(self.standing_by)
+        self.steering.stand_by(self.standing_by)
         self._drift.watch(self.rows, self.unsteered)
         program.run()
         return self.velocities
@@ -248,7 +279,7 @@ class Pilots:
                 section(lambda: [*map(leadership.succeeding, self.parties)]),
             ),
             section(self._speaking),
-            self._drift.steering_against(self.velocities),
+            call(view_commands, *self._views),
         ]
 
     @cached_property
@@ -322,21 +353,32 @@ class Pilots:
 
     def _piloting(self, readings: Readings) -> Stage:
         beliefs, clock, rows, status = self.beliefs, self._clock, self.rows, self.beliefs.status
-        counts, aim = status["counts"], self._steering.aim
+        counts, aim = status["counts"], self.steering.aim
+        late, lateness = beliefs.behind, list[Stage]()
+        if beliefs.own.hulls["turn_radius"].any():
+            late = self._late
+            for party in self.parties:
+                tracks, places = (
+                    party.issued.tracks(self.eased),
+                    (beliefs.following, beliefs.behind, late),
+                )
+                lateness.append(call(measure_lateness, beliefs.own, tracks, party.rows, *places))
         return [
             [self._believing(party, readings) for party in self.parties],
             beliefs.ships.adding_tracks(beliefs.own, rows, beliefs.now, beliefs.around),
             self._drift.excusing(),
             when(clock["review"], self._reviewing(readings)),
             when(clock["steps"], self._drift.observing(clock["elapsed"])),
+            self._drift.foreseeing(rows),
             self.law.aim(beliefs, self.parties, *aim),
-            self._steering.aiming(beliefs, self.parties, clock["review"]),
+            self.steering.aiming(beliefs, self.parties, clock["review"]),
+            when(clock["review"], lateness),
             call(stop_in_place, beliefs.own, rows, self._stopping_since, *aim),
-            self._steering.steering(beliefs, self.parties),
+            self.steering.steering(beliefs, self.parties),
             [call(np.add, counts, readings.counts, counts)] * self.leadership.counts_radiation,
             call(
                 _compose,
-                *(beliefs.own, beliefs.following, beliefs.behind, self.codec.scales),
+                *(beliefs.own, beliefs.following, late, self.codec.scales),
                 *(status, measures(status), rows, beliefs.now, clock["early"]),
             ),
         ]
@@ -354,15 +396,18 @@ class Pilots:
         slots = beliefs.slot, beliefs.slot_velocity
         robots = readings.contacts, heard, beliefs.own, rows
         scene = issued.belongs, party.field.solids, (self.senses, timing), now
+        news = following, beliefs.drifts
+        traffic = call(
+            surroundings.track_traffic, *robots, *scene, clock["elapsed"], beliefs.around
+        )
         return [
             call(keep_pace, heard, rows, following, *pace),
             call(
                 place_own_slots, issued.tracks(self.eased), rows, issued.belongs, following, *slots
             ),
             when(
-                call(surroundings.locate_teammates, *robots, following, *scene, beliefs.around),
-                call(surroundings.track_traffic, *robots, *scene, clock["elapsed"], beliefs.around),
-                assign(clock["strange"], True),
+                call(surroundings.locate_teammates, *robots, *news, *scene, beliefs.around),
+                when(traffic, assign(clock["strange"], True)),
             ),
         ]
 

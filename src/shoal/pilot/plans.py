@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, reduce
 
 import numpy as np
+import shapely
 
 from shoal.arrays import Flags
 from shoal.formation.shapes import changed, formations
@@ -84,6 +85,12 @@ class PlanBook:
         self.launch = poses.position if poses else launch_poses(briefing, plan)[0]
         self.orders: dict[int, Order] = {}
         self._plans: OrderedDict[int, IssuedPlan] = OrderedDict()
+
+    @cached_property
+    def land(self) -> shapely.Geometry:
+        """The charted solids over which nothing drifts."""
+        bodies = self.field(frozenset()).bodies
+        return shapely.union_all([e.footprint for e in bodies if np.isinf(e.top) and not e.radius])
 
     def lineage(self, number: int) -> list[Order]:
         """The orders from the first plan to this one."""

@@ -19,8 +19,12 @@ def rules_for(planner: Planner, plan: Plan, wrecks: list[Obstacle]) -> Rules:
         - radii
         - settings.clearance
     )
-    spare = plan.leg.clearance - margins.least_to_wall
+    # A route that begins and ends in a canal has only the canal's room, whatever it was asked for.
+    room = planner.routing.whole_field.distances(plan.leg.route.points, margins.slot_to_wall)
+    spare = min(plan.leg.clearance, float(np.median(room))) - margins.least_to_wall
     passage_margin = min(margins.margin + margins.fix_to_wall, FILTER_SHARE * spare)
+    # One narrow place must not leave the whole route without room for the fix's error.
+    passage_margin = max(passage_margin, margins.fix_to_wall - settings.clearance)
     goal_margin = FILTER_SHARE * float(at_end[at_end > 0].min(initial=np.inf))
     tight = FILTER_SHARE * at_end < passage_margin
     places = (last[:, 0] + 1j * last[:, 1])[tight if tight.any() else ~tight]
@@ -32,7 +36,9 @@ def rules_for(planner: Planner, plan: Plan, wrecks: list[Obstacle]) -> Rules:
     slot_gap = min(closest, margins.slot_to_slot + 2 * margins.least_to_wall) - needed
     # Sensors measure from robot to robot, and so are free of the fixes' errors.
     unseen = margins.fix_to_robot * (not settings.sensing_range)
+    # Slots that lie close cut the margin short, and the part that is for the fixes last.
     pair_margin = min(margins.margin + unseen, 0.6 * slot_gap)
+    pair_margin = max(pair_margin, min(unseen, FILTER_SHARE * slot_gap))
     return Rules(
         separation=settings.separation,
         clearance=settings.clearance,
@@ -49,6 +55,8 @@ def rules_for(planner: Planner, plan: Plan, wrecks: list[Obstacle]) -> Rules:
         slot_gap=0.9 * slot_gap,
         cruise=settings.speed,
         step=settings.step,
+        fix_to_wall=margins.fix_to_wall,
+        fix_to_robot=unseen,
         passage_margin=passage_margin,
         goal=complex(places.mean()),
         goal_reach=float(np.abs(places - places.mean()).max()) + settings.slot_tolerance,

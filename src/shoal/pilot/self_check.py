@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from shoal.arrays import Flags, Floats, Indices, Points
 from shoal.compiled import tight_kernel
 from shoal.formation.slots import Choreography, slot_at
+from shoal.mission.weather import SIGMAS
 from shoal.pilot.radio.status import ARRIVED, OVERPOWERED, SETTLED, STOPPED, STUCK, Statuses
 from shoal.world.own_state import OwnState
 
@@ -99,7 +100,7 @@ def judge_self(
         if settled:
             x, y, z = slot_at(tracks, i, tracks.end)
             x, y, z = x - own.position[i, 0], y - own.position[i, 1], z - own.position[i, 2]
-            sure = max(0.95 * tolerances.slot - 2.5 * own.accuracy[i], 0.3 * tolerances.slot)
+            sure = max(0.95 * tolerances.slot - SIGMAS * own.accuracy[i], 0.3 * tolerances.slot)
             settled = math.sqrt(x * x + y * y + z * z) <= sure
             settled &= _speed(own.velocity, own.current, i, 0) < 0.9 * tolerances.rest_speed
         overpowered = not stuck and trials[i].swept > TRIAL_LAGS * own.hulls[i].lag

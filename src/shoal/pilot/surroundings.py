@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shoal.arrays import Flags, Indices
+from shoal.arrays import Flags, Indices, Vector
 from shoal.compiled import tight_kernel
 from shoal.pilot.following import Timing
 from shoal.pilot.radio.inbox import Heard
+from shoal.pilot.silence import Drifts, current_met, longest_run, whereabouts
 from shoal.safety.base import TEAMMATE, TRACK, Around
 from shoal.world.distance import Solids, behind_land
 from shoal.world.own_state import OwnState
@@ -19,6 +20,7 @@ MOST_TRACKS = 32  # for each robot; the furthest gives way to a nearer one
 # A robot with sensors uses the radio to see round a corner. Older news than this would only put
 # ghosts in its way.
 FRESH_LAGS = 8.0
+DISCS = 32  # along a silent teammate's drift, of which the nearest is kept clear of
 UNDER_POWER = 0.2  # of the top speed: less way may be only the error of the drift that is met
 
 
@@ -30,21 +32,56 @@ class Senses(NamedTuple):
 
 @tight_kernel
 def _by_radio(
-    status: Any, own: OwnState, i: int, silence: float, timing: Timing, mate: Any
+    status: Any, here: Vector, silence: float, run: float, overdue: float, mate: Any
 ) -> None:
-    """It may have stopped as it spoke, sailed on, or glided. Take the nearest such place."""
-    sailed = min(silence, timing.timeout + timing.overdue + own.hulls[status.robot].glide)
-    x, y = own.position[i, 0] - status.x, own.position[i, 1] - status.y
-    z = own.position[i, 2] - status.z
+    """It may have stopped as it spoke, or gone on for `run` seconds. Take the nearest place."""
+    x, y, z = here[0] - status.x, here[1] - status.y, here[2] - status.z
     toward = x * status.vx + y * status.vy + z * status.vz
-    seconds = min(max(toward / (status.vx**2 + status.vy**2 + status.vz**2 + 1e-12), 0.0), sailed)
+    seconds = min(max(toward / (status.vx**2 + status.vy**2 + status.vz**2 + 1e-12), 0.0), run)
     mate.x, mate.y = status.x + seconds * status.vx, status.y + seconds * status.vy
     mate.z = status.z + seconds * status.vz
     # Its approach counts for as long as it may go on, and its retreat until it is overdue.
-    approaching = seconds == silence
-    share = 1.0 if approaching else min(max(2 - silence / timing.overdue, 0.0), 1.0)
+    share = 1.0 if seconds == silence else min(max(2 - silence / overdue, 0.0), 1.0)
     mate.vx, mate.vy, mate.vz = share * status.vx, share * status.vy, share * status.vz
     mate.accuracy = status.accuracy
+
+
+@tight_kernel
+def _disc(lies: complex, drift: complex, run: complex, here: complex) -> tuple[complex, complex]:
+    """The place on its run from which this drift would bring it nearest, and where it then is."""
+    along = ((here - lies - drift) * run.conjugate()).real / (run.real**2 + run.imag**2 + 1e-12)
+    start = lies + min(max(along, 0.0), 1.0) * run
+    return start, start + drift
+
+
+@tight_kernel
+def _adrift(
+    capsule: tuple[complex, complex, float, float],
+    run: complex,
+    silence: float,
+    here: complex,
+    solids: Solids,
+    mate: Any,
+) -> None:
+    """It may have drifted since, too. Move `mate` to the nearest disc of its whereabouts.
+
+    `run` is the furthest that it may have sailed first. Nothing drifts over land.
+    """
+    lies, drifted, least, most = capsule
+    gap, nearest = abs(here - complex(mate.x, mate.y)), 0
+    for k in range(1, DISCS + 1):
+        _, centre = _disc(lies, k / DISCS * (drifted - lies), run, here)
+        apart = abs(here - centre) - k / DISCS * (most - least)
+        if apart < gap:
+            gap, nearest = apart, k
+    for k in range(nearest, 0, -1 - nearest // 8):
+        start, centre = _disc(lies, k / DISCS * (drifted - lies), run, here)
+        spread = k / DISCS * (most - least)
+        edge = centre + (here - centre) * min(spread / (abs(here - centre) + 1e-12), 1.0)
+        if not behind_land(solids, (start.real, start.imag, 0.0), (edge.real, edge.imag, 0.0)):
+            mate.x, mate.y, mate.spread = centre.real, centre.imag, spread
+            mate.vx, mate.vy = (edge - start).real / silence, (edge - start).imag / silence
+            return
 
 
 @tight_kernel
@@ -54,6 +91,7 @@ def locate_teammates(
     own: OwnState,
     rows: Indices,
     following: NDArray[Any],
+    drifts: Drifts,
     belongs: Flags,
     solids: Solids,
     limits: tuple[Senses, Timing],
@@ -73,6 +111,7 @@ def locate_teammates(
                 others += 1
                 continue
             status = heard.table[heard.view_of[i], contact.robot]
+            mate.spread, mate.member = 0.0, belongs[contact.robot]
             if contact.sensed:
                 others += now - status.arrived > timing.timeout
                 mate.x, mate.y, mate.z, mate.age = contact.x, contact.y, contact.z, 0.0
@@ -83,18 +122,32 @@ def locate_teammates(
             else:
                 # When nobody is heard, everyone holds: that silence is no sign of sailing on.
                 until = min(now, following[i].anyone_at + timing.deaf)
-                _by_radio(status, own, i, max(until - status.time, 0.0), timing, mate)
+                silence = max(until - status.time, 0.0)
+                hull = own.hulls[contact.robot]
+                run = min(silence, longest_run(hull, timing))
+                _by_radio(status, here, silence, run, timing.overdue, mate)
                 mate.age = min(max(now - status.time, 0.0), 2 * timing.overdue)
+                # That all of several teammates have died at once is less likely than a dead link.
+                silence = silence if len(belongs) > 2 else now - status.time
+                if silence > 2 * timing.overdue and not senses.range:
+                    current, downwind = (
+                        current_met(drifts, i, own.hulls[i]),
+                        drifts.leeway[contact.robot],
+                    )
+                    capsule = whereabouts(status, hull, silence, 0.0, current, downwind)
+                    sailed = run * complex(status.vx, status.vy)
+                    _adrift(capsule, sailed, silence, complex(here[0], here[1]), drifts.land, mate)
+                    mate.member &= silence < timing.timeout
             distance = math.sqrt(
                 (mate.x - here[0]) ** 2 + (mate.y - here[1]) ** 2 + (mate.z - here[2]) ** 2
             )
             late = mate.age + own.hulls[i].lag - own.hulls[i].rated_lag
-            if distance > senses.reach + 3.5 * late * own.hulls[i].max_speed:
+            if distance - mate.spread > senses.reach + 3.5 * late * own.hulls[i].max_speed:
                 continue
             in_range = not contact.sensed and distance < senses.range
             if in_range and not behind_land(solids, here, (mate.x, mate.y, mate.z)):
                 continue  # it would be seen there
-            mate.robot, mate.member, count = contact.robot, belongs[contact.robot], count + 1
+            mate.robot, count = contact.robot, count + 1
         around.last[i] = count
     return others
 
@@ -138,9 +191,12 @@ def track_traffic(
     now: float,
     elapsed: float,
     around: Around,
-) -> None:
-    """Ships, and lost robots adrift. One that goes behind land is taken to hold its course."""
-    senses, timing = limits
+) -> bool:
+    """Ships, and lost robots adrift. One that goes behind land is taken to hold its course.
+
+    Returns whether a silent hull is in sight.
+    """
+    (senses, timing), any_silent = limits, False
     for i in rows:
         tracks = around.tracks[i]
         for k in range(around.tracked[i]):
@@ -152,6 +208,7 @@ def track_traffic(
             if contact.robot != SHIP:
                 silence = now - heard.table[heard.view_of[i], contact.robot].arrived
                 speed = math.sqrt(contact.vx**2 + contact.vy**2 + contact.vz**2)
+                any_silent |= contact.sensed and silence > timing.timeout
                 lost = contact.sensed and silence > timing.timeout and not belongs[contact.robot]
                 if not lost or speed < senses.rest_speed:
                     continue
@@ -172,6 +229,7 @@ def track_traffic(
                 tracks[kept] = track
                 kept += 1
         around.tracked[i] = kept
+    return any_silent
 
 
 def nothing_around(robots: int, teammates: int = 0) -> Around:

@@ -120,7 +120,7 @@ def _notes(pilots: Pilots) -> list[str]:
                 f"The team turned for home early, to keep {reserve:.0%} of each battery "
                 "(route.reserve)."
             )
-        missed = pilots.book.formations[chief.dispatcher.shape + 1 :]
+        missed = pilots.book.formations[chief.dispatcher.issued.shape + 1 :]
         if times := [f"{at:g}" for at, _ in missed if at <= pilots.beliefs.time]:
             never = f"The team never made the change of shape of t = {', '.join(times)} s."
             notes.append(Unchecked(never))

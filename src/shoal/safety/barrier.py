@@ -1,7 +1,6 @@
-"""The barrier filter: each robot closes on nothing faster than it could stop.
+"""The barrier filter: a command goes through only if a clear backup is left after it.
 
-A vehicle that lags by τ comes to rest τ·v further on. For each thing nearby, h is the gap that
-would then be left, and the speed toward it is held to α·h. Two robots take half of h each.
+Half-planes propose a command, and `choose` decides. A test of reach spares it in open water.
 """
 
 import math
@@ -10,238 +9,220 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from shoal.arrays import Floats, Indices, Points, Vector
+from shoal.arrays import Flags, Indices, Points, Vector
 from shoal.compiled import bound, inlined_kernel, tight_kernel
-from shoal.safety.base import Around, Rules, SafetyFilter, from_track, wall_margin_at
-from shoal.safety.escape import out_of_the_lane
-from shoal.safety.planes import Limits, Planes, add_plane, nearest_allowed
-from shoal.safety.turning import set_while_turning, while_turning
-from shoal.stages import Stage, any_of, call, when
-from shoal.world.distance import SECTORS, Solids, behind_land, nearest, surroundings
+from shoal.mission.weather import SIGMAS
+from shoal.safety.backups import RUN, Backup, is_lying, later_in, pace_of, stop
+from shoal.safety.base import (
+    PASSES,
+    SOLID,
+    Around,
+    Rules,
+    SafetyFilter,
+    due_to_teammate,
+    wall_margin_at,
+)
+from shoal.safety.choosing import Choice, choose
+from shoal.safety.half_planes import LAST_SCAN, along_the_bow, find_limits, keep_within, surely_free
+from shoal.safety.margins import MODEL_ERROR, NEIGHBOUR, SLOWNESS, Scene, note_neighbour, stray
+from shoal.safety.planes import MAX_PLANES, Limits
+from shoal.safety.predictors import State, place_of, read_state, stopping_time, velocity_of
+from shoal.stages import Stage, call, when
+from shoal.world.angles import wrap
+from shoal.world.command import read, write
+from shoal.world.distance import SECTORS, Solids, nearest
+from shoal.world.field import DistanceField
 from shoal.world.own_state import OwnState
 
-RATE = 0.8  # α·τ
-TRUST = 0.7  # the share of a neighbour's retreat that a robot counts on
-NOTICING = 0.6  # lags that a teammate's stop takes to show in its speed
-SPENDABLE = 0.5  # the share of the margin that a hull may use up while it turns
-SIGMAS = 3.0  # of position error, kept as further margin
-
-# Where a robot last looked for solids, and how far off the nearest was. Then the same of its last
-# fix that was near one, and afloat.
-LAST_SCAN = np.dtype(
-    [(name, "f8") for name in ("x", "y", "z", "free", "afloat_x", "afloat_y", "offing")]
-)
-
-
-@tight_kernel
-def _left_at_rest(gap: float, closing: float, lag: float, braking: float) -> float:
-    closing = max(closing, 0.0)
-    return gap - closing * lag - closing * closing / (4 * braking)
+# The backup that went with a robot's last command, and its yaw then. `held` is false for a stop.
+KEPT = np.dtype([*((name, "f8") for name in (*Backup._fields, "yaw")), ("held", "?")], align=True)
 
 
 @inlined_kernel
-def _committed(own: OwnState, i: int, toward: Vector) -> float:
-    """Metres of a gap that commands already given will use up."""
-    ahead = own.in_flight[i]
-    return float(max(toward[0] * ahead[0] + toward[1] * ahead[1] + toward[2] * ahead[2], 0.0))
+def _drift(own: OwnState, i: int) -> Vector:
+    return own.current[i, 0], own.current[i, 1], own.current[i, 2]
 
 
 @inlined_kernel
-def _strayed_ashore(solids: Solids, scan: Any, fix: Vector, most: float) -> bool:
-    """Whether a fix has crossed a shore, and is no more than `most` (m) from the last afloat."""
-    apart = math.sqrt((fix[0] - scan.afloat_x) ** 2 + (fix[1] - scan.afloat_y) ** 2)
-    last = scan.afloat_x, scan.afloat_y, fix[2]
-    return bool(scan.offing <= apart < most and behind_land(solids, last, fix))
-
-
-@inlined_kernel
-def _wall_planes(
-    own: OwnState, i: int, solids: Solids, rules: Rules, scan: Any, found: Floats, planes: Planes
-) -> int:
-    hull = own.hulls[i]
-    x, y, z = own.position[i, 0], own.position[i, 1], own.position[i, 2]
-    vx, vy, vz = own.velocity[i, 0], own.velocity[i, 1], own.velocity[i, 2]
-    margin = wall_margin_at(rules, complex(x, y))
-    keep = hull.radius + rules.clearance + margin + SIGMAS * own.accuracy[i]
-    keep += min(SIGMAS * own.unrest[i], 0.2 * margin)  # the plan may spare no more
-    fastest = hull.max_speed + abs(own.current[i, 0]) + abs(own.current[i, 1])
-    reach = keep + fastest * hull.lag * (1 + 1 / RATE) + fastest**2 / (4 * hull.acceleration)
-    count = i * 0
-    moved = math.sqrt((x - scan.x) ** 2 + (y - scan.y) ** 2 + (z - scan.z) ** 2)
-    if scan.free - moved > reach:
-        return count
-    if scan.free + moved > reach:  # or else that solid is surely still within reach
-        scan.x, scan.y, scan.z = x, y, z
-        scan.free = nearest(solids, x, y, z, 20 * reach)[0]
-        if scan.free > reach:
-            return count
-    # Seen from ashore, the way out of the margin would lead inland.
-    if not _strayed_ashore(solids, scan, (x, y, z), 2 * keep):
-        scan.afloat_x, scan.afloat_y = x, y
-    surroundings(solids, (scan.afloat_x, scan.afloat_y, z), reach, found)
-    rate, scan.offing = RATE / hull.lag, reach
-    for sector in range(SECTORS):
-        distance, ux, uy, uz = (
-            found[sector, 0],
-            found[sector, 1],
-            found[sector, 2],
-            found[sector, 3],
-        )
-        if distance >= reach or (hull.planar and abs(uz) > 0.99):
-            continue
-        closing = -(ux * vx + uy * vy + uz * vz)
-        scan.offing = min(scan.offing, distance)
-        distance += ux * (x - scan.afloat_x) + uy * (y - scan.afloat_y)
-        gap = distance - keep - _committed(own, i, (-ux, -uy, -uz))
-        gap -= max(set_while_turning(own, i, -ux, -uy, 0.0) - SPENDABLE * margin, 0.0)
-        bound = rate * _left_at_rest(gap, closing, hull.lag, hull.acceleration)
-        loose = bound + rate * SPENDABLE * margin
-        count = add_plane(
-            planes, count, (-ux, -uy, 0.0 if hull.planar else -uz), bound, loose, np.inf, False
-        )
-    return count
-
-
-@inlined_kernel
-def _traffic_planes(
-    own: OwnState, i: int, around: Around, rules: Rules, planes: Planes, count: int
-) -> int:
-    hull, position, velocity = own.hulls[i], own.position, own.velocity
-    rate = RATE / hull.lag
-    keep = hull.radius + max(rules.clearance, rules.separation) + rules.wall_margin
-    for k in range(around.tracked[i]):
-        track = around.tracks[i, k]
-        x, y, z = from_track(track, (position[i, 0], position[i, 1], position[i, 2]), 0.0)
-        distance = math.sqrt(x * x + y * y + z * z)
-        if distance == 0:
-            continue
-        x, y, z = -x / distance, -y / distance, -z / distance
-        mine = x * velocity[i, 0] + y * velocity[i, 1] + z * velocity[i, 2]
-        its = x * track.vx + y * track.vy + z * track.vz
-        gap = distance - track.radius - keep - SIGMAS * own.accuracy[i]
-        gap -= _committed(own, i, (x, y, z))
-        bound = its + rate * _left_at_rest(gap, mine - its, hull.lag, hull.acceleration)
-        if bound < 2 * hull.max_speed:
-            toward = x, y, 0.0 if hull.planar else z
-            loose = bound + rate * SPENDABLE * rules.wall_margin
-            count = add_plane(planes, count, toward, bound, loose, np.inf, True)
-    return count
-
-
-@inlined_kernel
-def _adrift(own: OwnState, i: int, mate: Any) -> float:
-    """From 0 to 1. A teammate that goes with the water may have failed, and not yet be missed."""
-    if not mate.member:
-        return 1.0
-    east, north = own.current[i, 0], own.current[i, 1]
-    way = (mate.vx - east) ** 2 + (mate.vy - north) ** 2
-    return float(max(1 - way / (east * east + north * north + 1e-12), 0.0))
-
-
-@inlined_kernel
-def _team_planes(
-    own: OwnState, i: int, around: Around, rules: Rules, planes: Planes, count: int
-) -> int:
-    """Old news of a teammate delays the answer to it, as more lag would."""
-    hulls, position, velocity, _, _, accuracy, unrest, _ = own
-    hull = hulls[i]
-    latency = hull.lag - hull.rated_lag
-    unanswered = latency + NOTICING * hull.rated_lag
+def _in_open_water(own: OwnState, i: int, around: Around, scan: Any, rules: Rules) -> bool:
+    """Whether its stop is surely clear, by bounds that cost a few operations for each thing."""
+    hull, state, drift = own.hulls[i], read_state(own.soon[i]), _drift(own, i)
+    if around.tracked[i] or hull.turn_radius:
+        return False
+    at, (vx, vy, vz) = place_of(state), velocity_of(state, drift)
+    speed = math.sqrt(vx * vx + vy * vy + vz * vz)
+    seconds = SLOWNESS * stopping_time(hull, speed) + rules.step
+    aside = stray(hull, speed, drift) + MODEL_ERROR * speed * seconds
+    aside += 2 * hull.acceleration * rules.step * seconds  # what one command can add
+    keep = hull.radius + rules.clearance + wall_margin_at(rules, state.at)
+    if surely_free(scan, at) < keep + SIGMAS * own.accuracy[i] + speed * seconds + aside:
+        return False
     for k in range(around.first[i], around.last[i]):
         mate = around.teammates[k]
-        other = hulls[mate.robot]
-        x, y, z = mate.x - position[i, 0], mate.y - position[i, 1], mate.z - position[i, 2]
+        other = own.hulls[mate.robot]
+        x, y, z = mate.x - at[0], mate.y - at[1], mate.z - at[2]
         distance = math.sqrt(x * x + y * y + z * z) + 1e-12
-        x, y, z = x / distance, y / distance, z / distance
-        mine = x * velocity[i, 0] + y * velocity[i, 1] + z * velocity[i, 2]
-        its = x * mate.vx + y * mate.vy + z * mate.vz
-        gap = distance - hull.radius - other.radius - rules.separation - rules.pair_margin
-        gap -= 0.7 * SIGMAS * (accuracy[i] + mate.accuracy)
-        gap -= min(SIGMAS * unrest[i], 0.5 * rules.pair_margin)
-        lag = max(hull.lag, other.rated_lag)
-        braking = 2 * min(hull.acceleration, other.acceleration)
-        rate = RATE / (2 * (lag + mate.age))
-        left = gap - 2 * _committed(own, i, (x, y, z))  # the other may have as much on its way
-        left -= set_while_turning(own, i, x, y, its)
-        bound = TRUST * max(its, 0.0) + rate * _left_at_rest(left, mine - its, lag, braking)
-        bound += min(its, 0.0) * _adrift(own, i, mate)  # it will not take its half
-        if latency > 0:  # it may stop dead, and nothing that is ordered now acts before then
-            bound = min(bound, max(gap + SPENDABLE * rules.pair_margin, 0.0) / unanswered)
-        if bound <= 1.2 * hull.max_speed:
-            toward = x, y, 0.0 if hull.planar else z
-            loose = bound + rate * SPENDABLE * rules.pair_margin
-            count = add_plane(
-                planes, count, toward, bound, loose, gap if mate.member else np.inf, False
-            )
-    return count
+        its = math.sqrt(mate.vx**2 + mate.vy**2 + mate.vz**2)
+        its_seconds = stopping_time(other, its) + hull.lag - hull.rated_lag + rules.step
+        closing = max(x * vx + y * vy + z * vz, 0.0) * seconds
+        closing += max(-(x * mate.vx + y * mate.vy + z * mate.vz), 0.0) * its_seconds
+        gap = distance - hull.radius - other.radius - mate.spread - closing / distance
+        due = due_to_teammate(rules, own.accuracy[i], mate, rules.pair_margin)
+        if gap < due + aside + stray(other, its, drift) or not mate.member:
+            return False
+    return True
 
 
 @tight_kernel
-def _constrain(
+def _propose(
     own: OwnState,
-    scans: NDArray[Any],
-    found: Floats,
     limits: Limits,
+    scans: NDArray[Any],
+    kept: NDArray[Any],
+    close: Flags,
+    commands: NDArray[Any],
     rows: Indices,
+    wanted: NDArray[Any],
+    around: Around,
+    rules: Rules,
+) -> bool:
+    """Give the wanted command to each robot in open water. Returns whether any other is left."""
+    any_close = False
+    for i in rows:
+        command, count = read(wanted[i]), limits.used[i]
+        if count and own.hulls[i].turns:
+            command = along_the_bow(own, i, limits.planes[i], count, rules, command)
+            write(wanted[i], command)
+        close[i] = not _in_open_water(own, i, around, scans[i], rules)
+        any_close |= close[i]
+        if not close[i]:
+            write(commands[i], command)
+            kept[i].held = False
+    return any_close
+
+
+@tight_kernel
+def scene_of(
+    own: OwnState,
+    i: int,
     around: Around,
     solids: Solids,
     rules: Rules,
-) -> None:
-    for i in rows:
-        planes = limits.planes[i]
-        count = _wall_planes(own, i, solids, rules, scans[i], found, planes)
-        count = _traffic_planes(own, i, around, rules, planes, count)
-        limits.used[i] = _team_planes(own, i, around, rules, planes, count)
+    scan: Any,
+    room: NDArray[Any],
+) -> Scene:
+    """`room` is where the neighbours are written."""
+    hull, soon, drift = own.hulls[i], read_state(own.soon[i]), _drift(own, i)
+    ashore = scan.afloat - complex(own.position[i, 0], own.position[i, 1])
+    start = State(soon.at + ashore, soon.z, soon.yaw, soon.way, soon.climb, soon.swing)
+    tracks, lane = around.tracks[i, : around.tracked[i]], 0.0
+    for k in range(len(tracks)):
+        lane = max(lane, tracks[k].radius + 2 * hull.radius + rules.clearance + rules.wall_margin)
+    here, count = place_of(soon), min(around.last[i] - around.first[i], len(room))
+    for k in range(count):
+        mate = around.teammates[around.first[i] + k]
+        note_neighbour(room[k], mate, own.hulls[mate.robot], here, drift, mate.robot < i)
+        room[k].least = hull.radius + own.hulls[mate.robot].radius
+        room[k].due = SIGMAS * math.hypot(own.accuracy[i], mate.accuracy) + mate.spread
+    free, shore, away = surely_free(scan, place_of(start)), 0j, 0j
+    if free < hull.radius:  # its very first step may take it into the solid
+        afloat = scan.afloat.real, scan.afloat.imag, own.position[i, 2]
+        distance, x, y, _ = nearest(solids, afloat[0], afloat[1], afloat[2], np.inf)
+        shore, away = scan.afloat - distance * complex(x, y), complex(x, y) * (distance > 0)
+    # A rudder takes time to bite, so only a helm that is held for a while can be told from another.
+    hold = hull.rated_lag if hull.turn_radius else rules.step
+    return Scene(
+        own.hulls[i : i + 1],
+        start,
+        hull.lag - hull.rated_lag,
+        hold,
+        drift,
+        pace_of(hull, drift, rules.cruise, lane),
+        own.accuracy[i],
+        own.disturbance[i],
+        rules,
+        solids,
+        free,
+        shore,
+        away,
+        tracks,
+        room[:count],
+    )
 
 
 @tight_kernel
-def _project(own: OwnState, limits: Limits, safe: Points, rows: Indices, wanted: Points) -> None:
-    for i in rows:
-        planes, count, hull = limits.planes[i], limits.used[i], own.hulls[i]
-        wish = wanted[i, 0], wanted[i, 1], wanted[i, 2]
-        velocity = nearest_allowed(planes, count, wish, hull.max_speed)
-        if hull.turns and count:
-            velocity = while_turning(own, i, planes, count, velocity)
-        safe[i, 0], safe[i, 1], safe[i, 2] = velocity
+def _last_backup(scene: Scene, kept: Any) -> Backup:
+    """What is left of it. A boat with a rudder cannot stop, so its run never shortens."""
+    hull, start = scene.hulls[0], scene.start
+    if not kept.held:
+        onward = Backup(0.0, start.yaw, scene.pace.speed, scene.pace.seconds)
+        return onward if hull.turn_radius else stop(hull, start, scene.drift)
+    turn = kept.heading - kept.yaw - wrap(start.yaw - kept.yaw) * (kept.seconds > 0)
+    backup = Backup(kept.stand_on, start.yaw + turn, kept.speed, kept.seconds)
+    left = later_in(hull, start, backup, scene.rules.step)
+    return (
+        Backup(left.stand_on, left.heading, left.speed, kept.seconds) if hull.turn_radius else left
+    )
 
 
 @tight_kernel
-def _escape(
-    own: OwnState, limits: Limits, safe: Points, rows: Indices, around: Around, rules: Rules
+def _decide(
+    own: OwnState,
+    scans: NDArray[Any],
+    kept: NDArray[Any],
+    close: Flags,
+    room: NDArray[Any],
+    commands: NDArray[Any],
+    reasons: NDArray[Any],
+    rows: Indices,
+    wanted: NDArray[Any],
+    around: Around,
+    solids: tuple[Solids, Solids],
+    rules: Rules,
 ) -> None:
-    margin = max(rules.clearance, rules.separation) + (1 - SPENDABLE) * rules.wall_margin
+    """The second `solids` have no floor or surface, and are for the robots that float on top."""
     for i in rows:
-        hull, allowed = own.hulls[i], (safe[i, 0], safe[i, 1], safe[i, 2])
-        if around.tracked[i] and not hull.turn_radius:
-            keep = 2 * hull.radius + margin  # a radius to spare, since a rehearsal is rough
-            velocity = out_of_the_lane(
-                own, i, around, limits.planes[i], limits.used[i], allowed, keep
-            )
-            safe[i, 0], safe[i, 1], safe[i, 2] = velocity
+        if not close[i]:
+            continue
+        own_solids = solids[1] if own.hulls[i].planar else solids[0]
+        scene, entry = scene_of(own, i, around, own_solids, rules, scans[i], room), kept[i]
+        last = Choice(read(commands[i]), _last_backup(scene, entry), 0.0, i * 0 + SOLID)
+        choice, action = choose(scene, read(wanted[i]), last)
+        write(commands[i], choice.command)
+        entry.stand_on, entry.heading, entry.speed, entry.seconds = choice.backup
+        entry.yaw, entry.held = scene.start.yaw, choice.backup.speed != 0
+        entry.held &= not is_lying(own.hulls[i], choice.backup)
+        if action != PASSES:
+            reasons[i].action, reasons[i].cause = action, choice.cause
 
 
 class Barrier(SafetyFilter):
     def __init__(self, own: OwnState) -> None:
         super().__init__(own)
-        self._scans, found = np.zeros(len(own.hulls), LAST_SCAN), np.zeros((SECTORS, 4))
-        self._scans["afloat_x"] = np.inf
-        self._find_limits = bound(_constrain, own, self._scans, found, self.limits)
-        self._keep_within_limits = bound(_project, own, self.limits, self.safe)
+        count = len(own.hulls)
+        self.scans, found = np.zeros(count, LAST_SCAN), np.zeros((SECTORS, 4))
+        self.scans["afloat"] = np.inf
+        state = self.scans, np.zeros(count, KEPT), np.zeros(count, dtype=bool)
+        room = np.zeros(min(count, 4 * MAX_PLANES), NEIGHBOUR)
+        self._find_limits = bound(find_limits, own, self.scans, found, self.limits)
+        self._propose = bound(_propose, own, self.limits, *state, self.commands)
+        self._decide = bound(_decide, own, *state, room, self.commands, self.reasons)
 
     def reach(self, separation: float, margin: float) -> float:
-        """Two robots that meet head-on at full speed begin to brake at this distance."""
+        """Two robots that meet head-on at full speed begin to brake, or to turn, at this range."""
         hulls = self.own.hulls
         speed, lag = hulls["max_speed"].max(), hulls["lag"].max()
         braking = 3.5 * speed * lag + speed**2 / (2 * hulls["acceleration"].min())
-        return float(2 * hulls["radius"].max() + separation + margin + braking)
+        turning = 2 * RUN * hulls["turn_radius"].max()
+        return float(2 * hulls["radius"].max() + separation + margin + braking + turning)
 
     def new_map(self, rows: Indices) -> None:
-        self._scans["free"][rows] = 0.0
+        self.scans["free"][rows] = 0.0
 
-    def constrain(self, rows: Indices, around: Around, solids: Solids, rules: Rules) -> Stage:
-        return call(self._find_limits, rows, around, solids, rules)
+    def constrain(self, rows: Indices, around: Around, field: DistanceField, rules: Rules) -> Stage:
+        return call(self._find_limits, rows, around, field.solids, rules)
 
-    def apply(
+    def deflect(
         self,
         rows: Indices,
         wanted: Points,
@@ -250,6 +231,17 @@ class Barrier(SafetyFilter):
         solids: Solids,
         rules: Rules,
     ) -> Stage:
-        # A stage of its own, so that a mission with no traffic need not compile it.
-        escape = call(_escape, self.own, self.limits, self.safe, rows, around, rules)
-        return call(self._keep_within_limits, rows, wanted), when(any_of(around.tracked), escape)
+        return call(keep_within, self.own, self.limits, self.reasons, rows, rules, wanted)
+
+    def choose(
+        self,
+        rows: Indices,
+        wanted: NDArray[Any],
+        around: Around,
+        field: DistanceField,
+        rules: Rules,
+    ) -> Stage:
+        # A stage of its own, so that a mission in open water need not compile it.
+        solids = field.solids, field.without_floor_and_surface().solids
+        decide = call(self._decide, rows, wanted, around, solids, rules)
+        return when(call(self._propose, rows, wanted, around, rules), decide)

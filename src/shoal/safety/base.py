@@ -9,16 +9,30 @@ from numpy.typing import NDArray
 from shoal.arrays import Indices, Points, Vector
 from shoal.compiled import inlined_kernel, tight_kernel
 from shoal.mission.keys.safety import Safety
+from shoal.mission.weather import SIGMAS
 from shoal.safety.planes import MAX_PLANES, PLANE, Limits
-from shoal.stages import Stage, copy_rows
+from shoal.stages import Stage, call
+from shoal.world.command import COMMAND
 from shoal.world.distance import Solids
+from shoal.world.field import DistanceField
 from shoal.world.own_state import OwnState
 
 TAPER = 0.2  # m of margin for each metre from the last slots
+SPARE = 0.5  # the share of a margin that is kept for comfort, and that a backup may use up
+TRUST = 0.7  # the share of a teammate's stopping run that a robot counts on: it may brake harder
+UNDER_WAY = 0.1  # of the top speed: a teammate with less way cannot be counted on to steer or stop
+SOLID, TRAFFIC = -1, -2  # in place of a teammate's number, as the cause of a risk
+PASSES, LIMITS, BACKS_UP, NO_BACKUP = range(4)  # what the filter does with a wanted command
+REASON = np.dtype([("action", "i8"), ("cause", "i8")])
 _MOTION = [(name, "f8") for name in ("x", "y", "z", "vx", "vy", "vz")]
-# The nearest place where a teammate may be. `age` is that of the news, and 0 if it is sensed.
+# The nearest place where a teammate may be: anywhere within `spread` of it, if it is silent.
+# `age` is that of the news, and 0 if it is sensed. Only a `member` is counted on to keep clear.
 TEAMMATE = np.dtype(
-    [*_MOTION, ("age", "f8"), ("accuracy", "f8"), ("robot", "i4"), ("member", "i4")]
+    [
+        *_MOTION,
+        *((name, "f8") for name in ("age", "accuracy", "spread")),
+        *((name, "i4") for name in ("robot", "member")),
+    ]
 )
 # Something that moves and will not give way. `unseen` is the seconds since it was last sensed.
 # Its core reaches `half_height` up and down, and a ship's by (`bow_x`, `bow_y`) fore and aft.
@@ -48,6 +62,8 @@ class Rules(NamedTuple):
     slot_gap: float  # m beyond the separation between the nearest two slots
     cruise: float  # m/s
     step: float  # s
+    fix_to_wall: float  # m of those margins that are for a satellite fix's error
+    fix_to_robot: float
     # Last slots near a solid cut `wall_margin` short. Away from them there is room for more.
     passage_margin: float = 0.0  # m
     goal: complex = 0j
@@ -61,6 +77,24 @@ def wall_margin_at(rules: Rules, at: complex) -> float:
         return rules.wall_margin
     beyond = max(abs(at - rules.goal) - rules.goal_reach, 0.0)
     return min(rules.wall_margin + TAPER * beyond, rules.passage_margin)
+
+
+@tight_kernel
+def spare_in(margin: float, fix: float) -> float:
+    """Metres of a margin that a backup may use up. The part that is for the fix is not spare."""
+    return SPARE * max(margin - fix, SPARE**2 * margin)
+
+
+@tight_kernel
+def buffeting(disturbance: float, spare: float) -> float:
+    """Metres for gusts and waves beyond the forecast's, as far as the plan has room for them."""
+    return min(SIGMAS * disturbance, SPARE * spare)
+
+
+@tight_kernel
+def due_to_teammate(rules: Rules, accuracy: float, mate: Any, margin: float) -> float:
+    """Metres from hull to hull."""
+    return float(rules.separation + margin + SIGMAS * math.hypot(accuracy, mate.accuracy))
 
 
 @tight_kernel
@@ -94,12 +128,18 @@ def closest_on_leg(
 
 
 @tight_kernel
-def miss_at_rest(track: Any, at: Vector, later: float) -> tuple[float, bool]:
-    """How near a track's core comes to a place from `later` on, and whether that is still ahead."""
+def miss_at_rest(track: Any, at: Vector, later: float, seconds: float) -> float:
+    """How near a track's core comes to a place, in so many seconds from `later` on."""
     x, y, _ = from_track(track, at, later)
     when = max(x * track.vx + y * track.vy, 0.0) / (track.vx**2 + track.vy**2 + 1e-12)
-    x, y, z = from_track(track, at, later + when)
-    return math.sqrt(x * x + y * y + z * z), when > 0
+    x, y, z = from_track(track, at, later + min(when, seconds))
+    return math.sqrt(x * x + y * y + z * z)
+
+
+@tight_kernel
+def _pass_on(rows: Indices, wanted: NDArray[Any], commands: NDArray[Any]) -> None:
+    for i in rows:
+        commands[i] = wanted[i]
 
 
 class SafetyFilter:
@@ -108,7 +148,7 @@ class SafetyFilter:
     def __init__(self, own: OwnState) -> None:
         self.own, count = own, len(own.hulls)
         self.limits = Limits(np.zeros((count, MAX_PLANES), PLANE), np.zeros(count, dtype=np.int64))
-        self.safe = np.zeros_like(own.position)
+        self.commands, self.reasons = np.zeros(count, COMMAND), np.zeros(count, REASON)
 
     def tune(self, safety: Safety) -> None:
         """Take the gains that the mission gives."""
@@ -120,11 +160,11 @@ class SafetyFilter:
     def new_map(self, rows: Indices) -> None:
         """These robots' solids have changed."""
 
-    def constrain(self, rows: Indices, around: Around, solids: Solids, rules: Rules) -> Stage:
-        """Fill `limits`."""
+    def constrain(self, rows: Indices, around: Around, field: DistanceField, rules: Rules) -> Stage:
+        """Fill `limits`, which behaviours may read."""
         return ()
 
-    def apply(
+    def deflect(
         self,
         rows: Indices,
         wanted: Points,
@@ -133,5 +173,16 @@ class SafetyFilter:
         solids: Solids,
         rules: Rules,
     ) -> Stage:
-        """Fill `safe` with ground velocities as near to the wanted ones as may be."""
-        return copy_rows(rows, wanted, self.safe)
+        """Turn the wanted ground velocities away from what is near, in place."""
+        return ()
+
+    def choose(
+        self,
+        rows: Indices,
+        wanted: NDArray[Any],
+        around: Around,
+        field: DistanceField,
+        rules: Rules,
+    ) -> Stage:
+        """Fill `commands`, which nothing then alters, and `reasons`."""
+        return call(_pass_on, rows, wanted, self.commands)

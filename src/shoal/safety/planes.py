@@ -7,15 +7,13 @@ from numpy.typing import NDArray
 
 from shoal.arrays import Indices, Vector
 from shoal.compiled import tight_kernel
-from shoal.world.own_state import NEGLIGIBLE
 
 # `loose` is the bound with most of the margin spent. `pressure` is the solver's multiplier.
 # `gap` is the metres beyond the margin to a member of the team, and endless for anything else.
-# `traffic` marks the plane of something that moves and will not give way.
+# `cause` is a teammate's number, `SOLID` or `TRAFFIC`.
 PLANE = np.dtype(
     [(name, "f8") for name in ("x", "y", "z", "bound", "loose", "gap", "pressure")]
-    + [("traffic", "?")],
-    align=True,
+    + [("cause", "i8")]
 )
 MAX_PLANES = 48
 SWEEPS = 12
@@ -38,7 +36,7 @@ def add_plane(
     bound: float,
     loose: float,
     gap: float,
-    traffic: bool,
+    cause: int,
 ) -> int:
     """When the table is full, the slackest plane gives up its row."""
     row = count
@@ -49,7 +47,7 @@ def add_plane(
                 row = k
     plane = planes[row]
     plane.x, plane.y, plane.z = toward
-    plane.bound, plane.loose, plane.gap, plane.traffic = bound, loose, gap, traffic
+    plane.bound, plane.loose, plane.gap, plane.cause = bound, loose, gap, cause
     return min(count + 1, len(planes))
 
 
@@ -90,7 +88,7 @@ def nearest_allowed(planes: Planes, count: int, wanted: Vector, top_speed: float
     """The allowed velocity nearest to the wanted one.
 
     Squeezed from all sides, a robot cannot back away from everything. It then at least closes on
-    nothing that is too near, but for a creep off a solid: a slight drift would set it on to that.
+    nothing that is too near.
     """
     slack = 0.002 * top_speed
     velocity = _project(planes, count, wanted, -top_speed)
@@ -98,11 +96,17 @@ def nearest_allowed(planes: Planes, count: int, wanted: Vector, top_speed: float
         return velocity
     x, y, z = _project(planes, count, velocity, 0.0)
     share = free_share(planes, count, (x, y, z), slack)
-    x, y, z = share * x, share * y, share * z
+    return share * x, share * y, share * z
+
+
+@tight_kernel
+def room_along(planes: Planes, count: int, way: complex, drift: complex, team_only: bool) -> float:
+    """The speed through the water that is allowed in this direction, with no comfort."""
+    speed = np.inf
     for k in range(count):
         plane = planes[k]
-        if plane.gap == np.inf and not plane.traffic and plane.loose < 0:
-            closing = plane.x * x + plane.y * y + plane.z * z
-            push = max(closing - max(plane.loose, -NEGLIGIBLE * top_speed), 0.0)
-            x, y, z = x - push * plane.x, y - push * plane.y, z - push * plane.z
-    return x, y, z
+        facing = plane.x * way.real + plane.y * way.imag
+        if facing > 1e-6 and (plane.gap < np.inf or not team_only):
+            spare = plane.loose - plane.x * drift.real - plane.y * drift.imag
+            speed = min(speed, max(spare, 0.0) / facing)
+    return speed

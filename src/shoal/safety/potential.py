@@ -126,7 +126,7 @@ class PotentialField(SafetyFilter):
         radius = float(self.own.hulls["radius"].max())
         return 2 * radius + separation + (self._field.robot_range or ROBOT_RANGE * radius)
 
-    def apply(
+    def deflect(
         self,
         rows: Indices,
         wanted: Points,
@@ -138,8 +138,7 @@ class PotentialField(SafetyFilter):
         last, field = self._last_target, self._field._replace(target=target)
         return [
             lambda: np.copyto(last, self.own.position, where=np.isnan(last)),
-            copy_rows(rows, wanted, self.safe),
-            call(_filter, self.own, rows, around, solids, rules, field, self.safe),
+            call(_filter, self.own, rows, around, solids, rules, field, wanted),
             copy_rows(rows, target, last),
         ]
 

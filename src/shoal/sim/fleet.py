@@ -11,13 +11,15 @@ from shoal.compiled import tight_kernel
 from shoal.journal import Journal
 from shoal.mission.hulls import VehicleSpec
 from shoal.mission.keys.world import Actual
+from shoal.mission.rudder import takes_a_helm
 from shoal.sim.faults import Faults
 from shoal.sim.instruments import SlowErrors, misread
 from shoal.sim.navigation import Navigator
 from shoal.sim.weather import TrueWeather
 from shoal.stages import Program, Stage, Variable, call, procedure
 from shoal.vehicles import build_vehicles
-from shoal.vehicles.base import Motion
+from shoal.vehicles.base import Motion, Vehicle
+from shoal.vehicles.boat import HelmedBoat
 from shoal.world.scenario import Scenario
 
 CLOCK = np.dtype([("steps", "i8"), ("time", "f8")])
@@ -30,10 +32,10 @@ def _tick(clock: Any, step: float) -> None:
 
 
 @tight_kernel
-def _delay(on_the_way: Floats, steps: int, command: Points, late: Points) -> None:
+def _delay(on_the_way: Floats, steps: int, command: Floats, late: Floats) -> None:
     oldest = on_the_way[steps % len(on_the_way)]
     for i in range(len(command)):
-        for axis in range(3):
+        for axis in range(command.shape[1]):
             late[i, axis], oldest[i, axis] = oldest[i, axis], command[i, axis]
 
 
@@ -49,7 +51,7 @@ class SimulatedFleet:
             energy=np.zeros(count),
             powered=np.ones(count, dtype=bool),
         )
-        actual = scenario.mission.actual
+        actual, self._specs = scenario.mission.actual, scenario.specs
         true_specs = {spec: _as_built(spec, actual) for spec in set(scenario.specs)}
         self._vehicles = build_vehicles([true_specs[spec] for spec in scenario.specs], motion)
         self.navigator = navigator = _navigator(scenario, motion)
@@ -68,7 +70,7 @@ class SimulatedFleet:
             self._reading.append(call(misread, self._errors.fix, self._errors.compass, *poses))
         self._weather = TrueWeather(scenario, motion)
         self._compass = self._errors.compass if self._errors else np.zeros(count)
-        self._on_the_way = np.zeros((round(actual.latency / self._step), count, 3))
+        self._steps_late = round(actual.latency / self._step)
         self._command = procedure(self.stages)
         Program(self._reading).run()
 
@@ -79,16 +81,15 @@ class SimulatedFleet:
     def command(self, velocities: Points) -> None:
         self._command(np.asarray(velocities, float))
 
-    def stages(self, velocities: Points) -> Stage:
-        """Hold these ground velocities for one step.
+    def stages(self, velocities: Points, helms: Floats | None = None) -> Stage:
+        """Hold these ground velocities for one step; or `helms`, on the boats that take those.
 
         An autopilot steers through the water, allowing for the forecast current. A model takes
         a ground velocity, so it is given the one that results.
         """
         weather, errors, stages = self._weather, self._errors, list[Stage]()
-        if len(self._on_the_way):
-            given, velocities = velocities, np.zeros_like(velocities)
-            stages.append(call(_delay, self._on_the_way, self._clock["steps"], given, velocities))
+        velocities = self._late(velocities, stages)
+        helms = helms if helms is None else self._late(helms, stages)
         if not weather.steady:
             stages.append(weather.stirring(self.now, velocities))
         if errors:
@@ -96,7 +97,7 @@ class SimulatedFleet:
         if errors or not weather.as_forecast:
             stages.append(weather.making_good(velocities, self._compass))
             velocities = weather.made
-        moving = [call(each.step, velocities, weather.drift, self._step) for each in self._vehicles]
+        moving = [self._moving(each, velocities, helms) for each in self._vehicles]
         return [
             *stages,
             self.faults.holding_wrecks(weather.drift, moving),
@@ -104,6 +105,27 @@ class SimulatedFleet:
             call(_tick, self._clock, self._step),
             self._reading,
         ]
+
+    def _late(self, given: Floats, stages: list[Stage]) -> Floats:
+        """The commands as they reach the autopilots."""
+        if not self._steps_late:
+            return given
+        on_the_way, late = np.zeros((self._steps_late, *given.shape)), np.zeros_like(given)
+        if given.shape[1] == 2:  # until the first helm comes, a boat holds its heading
+            on_the_way[..., 0] = self.yaw
+        stages.append(call(_delay, on_the_way, self._clock["steps"], given, late))
+        return late
+
+    def _moving(self, vehicle: Vehicle, velocities: Points, helms: Floats | None) -> Stage:
+        drift = self._weather.drift
+        # What a pilot sends follows from the entry, even where the true hull differs from that.
+        if (
+            helms is None
+            or not isinstance(vehicle, HelmedBoat)
+            or not takes_a_helm(self._specs[vehicle.rows[0]])
+        ):
+            return call(vehicle.step, velocities, drift, self._step)
+        return call(vehicle.take_helms, helms, self._compass), call(vehicle.sail, drift, self._step)
 
 
 def _as_built(spec: VehicleSpec, actual: Actual) -> VehicleSpec:

@@ -171,7 +171,7 @@ class Rehearsal:
             call(self._gather_counts, self._sources, faults.living) if self._sources else (),
         ]
         self._step = Program(
-            fleet.stages(pilots.velocities),
+            fleet.stages(pilots.velocities, pilots.helms),
             observing,
             self._recorder.stages(fleet.now),
             when(pilots.may_be_over, self._pause_if_over),
@@ -244,7 +244,7 @@ def _reach_on_perfect_links(scenario: Scenario, pilots: Pilots) -> float:
 def _checked(velocities: ArrayLike, robots: int) -> Points:
     remedy = f"Give an array of shape ({robots}, 3): m/s east, north and up for each robot."
     try:
-        array = np.asarray(velocities, dtype=float)
+        array = np.array(velocities, dtype=float, order="C")
     except (TypeError, ValueError) as error:
         raise InputError("the velocities are no array of numbers.", remedy) from error
     if array.shape != (robots, 3):

@@ -9,7 +9,7 @@ from shoal.arrays import Indices, Points, Vector
 from shoal.compiled import bound, tight_kernel
 from shoal.mission.hulls import MODELS, VehicleSpec
 from shoal.vehicles.base import Motion
-from shoal.vehicles.kinematics import clamp, limited, row_of, substeps, wrap
+from shoal.vehicles.kinematics import limited, row_of, substeps
 from shoal.vehicles.scale import Scale, scale_of
 from shoal.vehicles.twin_screw import (
     LONGEST_STEP,
@@ -21,6 +21,7 @@ from shoal.vehicles.twin_screw import (
     steer,
     throttle,
 )
+from shoal.world.angles import clamp, wrap
 
 
 class Hull(NamedTuple):

@@ -4,16 +4,7 @@ import math
 
 from shoal.arrays import Points, Vector
 from shoal.compiled import tight_kernel
-
-
-@tight_kernel
-def clamp(value: float, limit: float) -> float:
-    return min(max(value, -limit), limit)
-
-
-@tight_kernel
-def wrap(angle: float) -> float:
-    return angle - 2 * math.pi * math.floor(angle / (2 * math.pi) + 0.5)
+from shoal.world.angles import clamp, wrap
 
 
 @tight_kernel

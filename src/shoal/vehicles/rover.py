@@ -1,6 +1,6 @@
 """A boat under ArduPilot Rover in GUIDED mode, after its AR_AttitudeControl.
 
-It is given a heading and a speed. The speed ramps, and is given whole wherever the bow points.
+It takes a heading, and a speed over the ground. That ramps, and is given wherever the bow points.
 """
 
 import cmath
@@ -12,18 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Indices, Points
-from shoal.compiled import tight_kernel
+from shoal.compiled import bound, tight_kernel
 from shoal.mission.hulls import ROVER_RAMP, VehicleSpec
-from shoal.mission.rudder import ASTERN
 from shoal.vehicles.base import Motion
 from shoal.vehicles.blueboat import BlueBoat
-from shoal.vehicles.boat import Boat, boat_of, end_step, move, thrust
+from shoal.vehicles.boat import Boat, HelmedBoat, boat_of, end_step, move, thrust
 from shoal.vehicles.catamaran import respond
-from shoal.vehicles.kinematics import clamp, substeps, wrap
+from shoal.vehicles.kinematics import substeps
 from shoal.vehicles.otter import Otter
 from shoal.vehicles.scale import Scale, scale_of
-from shoal.vehicles.twin_screw import STEERAGE, new_helms
+from shoal.vehicles.twin_screw import new_helms
 from shoal.vehicles.wamv import Wamv
+from shoal.world.angles import clamp, wrap
 
 HEADING_GAIN = 2.0  # 1/s, ATC_STR_ANG_P
 TURN_ACCELERATION = math.radians(120)  # ATC_STR_ACC_MAX
@@ -33,9 +33,10 @@ STOP_SPEED = 0.1  # m/s, ATC_STOP_SPEED: told to stop, a slower boat cuts its th
 RUDDER_GAIN, SCREWS_GAIN = 8.0, 4.0
 LONGEST_STEP = 0.05  # of the model's seconds
 
-# In SI units. With no `heading` it does not turn; with no `speed` it has no thrust.
-TARGET = np.dtype([("heading", "f8"), ("speed", "f8"), ("over_ground", "?")], align=True)
-LOOPS = np.dtype([("speed", "f8"), ("sum", "f8"), ("turn", "f8"), ("cut", "?")], align=True)
+# `limit` is 1 or −1 while the screws give less than is asked of them, ahead or astern.
+LOOPS = np.dtype(
+    [*((name, "f8") for name in ("speed", "sum", "turn", "limit")), ("cut", "?")], align=True
+)
 _HULLS = {"blueboat": BlueBoat, "otter": Otter, "wamv": Wamv}
 
 
@@ -72,7 +73,7 @@ def _throttle(
     error = loops.speed - speed
     if loops.cut:
         loops.sum = 0.0
-    elif abs(tuning.error * error) < 2 * ramp:  # with more, the screws are at their limit
+    elif error * loops.limit <= 0:  # Rover's integral stops while the throttle is at its limit
         loops.sum += error * h
     return float(tuning.error * error + tuning.integral * loops.sum + tuning.surplus * loops.speed)
 
@@ -98,7 +99,7 @@ def _sail(
         for _ in range(count):
             bow = cmath.rect(1.0, yaw)
             u, v, r = (way / bow).real, (way / bow).imag, helm["yaw_rate"]
-            carried = (water / bow).real * target.over_ground
+            carried = (water / bow).real
             force = moment = turn = 0.0
             if driven:
                 error = 0.0 if math.isnan(target.heading) else wrap(target.heading - yaw)
@@ -113,7 +114,9 @@ def _sail(
             else:
                 loops.speed, loops.sum, loops.turn = u + carried, 0.0, r
             if motion.powered[i]:
+                asked = force
                 force, moment, energy = thrust(screws, helm, force, moment * (not turn_radius), h)
+                loops.limit = math.copysign(abs(asked - force) > screws.rate * h, asked - force)
                 motion.energy[i] += energy * scale.energy
             du, dv, dr = respond(hull, u, v, r, force, moment, agility, h)
             helm["yaw_rate"] += dr
@@ -125,38 +128,15 @@ def _sail(
         end_step(motion, i, scale, water + way, yaw)
 
 
-@tight_kernel
-def _aim(
-    motion: Motion,
-    rows: Indices,
-    reverse: bool,
-    command: Points,
-    current: Points,
-    targets: NDArray[Any],
-) -> None:
-    """A pilot's velocity stands for a heading and a speed, as it does for a boat with a rudder."""
-    for k, i in enumerate(rows):
-        way = complex(command[i, 0] - current[i, 0], command[i, 1] - current[i, 1])
-        astern = reverse and (way / cmath.rect(1.0, motion.yaw[i])).real < ASTERN * abs(way)
-        sense = -1.0 if astern else 1.0
-        targets[k].heading = cmath.phase(sense * way) if abs(way) > STEERAGE / 20 else np.nan
-        targets[k].speed = sense * abs(way)
-
-
-class Rover:
+class Rover(HelmedBoat):
     def __init__(self, spec: VehicleSpec, rows: Indices, motion: Motion) -> None:
         """A model that has no screws of its own is given the WAM-V's, to scale."""
+        super().__init__(spec, rows, motion)
         spec = spec if spec.model in _HULLS else replace(spec, model="wamv")
-        self._boat, self._scale = boat_of(_HULLS[spec.model], spec), scale_of(spec)
-        self._motion, self.rows, self._reverse = motion, rows, spec.reverse
-        self.targets, self.tuning = np.zeros(len(rows), TARGET), TUNED
+        self._motion, self.scale = motion, scale_of(spec)
         self._state = self.targets, np.zeros(len(rows), LOOPS), new_helms(motion.yaw[rows])
+        self.fit_out(boat_of(_HULLS[spec.model], spec), TUNED)
 
-    def step(self, command: Points, current: Points, dt: float) -> None:
-        _aim(self._motion, self.rows, self._reverse, command, current, self.targets)
-        self.sail(current, dt)
-
-    def sail(self, current: Points, dt: float) -> None:
-        """Follow `targets`."""
-        boats = self._motion, self.rows, self._scale, self._boat
-        _sail(*boats, self.tuning, self._state, current, dt)
+    def fit_out(self, boat: Boat, tuning: Tuning) -> None:
+        self.boat = boat
+        self.sail = bound(_sail, self._motion, self.rows, self.scale, boat, tuning, self._state)

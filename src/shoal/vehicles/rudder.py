@@ -11,23 +11,23 @@ from numpy.typing import NDArray
 from shoal.arrays import Indices, Points
 from shoal.compiled import bound, tight_kernel
 from shoal.mission.hulls import VehicleSpec
-from shoal.mission.rudder import ASTERN
 from shoal.vehicles.base import Motion
-from shoal.vehicles.boat import Boat, boat_of, end_step, move, thrust
+from shoal.vehicles.boat import Boat, HelmedBoat, boat_of, end_step, move, thrust
 from shoal.vehicles.catamaran import Catamaran, respond
-from shoal.vehicles.kinematics import clamp, limited, row_of, substeps
+from shoal.vehicles.kinematics import substeps
 from shoal.vehicles.scale import Scale, scale_of
-from shoal.vehicles.twin_screw import LONGEST_STEP, hold_or_turn, new_helms, steer, throttle
+from shoal.vehicles.twin_screw import LONGEST_STEP, new_helms, steer, throttle
+from shoal.world.angles import clamp
 
 
 @tight_kernel
-def _step(
+def _sail(
     motion: Motion,
     rows: Indices,
     scale: Scale,
     boat: Boat,
     helms: NDArray[Any],
-    command: Points,
+    targets: NDArray[Any],
     current: Points,
     dt: float,
 ) -> None:
@@ -36,12 +36,10 @@ def _step(
     for k, i in enumerate(rows):
         helm, yaw = helms[k], motion.yaw[i]
         water = complex(current[i, 0], current[i, 1]) / scale.speed
-        wx, wy, _ = row_of(command, i, scale.speed)
-        wx, wy, _ = limited(wx - water.real, wy - water.imag, 0.0, max_speed)
-        speed = math.hypot(wx, wy)
-        if wx * math.cos(yaw) + wy * math.sin(yaw) < ASTERN * speed and screws.most_astern:
-            wx, wy, speed = -wx, -wy, -speed
-        hold_or_turn(helm, yaw, wx, wy, 0.0)
+        helm["heading"], speed = (
+            targets[k].heading,
+            clamp(targets[k].speed / scale.speed, max_speed),
+        )
         way = complex(motion.velocity[i, 0], motion.velocity[i, 1]) / scale.speed - water
         for _ in range(count):
             bow = complex(math.cos(yaw), math.sin(yaw))
@@ -63,9 +61,10 @@ def _step(
         end_step(motion, i, scale, water + way, yaw)
 
 
-class RudderBoat:
+class RudderBoat(HelmedBoat):
     def __init__(
         self, model: type[Catamaran], spec: VehicleSpec, rows: Indices, motion: Motion
     ) -> None:
+        super().__init__(spec, rows, motion)
         boat, helms = boat_of(model, spec), new_helms(motion.yaw[rows])
-        self.step = bound(_step, motion, rows, scale_of(spec), boat, helms)
+        self.sail = bound(_sail, motion, rows, scale_of(spec), boat, helms, self.targets)

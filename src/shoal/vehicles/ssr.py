@@ -16,8 +16,9 @@ from shoal.compiled import bound, tight_kernel
 from shoal.mission.hulls import MODELS, VehicleSpec
 from shoal.vehicles.adrc import AXIS, feedback, fst, observe
 from shoal.vehicles.base import Motion
-from shoal.vehicles.kinematics import clamp, face_motion, limited, norm, row_of, substeps
+from shoal.vehicles.kinematics import face_motion, limited, norm, row_of, substeps
 from shoal.vehicles.scale import Scale, scale_of
+from shoal.world.angles import clamp
 
 MASS = MODELS["ssr"].mass  # so b = 1 / MASS
 THRUST = MODELS["ssr"].thrust

@@ -15,7 +15,7 @@ from shoal.arrays import Floats, Indices, Points, Vector
 from shoal.compiled import bound, tight_kernel
 from shoal.mission.hulls import MODELS, VehicleSpec
 from shoal.vehicles.base import Motion
-from shoal.vehicles.kinematics import clamp, limited, norm, row_of, substeps, wrap
+from shoal.vehicles.kinematics import limited, norm, row_of, substeps
 from shoal.vehicles.scale import Scale, scale_of
 from shoal.vehicles.twin_screw import (
     LONGEST_STEP,
@@ -28,6 +28,7 @@ from shoal.vehicles.twin_screw import (
     throttle,
 )
 from shoal.vehicles.wamv import MAX_ACCELERATION, SCREWS
+from shoal.world.angles import clamp, wrap
 
 A_UU, A_VV, A_VR, A_RV, A_RR = -1.0191, 0.0161, -0.0052, 8.2861, -0.9860  # eq. 9
 B_U, B_V, B_R = 0.0028, 0.0002, 0.0307  # eq. 10

@@ -13,13 +13,13 @@ from shoal.compiled import tight_kernel
 from shoal.formation.guidance.feedforward import GAIN, Feedforward
 from shoal.mission.defaults import Settings
 from shoal.mission.rudder import STEERAGE_WAY
+from shoal.mission.weather import SIGMAS
 from shoal.stages import Stage, call
+from shoal.world.command import CRAWL
 from shoal.world.own_state import OwnState
 
 LOOK_AHEAD = 0.7  # turning radii: the line is then joined with half of the helm to spare
-HARD_OVER = math.radians(120)  # a command further aft would be taken for one to go astern
 ON_COURSE = math.radians(30)  # further off than this, a boat keeps way on in order to turn
-CRAWL = 0.012  # of the top speed: the least command that still carries a heading
 
 
 @tight_kernel
@@ -51,7 +51,7 @@ def _to_line(hull: Any, error: complex, way: complex, turning: float) -> tuple[f
     """The turn and the speed for a slot that makes this way. Ahead of it, a boat lets it come."""
     pace = abs(way)
     along, across = (error * pace / way).real, (error * pace / way).imag
-    radius = max(hull.turn_radius, pace / hull.turn_rate)
+    radius = max(hull.turn_radius, pace * hull.slowness / hull.turn_rate)
     approach = math.atan2(across, max(LOOK_AHEAD * radius, 0.5 * along) + pace * hull.lag / GAIN)
     speed = (pace + _closing(hull, along)) / max(math.cos(approach), 0.5)
     command = cmath.rect(max(speed, 0.0), approach)
@@ -92,7 +92,7 @@ def _steer(
         course = complex(courses[i, 0], courses[i, 1])
         moving = complex(velocity[i, 0], velocity[i, 1])
         way = (_onward(moving, course) - drift) / bow
-        circle = max(0.85 * tolerance - 2.5 * own.accuracy[i], 0.25 * tolerance)
+        circle = max(0.85 * tolerance - SIGMAS * own.accuracy[i], 0.25 * tolerance)
         pace, turning = abs(way), max(0.6 * cruise, 2 * abs(drift))
         # Going back for a slot costs a whole turn, in which the slot would have come this far.
         worth_waiting = circle + max(pace, abs(course)) * math.tau * hull.turn_radius / turning
@@ -109,7 +109,6 @@ def _steer(
         off_course = min(max(abs(turn) / ON_COURSE - 1, 0.0), 1.0)
         speed = min(speed, hull.max_speed)
         speed = max(speed - off_course * max(speed - in_a_turn, 0.0), off_course * turning)
-        turn = min(max(turn, -HARD_OVER), HARD_OVER)
         command = drift + bow * cmath.rect(min(speed, hull.max_speed), turn)
         wanted[i, 0], wanted[i, 1], wanted[i, 2] = command.real, command.imag, 0.0
 

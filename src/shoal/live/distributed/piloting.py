@@ -156,8 +156,8 @@ class Voyage:
         mail = [each for _, each in self._mail]
         self._mail.clear()
         velocities = pilots.step(percepts, mail)
-        guided = pilots.beliefs.own.hulls["guided"][row]
-        sentry.command(velocities, {row: Helm(*pilots.helm(row))} if guided else {})
+        helmed = pilots.beliefs.own.hulls["helmed"][row]
+        sentry.command(velocities, {row: Helm(*pilots.helm(row))} if helmed else {})
         exchange.broadcast(pilots.broadcasts())
         self._report(percepts)
         return self.end() if self._is_over(percepts.time) else None

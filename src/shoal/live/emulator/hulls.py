@@ -30,4 +30,4 @@ class EmulatedFleet(SimulatedFleet):
         for rover in self.rovers:
             for k, row in enumerate(rover.rows.tolist()):
                 (yaw, speed), bias = courses[row], self.yaw[row] - self.motion.yaw[row]
-                rover.targets[k] = yaw - bias, speed, True
+                rover.targets[k] = yaw - bias, speed

@@ -59,6 +59,7 @@ def warm_up(scenario: Scenario, alone: int | None = None) -> Points:
                 leader.divert(scenario.waypoints[-1], "a rehearsal")
     for row in range(len(starts)):
         rehearsal.pilots.helm(row)
+    rehearsal.pilots.drift_speeds()
     rehearsal.finish(over=True)
     if alone is not None:
         _hear_oneself(book, alone, starts)

@@ -1,24 +1,61 @@
-"""Turn a boat with a rudder the long way round, when the short way has no room for its circle."""
+"""Bring a boat with a rudder round where its short way has no room.
 
-import cmath
+It turns the long way if that is free. Held up by the filter, it backs and fills if it can.
+"""
+
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from shoal.arrays import Floats, Indices, Points
+from shoal.arrays import Indices
 from shoal.compiled import tight_kernel
-from shoal.formation.guidance.rudder import HARD_OVER
+from shoal.mission.rudder import HELM
 from shoal.pilot.behaviours.base import Aim, Behaviour
 from shoal.pilot.beliefs import Beliefs, Party
+from shoal.safety.backups import Backup, command_in
+from shoal.safety.barrier import Barrier, scene_of
 from shoal.safety.base import Around, Rules
-from shoal.safety.lying_still import SPENT
-from shoal.safety.rudder import escape_speed, scene_of
-from shoal.safety.way_out import setting_out, turn_through
+from shoal.safety.choosing import PROGRESS
+from shoal.safety.half_planes import NOTICEABLE
+from shoal.safety.margins import NEIGHBOUR, Scene, risk_of
 from shoal.stages import Stage, call
+from shoal.world.angles import wrap
+from shoal.world.command import Command, write
 from shoal.world.distance import Solids
 from shoal.world.own_state import OwnState
 
 SHARP = math.radians(80)  # a lesser turn is left to the filter, which skirts what is in the way
+# `side` is 1 to port, −1 to starboard, and 0 when it is not coming about. `sense` is −1 while it
+# backs and 1 while it fills, for `left` seconds more. `held` counts its seconds at a standstill.
+TURN = np.dtype([(name, "f8") for name in ("side", "sense", "left", "held")])
+
+
+@tight_kernel
+def _freer_side(scene: Scene, turn: float, side: float) -> float:
+    """It keeps to its side, unless the other has far more room."""
+    costs, start = (0.0, 0.0), scene.start
+    for way in (side, -side):
+        backup = Backup(0.0, start.yaw + way * (way * turn % math.tau), scene.pace.speed, 0.0)
+        command = command_in(scene.hulls[0], start, scene.drift, scene.pace, backup)
+        costs = costs[1], risk_of(scene, command, backup, side == 0, math.inf).cost
+        if costs[1] < PROGRESS:
+            return way
+    return -side if 4 * costs[1] < costs[0] else side
+
+
+@tight_kernel
+def _back_and_fill(state: Any, hull: Any, held: bool, aligned: bool, rules: Rules) -> None:
+    """Each spell is long enough to bring the bow round by the whole helm."""
+    spell = 2 * hull.lag + 2 * HELM * hull.turn_radius / rules.cruise
+    state.held, state.left = (state.held + rules.step) * held, state.left - rules.step
+    if state.held > hull.lag:
+        state.sense, state.left, state.held = -(state.sense or 1.0), spell, 0.0
+    elif state.sense < 0 and state.left < 0:
+        state.sense, state.left = 1.0, spell * (not aligned)
+    elif state.left < 0 or (state.sense > 0 and aligned):
+        state.sense = 0.0
 
 
 @tight_kernel
@@ -28,45 +65,43 @@ def _steer(
     around: Around,
     solids: Solids,
     rules: Rules,
-    sides: Floats,
-    velocity: Points,
+    scans: NDArray[Any],
+    room: NDArray[Any],
+    states: NDArray[Any],
+    last: NDArray[Any],
+    wanted: NDArray[Any],
 ) -> None:
     for i in rows:
-        bow, drift = cmath.rect(1.0, own.yaw[i]), complex(own.current[i, 0], own.current[i, 1])
-        wish = (complex(velocity[i, 0], velocity[i, 1]) - drift) / bow
-        turn = cmath.phase(wish)
-        if not own.hulls[i].turn_radius or abs(wish) < 1e-6 or abs(turn) < SHARP:
-            sides[i] = 0.0
+        hull, state, speed = own.hulls[i], states[i], wanted[i].speed
+        if not hull.turn_radius:
             continue
-        scene, start = scene_of(own, i, around, solids, rules), setting_out(own, i)
-        side, speed = sides[i] or math.copysign(1.0, turn), escape_speed(own, i, rules.cruise)
-        # Guidance says no more than `HARD_OVER`, which may stand for anything up to dead astern.
-        short = math.pi if abs(turn) > 0.99 * HARD_OVER else abs(turn)
-        angle = short if side * turn > 0 else math.tau - short
-        blocked = turn_through(scene, start, side * angle, speed).worst > SPENT
-        if blocked and turn_through(scene, start, side * (angle - math.tau), speed).worst < SPENT:
-            side = -side
-        sides[i] = side
-        if side * turn < 0:
-            command = drift + bow * cmath.rect(abs(wish), side * HARD_OVER)
-            velocity[i, 0], velocity[i, 1] = command.real, command.imag
+        yaw, creep = own.soon[i].yaw, NOTICEABLE * rules.cruise
+        turn, under_way = wrap(wanted[i].heading - yaw), speed > 3 * creep
+        if not hull.coast:
+            sense = state.sense or 1.0
+            still = max(sense * last[i].speed, sense * own.soon[i].way.real) < 2 * creep
+            still &= not around.tracked[i] + around.advised[i]  # it would linger in a ship's way
+            _back_and_fill(state, hull, under_way and still, abs(turn) < HELM / 2, rules)
+        if state.sense:
+            state.side = state.side or (1.0 if turn > HELM / 2 else -1.0)
+            write(wanted[i], Command(yaw + state.side * HELM, state.sense * rules.cruise / 2, 0.0))
+        elif abs(turn) < SHARP or speed < creep:
+            state.side = 0.0
+        else:
+            scene = scene_of(own, i, around, solids, rules, scans[i], room)
+            state.side = _freer_side(scene, turn, state.side or math.copysign(1.0, turn))
+            wanted[i].heading = yaw + state.side * SHARP
 
 
 class ComeAbout(Behaviour):
-    """It acts after guidance, and keeps to the side that it chose for as long as that is free."""
+    """It acts on the wanted command."""
 
-    def __init__(self, robots: int) -> None:
-        self._sides = np.zeros(robots)  # 1 to port, -1 to starboard, 0 when it is not turning
+    def __init__(self, barrier: Barrier) -> None:
+        self._barrier, count = barrier, len(barrier.commands)
+        self._states, self._room = np.zeros(count, TURN), np.zeros(count, NEIGHBOUR)
 
     def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
-        solids, rules = party.field.solids, party.issued.rules
-        return call(
-            _steer,
-            beliefs.own,
-            party.rows,
-            beliefs.around,
-            solids,
-            rules,
-            self._sides,
-            aim.velocity,
-        )
+        solids = party.field.without_floor_and_surface().solids
+        scene = beliefs.own, party.rows, beliefs.around, solids, party.issued.rules
+        kept = self._barrier.scans, self._room, self._states, self._barrier.commands
+        return call(_steer, *scene, *kept, beliefs.wanted)

@@ -130,11 +130,12 @@ def _steer(
 ) -> None:
     for i in rows:
         planes, count, hull = limits.planes[i], limits.used[i], own.hulls[i]
-        if hull.turn_radius:  # it cannot sidestep, and its filter steers it round
+        if hull.coast:  # it always keeps room to turn, so its filter steers it round
             continue
         wish = velocity[i, 0], velocity[i, 1], velocity[i, 2]
         wish = way_round(planes, count, wish, hull, impasses[i], rules)
-        wish = _making_way(planes, count, wish, rules)
+        if not hull.turn_radius:  # a rudder cannot sidestep
+            wish = _making_way(planes, count, wish, rules)
         if hull.rolls:
             wish = shuffle(own, i, wish, impasses[i], rules)
         velocity[i, 0], velocity[i, 1], velocity[i, 2] = wish

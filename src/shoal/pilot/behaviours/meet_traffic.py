@@ -5,6 +5,7 @@ bring it too near, it takes the cheapest manoeuvre that does not: to sail on bes
 to stop at some place and wait. Early on that is a small step aside, and late it is a dodge.
 """
 
+import cmath
 import math
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 from shoal.arrays import Flags, Floats, Indices, Points, Vector
 from shoal.compiled import tight_kernel
 from shoal.formation.slots import Choreography, slot_at
+from shoal.mission.weather import SIGMAS
 from shoal.pilot.behaviours.base import Aim, Behaviour
 from shoal.pilot.beliefs import Beliefs, Party
 from shoal.pilot.radio.status import GIVING_WAY, WAIT, Statuses
@@ -26,7 +28,10 @@ from shoal.safety.base import (
     miss_at_rest,
     wall_margin_at,
 )
+from shoal.safety.margins import SLOWNESS
+from shoal.safety.predictors import State, any_way, place_of, velocity_of
 from shoal.stages import Stage, assign, call, flag, when
+from shoal.world.command import Command
 from shoal.world.distance import Solids, free_run, nearest
 from shoal.world.own_state import OwnState
 
@@ -69,7 +74,7 @@ def _tracks(scene: Scene, i: int) -> int:
 def _room(scene: Scene, i: int) -> tuple[float, float]:
     """The metres from a robot's centre to a ship's side that it must keep, and wants to spare."""
     hull, rules = scene.own.hulls[i], scene.rules
-    least = hull.radius + max(rules.clearance, rules.separation) + 3 * scene.own.accuracy[i]
+    least = hull.radius + max(rules.clearance, rules.separation) + SIGMAS * scene.own.accuracy[i]
     return least, rules.wall_margin + hull.radius + 0.5 * hull.max_speed * hull.lag
 
 
@@ -202,7 +207,9 @@ def _rehearse(scene: Scene, i: int, kind: int, x: float, y: float, enough: float
     crowding = _crowding(scene, i, target[0] - here[0], target[1] - here[1])
     free_speed = SPEED_SHARE * hull.max_speed
     speed = free_speed * (1 - (1 - CROWDED_SHARE) * min(2 * crowding, 1.0))
-    vx, vy, vz = own.velocity[i, 0], own.velocity[i, 1], own.velocity[i, 2]
+    drift = own.current[i, 0], own.current[i, 1], own.current[i, 2]
+    way = complex(own.velocity[i, 0] - drift[0], own.velocity[i, 1] - drift[1])
+    state = State(complex(here[0], here[1]), here[2], 0.0, way, own.velocity[i, 2] - drift[2], 0.0)
     cost, risk, wrong_side = CROWDING_COST * crowding * (kind != KEEPING), 0.0, False
     if kind == BESIDE:
         taken = math.hypot(target[0] - course[0, 1], target[1] - course[0, 2]) / math.hypot(x, y)
@@ -223,32 +230,35 @@ def _rehearse(scene: Scene, i: int, kind: int, x: float, y: float, enough: float
         wz = (target[2] - before[2] + closing * (before[2] - here[2])) / seconds
         usual = math.hypot(target[0] - before[0], target[1] - before[1]) / seconds
         share = min(max(speed, usual) / (math.sqrt(wx * wx + wy * wy + wz * wz) + 1e-12), 1.0)
-        wx, wy, wz = share * wx + own.current[i, 0], share * wy + own.current[i, 1], share * wz
-        change = math.sqrt((wx - vx) ** 2 + (wy - vy) ** 2 + (wz - vz) ** 2)
-        delay = hull.lag + 0.5 * change / hull.acceleration
-        if hull.turns:
-            delay += 0.5 * abs(math.atan2(vx * wy - vy * wx, vx * wx + vy * wy)) / hull.turn_rate
-        left = math.exp(-seconds / delay)
-        carried = delay * (1 - left)
-        there = (
-            here[0] + wx * seconds + (vx - wx) * carried,
-            here[1] + wy * seconds + (vy - wy) * carried,
-            here[2] + wz * seconds + (vz - wz) * carried,
+        command = Command(math.atan2(wy, wx), share * math.hypot(wx, wy), share * wz)
+        # Over legs this long, a boat is a hull that goes any way, once it has had time to turn.
+        turning = (
+            hull.turns * abs(cmath.phase(complex(wx, wy) * state.way.conjugate())) / hull.turn_rate
         )
-        vx, vy, vz = wx + (vx - wx) * left, wy + (vy - wy) * left, wz + (vz - wz) * left
+        late = hull.lag - hull.rated_lag + turning / 2
+        state = any_way(hull, state, command, drift, seconds, SLOWNESS, late)
+        there = place_of(state)
         free = 1.0 if kind == KEEPING else _free_share(scene, i, here, there)
         # The plan leads round the solids, though a long chord of it may not.
         aim, last = _aim_at(course, k), _aim_at(course, k - 1)
         if free < 1 and (kind == WAITING or _free_share(scene, i, last, aim) == 1):
             dx, dy = free * (there[0] - here[0]), free * (there[1] - here[1])
-            there, vx, vy = (here[0] + dx, here[1] + dy, there[2]), 0.0, 0.0
+            there = here[0] + dx, here[1] + dy, there[2]
+            state = State(
+                complex(there[0], there[1]),
+                there[2],
+                0.0,
+                complex(-drift[0], -drift[1]),
+                state.climb,
+                0.0,
+            )
         leg_risk, to_starboard = _risk(scene, i, here, there, k)
         risk, wrong_side, here = max(risk, leg_risk), wrong_side or to_starboard, there
         if cost + RISK_COST * risk >= enough:
             return enough
     wrong_side &= kind != KEEPING or risk > 0
     if kind != KEEPING:
-        cost += CORNERED_COST * _still_in_a_lane(scene, i, here, (vx, vy, vz))
+        cost += CORNERED_COST * _still_in_a_lane(scene, i, here, velocity_of(state, drift))
     return float(cost + RISK_COST * risk + WRONG_SIDE_COST * wrong_side)
 
 
@@ -308,7 +318,7 @@ def _team_may_wait(
     for number in range(_tracks(scene, i)):
         ship = scene.around.tracks[i, number]
         for j in members:
-            miss, _ = miss_at_rest(ship, slot_at(tracks, j, progress), 0.0)
+            miss = miss_at_rest(ship, slot_at(tracks, j, progress), 0.0, np.inf)
             if miss < ship.radius + least + spare:
                 return False
     return True

@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from shoal.arrays import Flags, Floats, Indices, Points
-from shoal.mission.rudder import widest_turn
+from shoal.mission.rudder import turning_radius, widest_turn
 from shoal.planning.smoothing import smooth
 from shoal.planning.team.arranging import Roster
 from shoal.planning.team.form_up import Poses
+from shoal.planning.team.margins import FILTER_SHARE
 from shoal.planning.team.matching import by_least_squares
 from shoal.planning.team.plan import Call, NoRoute, Plan
 from shoal.planning.team.routing import Routing, place_text
@@ -106,9 +108,44 @@ class Berths:
                 f"{self._briefing.names[roster.members[k]]}, at "
                 f"{place_text(self._briefing, berths[k])}. Clear it, or give another berth."
             )
+        berths = self._opened_out(berths, roster.members)
         tracks, length = self._in_order(roster.members, places, berths)
         team, shape = (roster.members, len(self._briefing.names)), berths - berths.mean(axis=0)
         return TrackPlan(**on_tracks(tracks, length, *team, shape, [call], self._clearance(tracks)))
+
+    def _opened_out(self, berths: Points, members: Indices) -> Points:
+        """Boats may be launched closer together than they can safely come back.
+
+        With no sensors they need the room that their fixes may err by, and with no reverse the
+        room to turn. Each pair that is too close is moved apart, unless its berths were given.
+        """
+        briefing, margins, field = self._briefing, self._margins, self._routing.field
+        unseen = margins.fix_to_robot * (not briefing.settings.sensing_range)
+        turn = max(turning_radius(spec) * (not spec.reverse) for spec in briefing.specs)
+        apart = (
+            margins.least_to_robot + unseen / FILTER_SHARE + 2 * turn + bool(turn) * margins.margin
+        )
+        opened = berths
+        robots = briefing.mission.team.robots or []
+        movable = np.array([not robots or robots[k].berth is None for k in members.tolist()])
+        for _ in range(len(berths) ** 2 if (unseen or turn) and movable.any() else 0):
+            pairs = KDTree(opened).query_pairs(0.99 * apart, output_type="ndarray")
+            if not len(pairs):
+                break
+            first, second = np.unique(pairs, axis=0).T  # in one order on every pilot
+            offsets = opened[first] - opened[second]
+            pushes = offsets * (apart / np.linalg.norm(offsets, axis=1, keepdims=True) - 1) / 2
+            moves = np.zeros_like(opened)
+            np.add.at(moves, first, pushes)
+            np.subtract.at(moves, second, pushes)
+            free = field.free_shares(opened, opened + moves, margins.least_to_wall)
+            opened = opened + moves * (free * movable)[:, None]
+        if opened is not berths:
+            self._routing.notes.add(
+                f"The boats come home at least {apart:.2g} m apart, and not just where they were "
+                "launched, which is too close for their fixes or their turning circles."
+            )
+        return opened
 
     def _clearance(self, tracks: Floats) -> float:
         margins = self._margins

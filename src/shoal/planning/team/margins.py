@@ -9,8 +9,8 @@ from shoal.world.briefing import Briefing
 
 MARGIN = {"any": 0.2, "hull": 0.4, "roll": 0.5}  # in hull radii, by how the vehicle steers
 FILTER_SHARE = 0.8  # of the room that a route has to spare, that the filter may claim
-FUSED_ERROR = 1.0  # three standard deviations of a fused position, in those of one fix
-FIX_SHARE = FUSED_ERROR / 3  # an autopilot's filtered error, in that of one fix
+FUSED_ERROR = 1.0  # `SIGMAS` standard deviations of a fused position, in those of one fix
+FIX_SHARE = FUSED_ERROR / SIGMAS  # an autopilot's filtered error, in that of one fix
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,9 @@ class Ways:
         if planner == "none" or self._is_free(direct):
             return direct, keep
         clearances = [least_to_wall + share * (keep - least_to_wall) for share in MARGIN_SHARES]
+        for_the_fix = least_to_wall + self.margins.fix_to_wall - self.briefing.settings.clearance
+        if for_the_fix > clearances[-1]:  # the filter would hold a boat up at a narrower gap
+            clearances = sorted([*clearances, for_the_fix], reverse=True)
         for clearance in clearances:
             sampled = planner == "rrt-star" and clearance == clearances[0]
             sampling = Sampling(self.briefing.random("planner"), given) if sampled else None

@@ -33,7 +33,7 @@ def test_one_narrow_gap_does_not_take_the_fixs_margin_from_the_whole_route():
     }
     simulation = shoal.Simulation(shoal.load(mission))
     rules = simulation.rehearsal.pilots.book.first.rules
-    assert rules.clearance + rules.passage_margin > 2.8 * 1.274
+    assert rules.clearance + rules.passage_margin > 3.5 * 1.274
     while not simulation.done:
         simulation.step()
     assert simulation.result().summary["verdict"] == "pass"

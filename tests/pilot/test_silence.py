@@ -34,8 +34,10 @@ def test_a_dead_boat_stays_within_its_whereabouts(model, wind_from):
         truth, share, gaps = complex(*simulation.position[1, :2]), np.linspace(0, 1, 200), []
         for sailed in np.linspace(0, hull["glide"], 20):
             a, b, near, far = whereabouts(
-                status, hull, silence, sailed, Current(current, 0.02), leeways(briefing)[1]
+                status, hull, silence, Current(current, 0.02), leeways(briefing)[1]
             )
+            run = min(sailed, silence) * complex(status["vx"], status["vy"])
+            a, b = a + run, b + run
             gaps.append(np.min(abs(a + share * (b - a) - truth) - near - share * (far - near)))
         assert min(gaps) + hull["radius"] < 0.5
 
@@ -62,7 +64,7 @@ def test_its_whereabouts_allow_for_an_untold_current_that_its_teammates_meet(unt
         simulation.step()
     hull, drifts = beliefs.own.hulls[0], beliefs.drifts
     current = current_met(drifts, 0, hull)
-    a, b, near, far = whereabouts(status, hull, 300.0, 0.0, current, drifts.leeway[1])
+    a, b, near, far = whereabouts(status, hull, 300.0, current, drifts.leeway[1])
     truth, share = complex(*simulation.position[1, :2]), np.linspace(0, 1, 200)
     assert np.min(abs(a + share * (b - a) - truth) - share * (far - near)) < 0
 

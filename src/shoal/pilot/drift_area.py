@@ -55,7 +55,7 @@ class DriftArea:
     def carried_by(self, current: Current) -> "DriftArea":
         """To be charted afresh, if the leader has since met a current that takes it elsewhere."""
         before, downwind = self._drift
-        *_, near, far = whereabouts(self._status, self._hull, 1.0, 0.0, before, downwind)
+        *_, near, far = whereabouts(self._status, self._hull, 1.0, before, downwind)
         if abs(current.velocity - before.velocity) <= (far - near) / 2:
             return self
         area = copy(self)
@@ -103,7 +103,7 @@ class DriftArea:
 
     def _by(self, time: float) -> Obstacle:
         silence = time - self.heard_at
-        lies, drifted, near, far = whereabouts(self._status, self._hull, silence, 0.0, *self._drift)
+        lies, drifted, near, far = whereabouts(self._status, self._hull, silence, *self._drift)
         near, far = near + self._error, far + self._error
         capsule = np.append(near * _CIRCLE, drifted - lies + far * _CIRCLE)
         corners = np.add.outer(self._sailed[:, :2] @ (1, 1j), capsule).ravel()

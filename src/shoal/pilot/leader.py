@@ -366,9 +366,10 @@ class Leader:
 
     def _keep_plan(self, error: NoRoute) -> None:
         """Say so once, and try again later."""
+        reason = self._with_the_lost(error)
         if not self._failure:
-            self._log("replan_failed", reason=self._with_the_lost(error))
-        self._failure = self._with_the_lost(error)
+            self._log("replan_failed", reason=reason)
+        self._failure = reason
         self._retry_at = self._beliefs.time + self._watchdog.patience
 
     def _with_the_lost(self, error: NoRoute) -> str:

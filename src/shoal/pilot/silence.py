@@ -58,16 +58,15 @@ def longest_run(hull: Any, timing: Timing) -> float:
 
 @tight_kernel
 def whereabouts(
-    status: Any, hull: Any, silence: float, sailed: float, current: Current, downwind: complex
+    status: Any, hull: Any, silence: float, current: Current, downwind: complex
 ) -> tuple[complex, complex, float, float]:
     """The two ends and the two radii (m) of a tapered capsule that holds the whole hull.
 
-    The robot made its last velocity for `sailed` of the `silence` (s). It lies there, at the first
-    end, or it has drifted all the while, to the second, or it is between the two. It may have
-    stopped at any time, so ask for each `sailed` that matters, from 0 to the longest.
-    `downwind` is its leeway (m/s). The error of its last fix is left to the caller.
+    The robot lies where it spoke, at the first end, or it has drifted for the whole `silence` (s),
+    to the second, or it is between the two. `downwind` is its leeway (m/s). The caller sweeps the
+    capsule along whatever the robot may have sailed first, and adds the error of its last fix.
     """
-    lies = complex(status.x, status.y) + min(sailed, silence) * complex(status.vx, status.vy)
+    lies = complex(status.x, status.y)
     adrift = silence * hull.floats
     spread = LEEWAY_SPREAD * abs(downwind) + current.error + SLACK_ERROR * hull.max_speed
     drifted = lies + adrift * (current.velocity + MEAN_LEEWAY * downwind)
@@ -79,9 +78,7 @@ def drift_speeds(drifts: Drifts, hulls: NDArray[Any], status: NDArray[Any], spee
     """The fastest (m/s) that the edge of each robot's whereabouts would move, were it silent."""
     for i in range(len(hulls)):
         current = current_met(drifts, i, hulls[i])
-        lies, drifted, near, far = whereabouts(
-            status[i], hulls[i], 1.0, 0.0, current, drifts.leeway[i]
-        )
+        lies, drifted, near, far = whereabouts(status[i], hulls[i], 1.0, current, drifts.leeway[i])
         speeds[i] = abs(drifted - lies) + far - near
 
 

@@ -134,7 +134,7 @@ def locate_teammates(
                         current_met(drifts, i, own.hulls[i]),
                         drifts.leeway[contact.robot],
                     )
-                    capsule = whereabouts(status, hull, silence, 0.0, current, downwind)
+                    capsule = whereabouts(status, hull, silence, current, downwind)
                     sailed = run * complex(status.vx, status.vy)
                     _adrift(capsule, sailed, silence, complex(here[0], here[1]), drifts.land, mate)
                     mate.member &= silence < timing.timeout

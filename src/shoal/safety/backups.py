@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from shoal.arrays import Vector
 from shoal.compiled import tight_kernel
 from shoal.mission.rudder import HELM
-from shoal.safety.predictors import STERNWAY, State, is_boat, predict, velocity_of
+from shoal.safety.predictors import STERNWAY, State, drift_ahead, is_boat, predict, velocity_of
 from shoal.world.angles import clamp, wrap
 from shoal.world.command import CRAWL, Command, command_for, way_of
 from shoal.world.own_state import NEGLIGIBLE
@@ -70,7 +70,7 @@ def stop(hull: Any, state: State, drift: Vector) -> Backup:
     """
     if not hull.turn_radius:
         return Backup(0.0, state.yaw, 0.0, 0.0)
-    stemming = -drift[0] * math.cos(state.yaw) - drift[1] * math.sin(state.yaw)
+    stemming = -drift_ahead(drift, state.yaw)
     return Backup(0.0, state.yaw, 0.0 if hull.coast else stemming, lying_time(hull))
 
 
@@ -138,7 +138,7 @@ def command_in(hull: Any, state: State, drift: Vector, pace: Pace, backup: Backu
         speed = backup.speed
         if speed > 0 and is_turning(hull, state, backup):
             # More speed would only widen the turn, until the bow comes up into the drift.
-            stemming = -drift[0] * math.cos(state.yaw) - drift[1] * math.sin(state.yaw)
+            stemming = -drift_ahead(drift, state.yaw)
             speed = min(max(pace.turning, 2 * stemming), hull.max_speed)
         return Command(state.yaw + clamp(backup.heading - state.yaw, HELM), speed, 0.0)
     if backup.seconds > 0:
@@ -146,7 +146,7 @@ def command_in(hull: Any, state: State, drift: Vector, pace: Pace, backup: Backu
         return command_for(hull, state.yaw, way, False)
     if is_boat(hull) and state.way.real > OUTRUNS * math.hypot(drift[0], drift[1]):
         return Command(state.yaw, 0.0, 0.0)
-    setting = drift[0] * math.cos(state.yaw) + drift[1] * math.sin(state.yaw)
+    setting = drift_ahead(drift, state.yaw)
     astern = setting > 0 and math.hypot(drift[0], drift[1]) < STERNWAY / 2 * hull.max_speed
     return command_for(hull, state.yaw, (-drift[0], -drift[1], -drift[2]), astern)
 

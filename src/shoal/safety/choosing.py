@@ -68,8 +68,8 @@ def _cheapest(
         departure = _departure(scene, wanted, command)
         if_clear = _CLEAR * departure / (2 + 2 * departure)
         if_not = _CLEAR + PROGRESS * departure * scene.hold / (HORIZON * hull.lag)
-        cost, cause = 0.0, SOLID
-        if is_lying(hull, backup):
+        cost, cause, lying = 0.0, SOLID, is_lying(hull, backup)
+        if lying:
             cost = (ADRIFT if command == own else math.inf) if hull.coast else 0.0
         elif hull.turn_radius and command.speed * own.speed < SLOWER[0] * own.speed**2:
             if_not = math.inf  # to put a turn off would always seem cheaper, until too late
@@ -83,9 +83,9 @@ def _cheapest(
         if if_clear >= best.cost or cost == math.inf or cost > dearest:
             continue
         # Teammates pass a boat that lies still as they would a buoy, and count on it to stay so.
-        still = is_lying(hull, backup) and abs(start.way) <= UNDER_WAY * hull.max_speed
+        still = lying and abs(start.way) <= UNDER_WAY * hull.max_speed
         if len(scene.neighbours) and (backup.seconds > 0 or hull.turn_radius) and not still:
-            if command != weighed:
+            if command != weighed:  # Numba would compile `risk_of` anew for a bare True or False
                 agreed = risk_of(scene, command, stop(hull, start, drift), count >= 0, math.inf)
             cost += agreed.cost * (2.0 if hull.turn_radius else SHARED)
             cause, weighed = agreed.cause, command

@@ -35,6 +35,12 @@ def is_boat(hull: Any) -> bool:
 
 
 @tight_kernel
+def drift_ahead(drift: Vector, yaw: float) -> float:
+    """Its part along the bow."""
+    return drift[0] * math.cos(yaw) + drift[1] * math.sin(yaw)
+
+
+@tight_kernel
 def state_of(hull: Any, at: Vector, velocity: Vector, yaw: float, drift: Vector) -> State:
     """Of a hull that is not turning."""
     way = complex(velocity[0] - drift[0], velocity[1] - drift[1])
@@ -103,7 +109,7 @@ def _surge(
     """A boat's speed along its bow after `dt`, and its mean until then."""
     surge, least = state.way.real, -STERNWAY * hull.max_speed
     if hull.coast:  # ArduPilot cannot lose ground either, but by cutting its throttle
-        carried = drift[0] * math.cos(state.yaw) + drift[1] * math.sin(state.yaw)
+        carried = drift_ahead(drift, state.yaw)
         least = max(-carried, 0.0) * (hull.guided and not is_idle(hull, command))
     wanted = min(max(surge_of(hull, state.yaw, command), least), hull.max_speed)
     lag = hull.rated_lag * (RAMP_LAG if hull.guided else 1.0)

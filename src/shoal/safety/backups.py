@@ -4,7 +4,6 @@ Each is a turn to a heading and a run on it. A robot that can stop and stem the 
 the end, and so stays clear for good. A boat with a rudder cannot, and keeps room to turn instead.
 """
 
-import cmath
 import math
 from typing import Any, NamedTuple
 
@@ -25,6 +24,7 @@ CORNERS = 4  # of the headings to each side, that are tried after standing on
 # only coast, since square-law drag takes off the last of its way slowly.
 LYING_LAGS, COASTING_LAGS = 4.0, 16.0
 ADRIFT_LAGS = 40.0  # and for which it must be clear of everything, if it is to be the backup
+FERRY_ANGLE = math.radians(15)  # it is then set sideways at a quarter of the drift's speed
 OUTRUNS = 4.0  # times the drift: a faster boat brakes on its line, and only then turns to stem it
 STOP, GO_ON = 0, 1  # the numbers of the first two backups
 MOST_STEPS = 150  # of a prediction; a hull that the drift overpowers would never come to rest
@@ -78,7 +78,7 @@ def stop(hull: Any, state: State, drift: Vector) -> Backup:
 def how_many(hull: Any) -> int:
     turns = HEADINGS
     if hull.turn_radius:
-        turns += 2 + CORNERS * (len(STAND_ON) + (not hull.coast))
+        turns += 1 + CORNERS * len(STAND_ON) + (CORNERS + 1) * (not hull.coast)
     return int(2 + 2 * turns)
 
 
@@ -104,14 +104,11 @@ def backup_numbered(
         return Backup(0.0, state.yaw + side * (rank + (side < 0)) * notch, pace.speed, pace.seconds)
     if rank == HEADINGS:  # a whole circle
         return Backup(0.0, state.yaw + side * (math.tau + ON_COURSE), pace.speed, 0.0)
-    if rank == HEADINGS + 1:  # round into the drift, to stem it
-        upstream = complex(-drift[0], -drift[1])
-        turn = side * (
-            (side * (cmath.phase(upstream) - state.yaw) + ON_COURSE) % math.tau - ON_COURSE
-        )
-        speed = abs(upstream) if abs(upstream) > NEGLIGIBLE * hull.max_speed else pace.speed
-        return Backup(0.0, state.yaw + turn, speed, pace.seconds)
-    later, corner = divmod(rank - HEADINGS - 2, CORNERS)
+    later, corner = divmod(rank - HEADINGS - 1, CORNERS)
+    if later > len(STAND_ON):  # a ferry glide: it lies askew to the drift, which sets it sideways
+        askew = wrap(2 * (math.atan2(drift[1], drift[0]) - state.yaw)) / 2 + side * FERRY_ANGLE
+        stemming = -drift_ahead(drift, state.yaw + askew)
+        return Backup(0.0, state.yaw + askew, stemming, ADRIFT_LAGS * hull.lag)
     if later == len(STAND_ON):  # astern
         speed = min(pace.speed, STERNWAY * hull.max_speed)
         return Backup(0.0, state.yaw + side * (corner + 0.5) * notch, -speed, pace.seconds)

@@ -20,16 +20,22 @@ from shoal.safety.base import Around, Rules
 from shoal.safety.choosing import PROGRESS
 from shoal.safety.half_planes import NOTICEABLE
 from shoal.safety.margins import NEIGHBOUR, Scene, risk_of
+from shoal.safety.predictors import STERNWAY
 from shoal.stages import Stage, call
-from shoal.world.angles import wrap
+from shoal.world.angles import clamp, wrap
 from shoal.world.command import Command, write
-from shoal.world.distance import Solids
+from shoal.world.distance import Solids, nearest
 from shoal.world.own_state import OwnState
 
 SHARP = math.radians(80)  # a lesser turn is left to the filter, which skirts what is in the way
 # `side` is 1 to port, −1 to starboard, and 0 when it is not coming about. `sense` is −1 while it
-# backs and 1 while it fills, for `left` seconds more. `held` counts its seconds at a standstill.
-TURN = np.dtype([(name, "f8") for name in ("side", "sense", "left", "held")])
+# backs and 1 while it fills, for `left` seconds more. `held` counts its seconds at a standstill,
+# and `yaw` is where its bow pointed when it last began to back.
+TURN = np.dtype(
+    [*((name, "f8") for name in ("side", "sense", "left", "held", "yaw")), ("draws_off", "?")],
+    align=True,
+)
+DRAW_OFF = 4.0  # spells, for which it backs straight off a solid, to win room for the whole turn
 
 
 @tight_kernel
@@ -81,10 +87,22 @@ def _steer(
             sense = state.sense or 1.0
             still = max(sense * last[i].speed, sense * own.soon[i].way.real) < 2 * creep
             still &= not around.tracked[i] + around.advised[i]  # it would linger in a ship's way
+            before = state.sense
             _back_and_fill(state, hull, under_way and still, abs(turn) < HELM / 2, rules)
-        if state.sense:
+            if state.sense < 0 <= before:
+                # If the last spells won nothing, the stern has no room to swing.
+                state.draws_off = before and state.side * wrap(yaw - state.yaw) < HELM / 4
+                state.yaw, state.left = yaw, state.left * (DRAW_OFF if state.draws_off else 1.0)
+        drift = math.hypot(own.current[i, 0], own.current[i, 1])  # it must outrun that
+        way = min(rules.cruise / 2 + drift, STERNWAY * hull.max_speed)
+        if state.sense < 0 and state.draws_off:
+            at, state.side = own.soon[i].at, 0.0
+            _, x, y, _ = nearest(solids, at.real, at.imag, own.soon[i].z, math.inf)
+            helm = clamp(wrap(math.atan2(-y, -x) - yaw), HELM)
+            write(wanted[i], Command(yaw + helm, -way, 0.0))
+        elif state.sense:
             state.side = state.side or (1.0 if turn > HELM / 2 else -1.0)
-            write(wanted[i], Command(yaw + state.side * HELM, state.sense * rules.cruise / 2, 0.0))
+            write(wanted[i], Command(yaw + state.side * HELM, state.sense * way, 0.0))
         elif abs(turn) < SHARP or speed < creep:
             state.side = 0.0
         else:

@@ -181,7 +181,7 @@ class KeepTheRules:
         leader, time = self._leader, self._beliefs.time
         pressing = self._targets["duty"][self._outlooks["when"].argmin()]
         self._next_choice = time + 0.1 * self._unit
-        choices = sorted(self._choices(), key=lambda choice: choice.cost)
+        choices = sorted(self._choices(float(self._outlooks["when"].min())), key=lambda choice: choice.cost)
         ordered = 0
         for choice in choices:
             if choice.cost > min(present_cost - WORTH_A_CHANGE, GAIN * present_cost):
@@ -201,7 +201,8 @@ class KeepTheRules:
             self._log("encounter", duty=Duty(pressing).words, action=action)
             return
 
-    def _choices(self) -> Iterator[Choice]:
+    def _choices(self, seconds: float) -> Iterator[Choice]:
+        """For a team that has so long before a ship is too near."""
         plan, ranks, unit = self._leader.plan, self._ranks, self._unit
         # Long enough, too, for a ship that would cross the tail to pass ahead of the team.
         waits = [*WAITS]
@@ -224,7 +225,8 @@ class KeepTheRules:
         cut += self._speed * (self._margins.preview + 2 * self._beliefs.timing.overdue)
         paths, best = [], min(choice.cost for choice in plain)
         radius = self._book.planner.routing.turn_radius
-        for sheer in self._with_water([*sheers(plan, self._progress, cut, self._berth, radius)]):
+        berths = self._berth, self._berth - ranks.wing + self._file.wing
+        for sheer in self._with_water([*sheers(plan, self._progress, cut, berths, radius)]):
             before, after = (
                 self._path[self._stations < cut],
                 self._path[self._stations > sheer.joint],
@@ -238,9 +240,10 @@ class KeepTheRules:
             best = min(best, choice.cost)
             yield choice
         # Two changes are less plain than one, and are weighed only if no one change will do.
-        # It closes ranks as it turns, so count on half of that.
+        # It closes ranks as it turns, so count on half of that, unless there is time for all.
         file = self._file
-        closing = Ranks(file.fore, file.aft, (file.wing + ranks.wing) / 2)
+        in_time = seconds * self._speed > file.fore + file.aft + 2 * ranks.wing
+        closing = file if in_time else Ranks(file.fore, file.aft, (file.wing + ranks.wing) / 2)
         forms = [(ranks, 0.0), *[(closing, CLOSING_RANKS)] * (file.wing < 0.5 * ranks.wing)]
         for (sheer, path, effort), (form, trouble) in product(paths, forms):
             effort += trouble

@@ -34,9 +34,16 @@ def flat(points: Points) -> Path:
     return np.asarray(points[:, 0] + 1j * points[:, 1])
 
 
-def sheers(plan: Plan, progress: float, cut: float, berth: float, radius: float) -> Iterator[Sheer]:
-    """Each joins the route by its next waypoint, and so leaves none out. Bends have `radius`."""
-    route, marks = plan.leg.route, plan.leg.marks
+def sheers(
+    plan: Plan, progress: float, cut: float, berths: tuple[float, float], radius: float
+) -> Iterator[Sheer]:
+    """Each joins the route by its next waypoint, and so leaves none out. Bends have `radius`.
+
+    The second of the `berths` is that of single file, for a channel that the shape would fill.
+    """
+    route, marks, (berth, in_file) = plan.leg.route, plan.leg.marks, berths
+    offsets = [each * berth for each in OFFSETS]
+    offsets += [each * in_file for each in OFFSETS if in_file < each * in_file < offsets[0]]
     if not len(ahead := marks[marks > cut + 0.5 * berth]) or (marks > cut).sum() > len(ahead):
         return
     stations = np.linspace(cut, ahead[0], 200)
@@ -51,7 +58,7 @@ def sheers(plan: Plan, progress: float, cut: float, berth: float, radius: float)
     for turn in TURNS:
         lead = radius * math.tan(abs(turn) / 2)
         corner = start + lead * forward
-        for offset in (math.copysign(each * berth, turn) for each in OFFSETS):
+        for offset in (math.copysign(each, turn) for each in offsets):
             out = corner + forward * cmath.rect(offset / math.sin(turn), turn)
             reached = cut + lead + offset / math.tan(turn)
             for run in (each * berth for each in RUNS if reached + each * berth < ahead[0]):

@@ -25,6 +25,7 @@ CORNERS = 4  # of the headings to each side, that are tried after standing on
 LYING_LAGS, COASTING_LAGS = 4.0, 16.0
 ADRIFT_LAGS = 40.0  # and for which it must be clear of everything, if it is to be the backup
 FERRY_ANGLE = math.radians(15)  # it is then set sideways at a quarter of the drift's speed
+EDGING = 0.1  # of the top speed, over the ground
 OUTRUNS = 4.0  # times the drift: a faster boat brakes on its line, and only then turns to stem it
 STOP, GO_ON = 0, 1  # the numbers of the first two backups
 MOST_STEPS = 150  # of a prediction; a hull that the drift overpowers would never come to rest
@@ -51,6 +52,8 @@ def pace_of(hull: Any, drift: Vector, cruise: float, lane: float) -> Pace:
     """`lane` is the metres that it may have to go to leave the way of traffic, if there is any."""
     if not hull.turn_radius:
         speed = hull.max_speed if lane else cruise
+        if is_boat(hull) and not lane:  # it would swing wide as it turned, so it only edges off
+            speed = min(EDGING * hull.max_speed + math.hypot(drift[0], drift[1]), speed)
         return Pace(speed, speed, 0.0, 2 * hull.lag + lane / speed)
     turning = min(cruise, hull.turn_radius * hull.turn_rate / hull.slowness)
     speed = min(max(turning, 2 * math.hypot(drift[0], drift[1])), hull.max_speed)
@@ -99,7 +102,10 @@ def backup_numbered(
     if not hull.turn_radius:  # each heading for a whole run, and then for a short one
         turn = side * (rank % (HEADINGS // 2) + (side < 0)) * notch
         seconds = pace.seconds / (1 if rank < HEADINGS // 2 else 3)
-        return Backup(0.0, state.yaw + wrap(wanted.heading + turn - state.yaw), pace.speed, seconds)
+        turn = wrap(wanted.heading + turn - state.yaw)
+        if hull.helmed and abs(turn) > math.pi / 2 and pace.speed < STERNWAY * hull.max_speed:
+            return Backup(0.0, state.yaw + wrap(turn + math.pi), -pace.speed, seconds)
+        return Backup(0.0, state.yaw + turn, pace.speed, seconds)
     if rank < HEADINGS:
         return Backup(0.0, state.yaw + side * (rank + (side < 0)) * notch, pace.speed, pace.seconds)
     if rank == HEADINGS:  # a whole circle
@@ -140,7 +146,7 @@ def command_in(hull: Any, state: State, drift: Vector, pace: Pace, backup: Backu
         return Command(state.yaw + clamp(backup.heading - state.yaw, HELM), speed, 0.0)
     if backup.seconds > 0:
         way = way_of(Command(backup.heading, backup.speed, -drift[2]))
-        return command_for(hull, state.yaw, way, False)
+        return command_for(hull, state.yaw, way, backup.speed < 0)
     if is_boat(hull) and state.way.real > OUTRUNS * math.hypot(drift[0], drift[1]):
         return Command(state.yaw, 0.0, 0.0)
     setting = drift_ahead(drift, state.yaw)

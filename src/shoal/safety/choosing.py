@@ -20,6 +20,7 @@ from shoal.safety.backups import (
 )
 from shoal.safety.base import BACKS_UP, LIMITS, NO_BACKUP, PASSES, SOLID, UNDER_WAY
 from shoal.safety.margins import HORIZON, SHARED, Risk, Scene, risk_of
+from shoal.safety.predictors import is_boat
 from shoal.world.angles import clamp, wrap
 from shoal.world.command import Command
 
@@ -43,12 +44,13 @@ class Choice(NamedTuple):
 @tight_kernel
 def _departure(scene: Scene, wanted: Command, command: Command) -> float:
     """In cruising speeds. A turn is cheaper than a stop, or a boat would halt at every rock."""
-    turn = wrap(command.heading - wanted.heading)
-    if scene.hulls[0].turn_radius:  # hard over is hard over
+    hull, turn = scene.hulls[0], wrap(command.heading - wanted.heading)
+    if hull.turn_radius:  # hard over is hard over
         helm = clamp(wrap(wanted.heading - scene.start.yaw), HELM)
         turn = clamp(wrap(command.heading - scene.start.yaw), HELM) - helm
     apart = abs(command.speed - wanted.speed) + abs(command.climb - wanted.climb)
-    return (apart + abs(turn * wanted.speed) / 2) / scene.rules.cruise
+    speed = max(abs(wanted.speed), scene.rules.cruise * (is_boat(hull) and not hull.turn_radius))
+    return (apart + abs(turn * speed) / 2) / scene.rules.cruise
 
 
 @tight_kernel
@@ -67,13 +69,13 @@ def _cheapest(
         command = own if math.isnan(given.heading) else given
         departure = _departure(scene, wanted, command)
         if_clear = _CLEAR * departure / (2 + 2 * departure)
-        if_not = _CLEAR + PROGRESS * departure * scene.hold / (HORIZON * hull.lag)
+        if_not = _CLEAR + PROGRESS * departure * (hull.rated_lag if is_boat(hull) else scene.hold) / (HORIZON * hull.lag)
         cost, cause, lying = 0.0, SOLID, is_lying(hull, backup)
         if lying:
             cost = (ADRIFT if command == own else math.inf) if hull.coast else 0.0
         elif hull.turn_radius and command.speed * own.speed < SLOWER[0] * own.speed**2:
             if_not = math.inf  # to put a turn off would always seem cheaper, until too late
-        elif backup.seconds > 0 and not (hull.turn_radius or len(scene.tracks)):
+        elif backup.seconds > 0 and not (is_boat(hull) or len(scene.tracks)):
             # A dash leans far harder on the model than a stop does, so it is only a last resort.
             cost, if_clear = (
                 0.0 if command == own else math.inf,

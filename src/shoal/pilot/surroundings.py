@@ -80,7 +80,9 @@ def _adrift(
         edge = centre + (here - centre) * min(spread / (abs(here - centre) + 1e-12), 1.0)
         if not behind_land(solids, (start.real, start.imag, 0.0), (edge.real, edge.imag, 0.0)):
             mate.x, mate.y, mate.spread = centre.real, centre.imag, spread
-            mate.vx, mate.vy = (edge - start).real / silence, (edge - start).imag / silence
+            # Only the head of that water moves. A robot beside it must not be herded along.
+            growth = (edge - start) / silence * (k == DISCS)
+            mate.vx, mate.vy = growth.real, growth.imag
             return
 
 
@@ -144,6 +146,8 @@ def locate_teammates(
             late = mate.age + own.hulls[i].lag - own.hulls[i].rated_lag
             if distance - mate.spread > senses.reach + 3.5 * late * own.hulls[i].max_speed:
                 continue
+            if mate.spread - distance > senses.reach:
+                continue  # so deep in that water, no way is nearer to it: the plan leads out
             in_range = not contact.sensed and distance < senses.range
             if in_range and not behind_land(solids, here, (mate.x, mate.y, mate.z)):
                 continue  # it would be seen there

@@ -115,10 +115,7 @@ class Leadership:
     def hear(self, robots: list[int], sighting: Sighting) -> None:
         if sighting.robot is not None:
             for robot in self.leaders.keys() & robots:
-                hulls = self.leaders[robot].dispatcher.hulls
-                hulls.pop(sighting.robot, None)
-                if sighting.finding:
-                    hulls[sighting.robot] = sighting.finding
+                self.leaders[robot].dispatcher.hear_of_hull(sighting.robot, sighting.finding)
 
     def wake(self) -> None:
         """Something has changed that a routine review would not notice."""

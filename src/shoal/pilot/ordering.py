@@ -146,6 +146,15 @@ class Dispatcher:
                 self._outbox.send(self.robot, time, owed[self._resent % len(owed)], leads=True)
                 self._resent, self._resent_at = self._resent + 1, time
 
+    def hear_of_hull(self, robot: int, finding: Finding) -> None:
+        """With no finding, it has moved. A robot on an old plan tells of one that is no news."""
+        charted = self.hulls.pop(robot, b"")
+        if finding and charted and is_hull(charted):
+            before, now = obstacle_of(charted), obstacle_of(finding)
+            finding = charted if before.footprint.distance(now.footprint) < now.radius else finding
+        if finding:
+            self.hulls[robot] = finding
+
     def watch_hulls(self, present: Flags) -> None:
         """Chart each robot that is out of the team: where it says that it lies, or where it may."""
         briefing, statuses, time = self._book.briefing, self.statuses, self._beliefs.time

@@ -102,3 +102,9 @@ def test_the_bounds_are_a_side_of_a_gap():
 
 def test_a_goal_that_no_fix_could_reach_is_left_to_the_planner():
     assert "no route" in shoal.simulate(load(wall((0, 1)))).summary["reasons"][0]
+
+
+def test_a_slip_in_a_current_needs_room_for_the_boat_to_turn_too():
+    mission = load(slip(7.7), gnss="sbas")
+    with pytest.raises(shoal.InputError, match=r"7\.7 m wide(?s:.*)if it were 8\.1 m wide"):
+        shoal.load(mission.model_dump(exclude_unset=True), {"world.current": [0.3, 0]})

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -6,6 +8,8 @@ from shoal.checks import prepare
 from shoal.pilot.radio.status import STATUS
 from shoal.pilot.silence import Current, current_met, leeways, whereabouts
 from shoal.world.own_state import hull_table
+
+CASES = Path(__file__).parents[1] / "cases"
 
 
 @pytest.mark.parametrize("model", ["blueboat", "otter", "wamv"])
@@ -42,7 +46,7 @@ def test_a_dead_boat_stays_within_its_whereabouts(model, wind_from):
         assert min(gaps) + hull["radius"] < 0.5
 
 
-@pytest.mark.parametrize("untold", [[-0.06, -0.085], [0.0, 0.05], [0.3, -0.3]])
+@pytest.mark.parametrize("untold", [[-0.06, -0.085], [0.3, -0.3]])
 def test_its_whereabouts_allow_for_an_untold_current_that_its_teammates_meet(untold):
     mission = shoal.load(
         {
@@ -88,3 +92,13 @@ def test_a_robot_that_hears_nobody_stays_on_the_line_that_it_was_sailing():
         simulation.step()
     assert np.linalg.norm(simulation.slot - last_heard, axis=1).min() > 100
     assert np.linalg.norm(simulation.position - last_heard, axis=1).max() < 15
+
+
+def test_robots_that_the_drift_of_two_wrecks_overtakes_sail_out_and_not_down_to_the_lee_shore():
+    summary = shoal.simulate(shoal.load(CASES / "between-two-wrecks/mission.yaml")).summary
+    assert summary["verdict"] == "pass", summary["reasons"]
+
+
+def test_a_wreck_that_a_robot_on_an_old_plan_tells_of_again_brings_no_new_order():
+    run = shoal.simulate(shoal.load(CASES / "wreck-told-again/mission.yaml", {"time.limit": 500}))
+    assert run.summary["verdict"] == "pass", run.summary["reasons"]

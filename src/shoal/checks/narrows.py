@@ -21,6 +21,7 @@ from shoal.world.scenario import Scenario
 # A step must win this share of its length in room. One out of a right-angled corner wins 0.71,
 # and one from between two solids that are over 120° apart, as the hull sees them, wins less.
 LEAST_GAIN = 0.5
+TURN_TO_LEAVE = 0.5  # rad, after which a boat can gather way and steer against the current
 PRECISION = 0.002  # m, of a half-width
 _ANGLES = np.linspace(0, math.tau, 32, endpoint=False)
 _BEARINGS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
@@ -29,7 +30,7 @@ _BEARINGS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 class Narrow(NamedTuple):
     stop: Stop  # that lies in it, or beyond it
     half_width: float  # m
-    radius: float  # m, of the hull that it is too narrow for
+    beside_fix: float  # m of half-width that the hull needs, but for the fix
     gap: Floats | None = None  # where it is, if it is on the way to the stop
 
 
@@ -44,7 +45,7 @@ def check_narrows(scenario: Scenario, stops: list[Stop]) -> None:
             np.append(narrow.gap, stop.point[2]), stop.given, scenario.chart.projection
         )
         what = f"every way to {stop.label} has a gap, and the widest, near {near}, is {width}"
-    needed = math.ceil(20 * (narrow.radius + SIGMAS * error)) / 10
+    needed = math.ceil(20 * (narrow.beside_fix + SIGMAS * error)) / 10
     cause = (
         f"{what}. That is too narrow for a fix that may be {SIGMAS * error:.2g} m out "
         f"(sensing.gnss: {gnss})."
@@ -71,15 +72,25 @@ def _first_narrow(scenario: Scenario, stops: list[Stop], error: float) -> Narrow
         places += [stop for i, stop in berths.items() if radii[i] == radius]
         roomy = []
         for stop in places:
-            point, room = water.keep_off(stop.point[:2], need)
-            if room >= need:
+            set_by = _set_in_a_turn(scenario, stop, radius)
+            point, room = water.keep_off(stop.point[:2], need + set_by)
+            if room >= need + set_by:
                 roomy.append((stop, point))
             elif room:  # a place that is aground has its own refusal
-                return Narrow(stop, room, radius)
+                return Narrow(stop, room, radius + set_by)
         for (_, start), (stop, goal) in pairwise(roomy):
             if gap := water.tightest_gap(start, goal, radius + clearance, need):
                 return Narrow(stop, gap[0], radius, gap[1])
     return None
+
+
+def _set_in_a_turn(scenario: Scenario, stop: Stop, radius: float) -> float:
+    """Metres by which the current there moves a boat, as it turns from stemming that to leave."""
+    boats = [s for s in scenario.specs if s.radius == radius and s.steering == "hull"]
+    current = np.zeros((1, 3))
+    scenario.briefing.chart.current.sample(stop.point[None], 0.0, current)
+    seconds = max((TURN_TO_LEAVE / spec.turn_rate for spec in boats), default=0.0)
+    return float(np.linalg.norm(current)) * seconds
 
 
 class _Water:

@@ -42,7 +42,7 @@ class Pace(NamedTuple):
     """How a robot would get away."""
 
     speed: float  # m/s through the water, on a run
-    turning: float  # and in its tightest turn
+    turning: float  # and in its tightest turn; of a boat that pivots, that at which it edges off
     radius: float  # m, of that turn
     seconds: float  # of a run
 
@@ -51,10 +51,10 @@ class Pace(NamedTuple):
 def pace_of(hull: Any, drift: Vector, cruise: float, lane: float) -> Pace:
     """`lane` is the metres that it may have to go to leave the way of traffic, if there is any."""
     if not hull.turn_radius:
-        speed = hull.max_speed if lane else cruise
-        if is_boat(hull) and not lane:  # it would swing wide as it turned, so it only edges off
-            speed = min(EDGING * hull.max_speed + math.hypot(drift[0], drift[1]), speed)
-        return Pace(speed, speed, 0.0, 2 * hull.lag + lane / speed)
+        speed = slow = hull.max_speed if lane else cruise
+        if is_boat(hull) and not lane:  # at speed it swings wide as it turns
+            slow = min(EDGING * hull.max_speed + math.hypot(drift[0], drift[1]), speed)
+        return Pace(speed, slow, 0.0, 2 * hull.lag + lane / speed)
     turning = min(cruise, hull.turn_radius * hull.turn_rate / hull.slowness)
     speed = min(max(turning, 2 * math.hypot(drift[0], drift[1])), hull.max_speed)
     return Pace(speed, turning, hull.turn_radius, 2 * hull.lag + RUN * hull.turn_radius / speed)
@@ -96,16 +96,18 @@ def backup_numbered(
         return Backup(0.0, halt.heading, halt.speed, seconds)
     if number == GO_ON:
         heading = state.yaw + wrap(wanted.heading - state.yaw)
-        speed = max(abs(wanted.speed), pace.speed)
+        speed = max(abs(wanted.speed), pace.speed if hull.turn_radius else pace.turning)
         return Backup(0.0, heading, speed, pace.seconds)
     rank, side, notch = number // 2 - 1, 2.0 * (number % 2) - 1, math.tau / HEADINGS
-    if not hull.turn_radius:  # each heading for a whole run, and then for a short one
+    if not hull.turn_radius:  # each heading for a whole run, and then for a short or slow one
         turn = side * (rank % (HEADINGS // 2) + (side < 0)) * notch
-        seconds = pace.seconds / (1 if rank < HEADINGS // 2 else 3)
+        speed, seconds = pace.speed, pace.seconds
+        if rank >= HEADINGS // 2:
+            speed, seconds = pace.turning, seconds / (3 if pace.turning == speed else 1)
         turn = wrap(wanted.heading + turn - state.yaw)
-        if hull.helmed and abs(turn) > math.pi / 2 and pace.speed < STERNWAY * hull.max_speed:
-            return Backup(0.0, state.yaw + wrap(turn + math.pi), -pace.speed, seconds)
-        return Backup(0.0, state.yaw + turn, pace.speed, seconds)
+        if hull.helmed and abs(turn) > math.pi / 2 and speed < STERNWAY * hull.max_speed:
+            return Backup(0.0, state.yaw + wrap(turn + math.pi), -speed, seconds)
+        return Backup(0.0, state.yaw + turn, speed, seconds)
     if rank < HEADINGS:
         return Backup(0.0, state.yaw + side * (rank + (side < 0)) * notch, pace.speed, pace.seconds)
     if rank == HEADINGS:  # a whole circle

@@ -31,6 +31,7 @@ PROGRESS = 0.02
 # A boat that cannot go astern has no refuge in lying still. It does so only where each way out
 # would cost more than this, which is to spend most of a margin.
 ADRIFT = 0.6
+PIVOTING = 3.0  # cruising speeds, that a pivot counts for: a boat that gives one up gets nowhere
 _CLEAR = 1e-9  # every clear choice costs less than this, and every other one more
 
 
@@ -49,8 +50,17 @@ def _departure(scene: Scene, wanted: Command, command: Command) -> float:
         helm = clamp(wrap(wanted.heading - scene.start.yaw), HELM)
         turn = clamp(wrap(command.heading - scene.start.yaw), HELM) - helm
     apart = abs(command.speed - wanted.speed) + abs(command.climb - wanted.climb)
-    speed = max(abs(wanted.speed), scene.rules.cruise * (is_boat(hull) and not hull.turn_radius))
+    pivots = is_boat(hull) and not hull.turn_radius
+    speed = max(abs(wanted.speed), PIVOTING * scene.rules.cruise * pivots)
     return (apart + abs(turn * speed) / 2) / scene.rules.cruise
+
+
+@tight_kernel
+def _is_a_dash(scene: Scene, backup: Backup, number: int) -> bool:
+    """Whether it is a run at speed, by a hull that could stop and has no traffic to flee."""
+    hull = scene.hulls[0]
+    gentle = is_boat(hull) and (abs(backup.speed) < scene.pace.speed or number == GO_ON)
+    return bool(backup.seconds > 0 and not (hull.turn_radius or len(scene.tracks) or gentle))
 
 
 @tight_kernel
@@ -63,19 +73,21 @@ def _cheapest(
     """
     hull, start, drift, pace = scene.hulls[0], scene.start, scene.drift, scene.pace
     agreed, weighed = Risk(0.0, SOLID), Command(math.nan, 0.0, 0.0)
+    # A boat must see a turn through, whatever the drift costs it meanwhile.
+    worth = PROGRESS * (hull.rated_lag if is_boat(hull) else scene.hold) / (HORIZON * hull.lag)
     for number in range(-1, count):
         backup = backup_numbered(hull, start, drift, pace, wanted, number) if number >= 0 else first
         own = command_in(hull, start, drift, pace, backup)
         command = own if math.isnan(given.heading) else given
         departure = _departure(scene, wanted, command)
         if_clear = _CLEAR * departure / (2 + 2 * departure)
-        if_not = _CLEAR + PROGRESS * departure * (hull.rated_lag if is_boat(hull) else scene.hold) / (HORIZON * hull.lag)
+        if_not = _CLEAR + worth * departure
         cost, cause, lying = 0.0, SOLID, is_lying(hull, backup)
         if lying:
             cost = (ADRIFT if command == own else math.inf) if hull.coast else 0.0
         elif hull.turn_radius and command.speed * own.speed < SLOWER[0] * own.speed**2:
             if_not = math.inf  # to put a turn off would always seem cheaper, until too late
-        elif backup.seconds > 0 and not (is_boat(hull) or len(scene.tracks)):
+        elif _is_a_dash(scene, backup, number):
             # A dash leans far harder on the model than a stop does, so it is only a last resort.
             cost, if_clear = (
                 0.0 if command == own else math.inf,
@@ -108,7 +120,8 @@ def _cheapest(
 @tight_kernel
 def choose(scene: Scene, wanted: Command, last: Choice) -> tuple[Choice, int]:
     """Also returns what the filter did. `cause` is then what stood in the wanted command's way."""
-    every, few = how_many(scene.hulls[0]), GO_ON + 1
+    hull = scene.hulls[0]
+    every, few = how_many(hull), GO_ON + 1
     best = Choice(wanted, last.backup, math.inf, last.cause)
     cause, own = last.cause, wanted
     for attempt in range(len(SLOWER) + 4):
@@ -117,6 +130,8 @@ def choose(scene: Scene, wanted: Command, last: Choice) -> tuple[Choice, int]:
             command = Command(math.nan, 0.0, 0.0)
         elif attempt == 2:
             command = last.command
+        elif attempt == 3 and hull.helmed and not hull.turn_radius:  # it can pivot as it backs
+            command = Command(wanted.heading, own.speed, 0.0)
         elif attempt == 3:  # half-way to the backup's own command
             heading = wanted.heading + wrap(own.heading - wanted.heading) / 2
             command = Command(heading, (wanted.speed + own.speed) / 2, wanted.climb / 2)

@@ -181,7 +181,9 @@ class KeepTheRules:
         leader, time = self._leader, self._beliefs.time
         pressing = self._targets["duty"][self._outlooks["when"].argmin()]
         self._next_choice = time + 0.1 * self._unit
-        choices = sorted(self._choices(float(self._outlooks["when"].min())), key=lambda choice: choice.cost)
+        choices = sorted(
+            self._choices(float(self._outlooks["when"].min())), key=lambda choice: choice.cost
+        )
         ordered = 0
         for choice in choices:
             if choice.cost > min(present_cost - WORTH_A_CHANGE, GAIN * present_cost):

@@ -13,9 +13,9 @@ from missions import draw
 from sailing import sail
 
 import shoal
+from shoal.campaign.assess.assessment import assess_mission
 from shoal.campaign.assess.errors import stated_errors
 from shoal.campaign.assess.odds import summarise, values_of
-from shoal.campaign.assess.rehearsing import rehearse
 from shoal.checks import prepare
 
 RUNS = 19  # the fewest that give a band from 5 to 95 %
@@ -37,7 +37,7 @@ def trial(simulator, seed):
     """The odds are from the forecast alone, with the default errors, as a crew would have them."""
     keys, day = draw(seed)
     scenario = prepare(shoal.load(keys))
-    days = rehearse(scenario, stated_errors(scenario), RUNS, workers=1, wind_limit=False)
+    days = assess_mission(scenario, stated_errors(scenario), RUNS, workers=1, wind_limit=False)
     odds = summarise(days)
     return {
         "seed": seed,

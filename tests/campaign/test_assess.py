@@ -12,11 +12,11 @@ from scipy import stats
 from typer.testing import CliRunner
 
 import shoal
+from shoal.campaign.assess.assessment import assess_mission
 from shoal.campaign.assess.draws import draw_day
 from shoal.campaign.assess.errors import Errors, stated_errors
 from shoal.campaign.assess.measures import measure
 from shoal.campaign.assess.odds import spread, summarise
-from shoal.campaign.assess.rehearsing import rehearse
 from shoal.checks import prepare
 from shoal.cli import app
 
@@ -47,7 +47,7 @@ def stored(out):
 
 def odds(mission, errors, runs):
     scenario = prepare(shoal.load(mission))
-    return summarise(rehearse(scenario, errors, runs, workers=1, wind_limit=False))
+    return summarise(assess_mission(scenario, errors, runs, workers=1, wind_limit=False))
 
 
 @pytest.fixture(scope="module")
@@ -163,7 +163,9 @@ def test_most_days_pass_just_under_the_winds_limit_and_fail_at_it():
         "route": {"start": [0, 0], "goal": [4, 0]},
         "time": {"limit": 15},
     }
-    assessment = rehearse(prepare(shoal.load(mission)), replace(EXACT, hull=0.1), 3, workers=1)
+    assessment = assess_mission(
+        prepare(shoal.load(mission)), replace(EXACT, hull=0.1), 3, workers=1
+    )
     limit = assessment.wind_limit
 
     def passed(speed):

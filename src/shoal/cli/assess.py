@@ -10,7 +10,7 @@ from shoal.cli.terminal import FAILED, announce_compiling, progress_bar, say, sh
 from shoal.errors import InputError
 
 if TYPE_CHECKING:
-    from shoal.campaign.assess.rehearsing import Assessment
+    from shoal.campaign.assess.assessment import Assessment
 
 SUMMARY, DRAWS, REPORT = "assessment.json", "draws.jsonl", "report.html"
 Replay = Callable[[dict[str, Any]], str]  # the command that runs one draw
@@ -66,9 +66,9 @@ def give_odds(
     wind_limit: bool = True,
 ) -> tuple[dict[str, Any], str]:
     """Rehearse, and write the folder. Returns the summary, and a line that says where it is."""
+    from shoal.campaign.assess.assessment import assess_mission
     from shoal.campaign.assess.errors import stated_errors
     from shoal.campaign.assess.odds import summarise
-    from shoal.campaign.assess.rehearsing import rehearse
     from shoal.campaign.pages import replay_command
     from shoal.checks import prepare
     from shoal.results.replacing import CutShort, Results, finish_exchange, superseding
@@ -89,7 +89,7 @@ def give_odds(
         announce_compiling()
     say(f"Rehearsing {runs:,} day(s) drawn round the forecast.")
     with progress_bar(scenario.mission.name) as progress:
-        assessment = rehearse(
+        assessment = assess_mission(
             scenario,
             stated,
             runs,

@@ -14,7 +14,7 @@ SETTLING = 10  # lags
 MOST_HELM = 0.9 * math.pi  # a heading further off would be reached the other way round
 
 
-class _Trial:
+class _LoneVehicle:
     """One vehicle, heading east at a steady speed."""
 
     def __init__(self, spec: VehicleSpec, speed: float) -> None:
@@ -40,17 +40,17 @@ def _beside(logged: Manoeuvre, values: Floats, dt: float) -> Manoeuvre:
 
 
 def change_speed(spec: VehicleSpec, change: Manoeuvre) -> Manoeuvre:
-    trial, speeds = _Trial(spec, change.before), [change.before]
-    for _ in range(trial.steps):
-        trial.step(change.after, 0.0)
-        speeds.append(trial.motion.velocity[0, 0])
-    return _beside(change, np.array(speeds), trial.dt)
+    model, speeds = _LoneVehicle(spec, change.before), [change.before]
+    for _ in range(model.steps):
+        model.step(change.after, 0.0)
+        speeds.append(model.motion.velocity[0, 0])
+    return _beside(change, np.array(speeds), model.dt)
 
 
 def make_turn(spec: VehicleSpec, turn: Manoeuvre) -> Manoeuvre:
     speed, angle = max(turn.speed, 0.1 * spec.max_speed), turn.after - turn.before
-    trial, yaws = _Trial(spec, speed), [0.0]
-    for _ in range(trial.steps + round(abs(angle) / spec.turn_rate / trial.dt)):
-        trial.step(speed, yaws[-1] + min(max(angle - yaws[-1], -MOST_HELM), MOST_HELM))
-        yaws.append(yaws[-1] + math.remainder(trial.motion.yaw[0] - yaws[-1], math.tau))
-    return _beside(turn, turn.before + np.array(yaws), trial.dt)
+    model, yaws = _LoneVehicle(spec, speed), [0.0]
+    for _ in range(model.steps + round(abs(angle) / spec.turn_rate / model.dt)):
+        model.step(speed, yaws[-1] + min(max(angle - yaws[-1], -MOST_HELM), MOST_HELM))
+        yaws.append(yaws[-1] + math.remainder(model.motion.yaw[0] - yaws[-1], math.tau))
+    return _beside(turn, turn.before + np.array(yaws), model.dt)

@@ -64,8 +64,8 @@ class Plot:
 
 
 @dataclass(frozen=True)
-class Trial:
-    """One draw of an experiment."""
+class Observations:
+    """What one draw of an experiment shows."""
 
     checks: Sequence[Check]  # one for each claim
     plots: Sequence[Plot]
@@ -77,7 +77,7 @@ class Experiment:
     title: str
     choices: Sequence[str]  # where the paper is silent
     claims: Sequence[Claim]
-    run: Callable[[Bench], Trial]
+    run: Callable[[Bench], Observations]
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,11 @@
-"""The work of a trial, and what the page shows of it."""
+"""The work of a background task, and what the page shows of it."""
 
 from pathlib import Path
 
 from shoal.campaign.assess import wording
+from shoal.campaign.assess.assessment import assess_mission
 from shoal.campaign.assess.errors import stated_errors
 from shoal.campaign.assess.odds import summarise
-from shoal.campaign.assess.rehearsing import rehearse
 from shoal.campaign.pages import replay_command
 from shoal.checks import prepare
 from shoal.mission.schema import Mission
@@ -14,7 +14,7 @@ from shoal.results.report.figures import clock, key_figures, on_the_clock
 from shoal.results.report.scene import build_scene
 from shoal.results.report.timeline import timeline
 from shoal.sim import simulate
-from shoal.studio.trials import Outcome, Progress
+from shoal.studio.background import Outcome, Progress
 
 
 def rehearsal(folder: Path, mission: Mission, progress: Progress) -> Outcome:
@@ -39,7 +39,7 @@ def odds(runs: int, mission: Mission, progress: Progress) -> Outcome:
     from shoal.campaign.assess.report import render_assessment  # and so Matplotlib
 
     scenario, name = prepare(mission), Path(mission.source.file).name
-    assessment = rehearse(scenario, stated_errors(scenario, []), runs, progress=progress)
+    assessment = assess_mission(scenario, stated_errors(scenario, []), runs, progress=progress)
     summary = summarise(assessment)
     causes = summary["causes"][:1]
     findings = [

@@ -23,12 +23,12 @@ from shoal.mission.schema import Mission
 from shoal.mission.section import Length
 from shoal.results.report.chart_scene import origin_of
 from shoal.studio import dropped, outcomes
+from shoal.studio.background import BackgroundTask, Work
 from shoal.studio.draft import ORIGIN, Draft
 from shoal.studio.folder import MissionFolder
 from shoal.studio.form import form_fields
 from shoal.studio.preview import Preview
 from shoal.studio.rewriting import Change, rewritten
-from shoal.studio.trials import Trial, Work
 
 Text = Annotated[str, StringConstraints(max_length=limits.YAML_BYTES)]
 _SCRIPTS = ["document", "marks", "tools", "form", "shape", "plan", "trials", "files", "studio"]
@@ -40,7 +40,7 @@ class Studio:
     def __init__(self, folder: MissionFolder, overpass: str) -> None:
         self._folder, self._overpass = folder, overpass
         self._preview = Preview()
-        self._trial: Trial | None = None
+        self._task: BackgroundTask | None = None
         self._charting = threading.Lock()  # Shapely's geometry is for one thread at a time
         self._trying = threading.Lock()
 
@@ -103,23 +103,23 @@ class Studio:
         self._begin(partial(outcomes.odds, runs), Draft(self._folder, name, text).mission())
 
     def cancel(self) -> None:
-        if self._trial:
-            self._trial.cancel()
+        if self._task:
+            self._task.cancel()
 
     def trial(self) -> dict[str, Any]:
-        if not (trial := self._trial):
+        if not (task := self._task):
             return {"phase": "cancelled"}
-        return trial.state | (trial.outcome.shown if trial.outcome else {})
+        return task.state | (task.outcome.shown if task.outcome else {})
 
     def report(self, request: Request) -> Response:
-        if not (outcome := self._trial and self._trial.outcome):
+        if not (outcome := self._task and self._task.outcome):
             raise InputError("There is no report.", "Rehearse the mission.")
         return HTMLResponse(outcome.report, headers=_SANDBOX)
 
     def _begin(self, work: Work, mission: Mission, folder: Path | None = None) -> None:
         with self._trying:
             self.cancel()
-            self._trial = Trial(work, mission, folder)
+            self._task = BackgroundTask(work, mission, folder)
 
 
 @contextmanager

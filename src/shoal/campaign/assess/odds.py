@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from shoal.campaign.assess.assessment import Assessment
 from shoal.campaign.assess.measures import RULES
-from shoal.campaign.assess.rehearsing import Assessment
 from shoal.campaign.assess.wind_limit import feels_wind
 from shoal.campaign.intervals import rate_interval
 from shoal.campaign.sweep_statistics import most_unchecked

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from shoal.campaign.assess.assessment import Assessment
 from shoal.campaign.assess.measures import cell_size
 from shoal.campaign.assess.odds import values_of
-from shoal.campaign.assess.rehearsing import Assessment
 from shoal.campaign.assess.wording import TITLES
 from shoal.campaign.pages import as_image
 from shoal.results.export.drawing import draw_chart, frame_round, new_figure

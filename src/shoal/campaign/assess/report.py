@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from shoal.campaign.assess import pictures, wording
+from shoal.campaign.assess.assessment import Assessment
 from shoal.campaign.assess.draws import Draw
-from shoal.campaign.assess.rehearsing import Assessment
 from shoal.campaign.pages import render_page
 
 

@@ -37,7 +37,7 @@ PAPERS: dict[str, dict[str, Any]] = {
 
 
 @dataclass
-class Trial:
+class MissionResult:
     seed: int
     mission: Entry
     passed: bool = False
@@ -61,10 +61,10 @@ def why_set_aside(simulation: Simulation) -> str | None:
 
 def run_trial(
     seed: int, maps: Sequence[Path] = (), papers: bool = False, weather: bool = False
-) -> Trial:
+) -> MissionResult:
     """A refusal or a crash is a failed trial, like any other."""
     job = None if papers else draw_job(seed, weather)  # no paper does one
-    trial = Trial(seed, job or draw_mission(seed, maps, weather))
+    trial = MissionResult(seed, job or draw_mission(seed, maps, weather))
     for key, value in PAPERS[trial.mission["formation"]["law"]].items() if papers else ():
         section, name = key.split(".")
         trial.mission.setdefault(section, {})[name] = value
@@ -96,8 +96,10 @@ def run_trial(
 
 def run_trials(
     seeds: Iterable[int], maps: Sequence[Path], papers: bool, workers: int, weather: bool = False
-) -> Iterator[Trial]:
-    run: Callable[[int], Trial] = partial(run_trial, maps=maps, papers=papers, weather=weather)
+) -> Iterator[MissionResult]:
+    run: Callable[[int], MissionResult] = partial(
+        run_trial, maps=maps, papers=papers, weather=weather
+    )
     if workers == 1:
         yield from map(run, seeds)
         return
@@ -114,7 +116,7 @@ def rate(hits: int, trials: int) -> dict[str, float]:
     return {"count": hits, "rate": share, "low": low, "high": high}
 
 
-def tally(drawn: Sequence[Trial]) -> dict[str, Any]:
+def tally(drawn: Sequence[MissionResult]) -> dict[str, Any]:
     """The rates are of the missions that were run."""
     trials = [trial for trial in drawn if not trial.set_aside]
     slowness = [trial.slowness for trial in trials if trial.slowness]

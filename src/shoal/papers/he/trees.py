@@ -9,7 +9,16 @@ from shoal.arrays import Points
 from shoal.checks import prepare
 from shoal.papers import panels
 from shoal.papers.bench import Bench, Keys, box
-from shoal.papers.findings import Check, Claim, Contest, Experiment, Plot, Table, Trial, beside
+from shoal.papers.findings import (
+    Check,
+    Claim,
+    Contest,
+    Experiment,
+    Observations,
+    Plot,
+    Table,
+    beside,
+)
 from shoal.papers.he.maps import GOAL, START, blocks, clutter
 from shoal.papers.shortest import shortest
 from shoal.planning.search.rrt import search_tree
@@ -67,7 +76,7 @@ def _map_across_the_way(bench: Bench) -> tuple[int, int]:
             return seed, count
 
 
-def _trees(bench: Bench) -> Trial:
+def _trees(bench: Bench) -> Observations:
     seed, count = _map_across_the_way(bench)
     land, field = clutter(seed, count), drawn_field(bench)
 
@@ -125,7 +134,7 @@ def _trees(bench: Bench) -> Trial:
         panels.curves("Iterations to the first route", series, across="Goal bias"),
         panels.routes_on("Eight runs of each", prepare(bench.load("map", mission)), shown),
     ]
-    return Trial(
+    return Observations(
         checks,
         [Plot("table-1", "Table 1, and Figure 5.", charts)],
         [Table("Table 1: ours (paper)", ["Bias", "Found", "Length", "Iterations"], rows)],

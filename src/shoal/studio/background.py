@@ -28,7 +28,7 @@ Progress = Callable[[float], None]
 Work = Callable[[Mission, Progress], Outcome]
 
 
-class Trial:
+class BackgroundTask:
     def __init__(self, work: Work, mission: Mission, folder: Path | None = None) -> None:
         """`folder` is one that the work fills. It is removed unless that comes to its end."""
         self.state: dict[str, Any] = {"phase": "running", "done": None}
@@ -38,7 +38,7 @@ class Trial:
         self._process = context.Process(target=_work, args=(work, mission, theirs))
         self._process.start()
         theirs.close()
-        self._listener = threading.Thread(target=self._listen, name="trial", daemon=True)
+        self._listener = threading.Thread(target=self._listen, name="listener", daemon=True)
         self._listener.start()
 
     def cancel(self) -> None:

@@ -41,7 +41,7 @@ class Assessment:
         self.rows.append({"draw": draw} | result)
 
 
-def rehearse(
+def assess_mission(
     scenario: Scenario,
     errors: Errors,
     runs: int,

@@ -1,20 +1,12 @@
 """The one place where a user's file is opened and decoded."""
 
-import codecs
 import difflib
+import json
 from collections.abc import Iterable
 from pathlib import Path
 
 from shoal.errors import InputError
 from shoal.formats import limits
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
@@ -68,14 +60,11 @@ def read_bytes(path: Path, limit: int = limits.TEXT_BYTES) -> bytes:
 
 def decode(raw: bytes, path: Path, notes: list[str], declared: str = "") -> str:
     """Text with plain line ends. A guess at the encoding goes into `notes`."""
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "")
-    if not encoding and raw[:2].count(0) == 1:  # UTF-16 with no mark
-        encoding = "utf-16-le" if raw[0] else "utf-16-be"
     try:
-        text = raw.decode(encoding or "utf-8")
+        text = raw.decode(json.detect_encoding(raw))  # UTF-8, -16 or -32, with a mark or without
     except UnicodeDecodeError as error:
-        if encoding:
-            cause = f"it starts as {encoding.removesuffix('-sig').upper()} text, but is not."
+        if error.encoding != "utf-8" or raw.startswith(b"\xef\xbb\xbf"):
+            cause = f"it starts as {error.encoding.upper()} text, but is not."
             raise InputError(cause, "Save it again as UTF-8.", place=str(path)) from error
         try:
             text = raw.decode(declared)

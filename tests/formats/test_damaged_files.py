@@ -204,6 +204,10 @@ def test_undamaged_mission_is_valid():
     ("name", "content", "words"),
     [
         ("a.kml", b'<!DOCTYPE a [<!ENTITY b "c">]><kml>&b;</kml>', "XML entity"),
+        ("a.kml", b'<!DOCTYPE a [\n<!ENTITY b SYSTEM "b.txt">]><kml>&b;</kml>', ":2: .*XML entity"),
+        ("a.kml", b"<kml>" + b"<gx:a/>" * 500 + b"\n<Polygon>", ":2: this is not valid XML"),
+        ("a.kml", b"", "not valid XML"),
+        ("a.kml", b"a shore", "not valid XML"),
         ("a.kml", b"<a>" * 100_000, "nesting"),
         ("a.geojson", b"[" * 100_000, "nesting"),
         ("a.geojson", b'{"type": "Polygon", "type": "Point"}', "duplicate key"),

@@ -110,6 +110,20 @@ def test_kml_path_is_preferred_to_its_placemarks(tmp_path):
     assert read(tmp_path / "r.kml")[0].tolist() == [[18.3, 59.4], [18.4, 59.5]]
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+def test_kml_as_people_edit_it_is_read_and_its_fault_has_a_line(tmp_path, encoding):
+    text = (
+        '\n<?xml version="1.0" encoding="UTF-8"?>\n<kml><name>Süd</name><gx:Track>\n'
+        "<gx:coord>18.3 <!-- quay -->59.4 0</gx:coord>\n<gx:coord>18.4 59.5 0</gx:coord>\n"
+        "</gx:Track></kml>"
+    )
+    (path := tmp_path / "r.kml").write_text(text, encoding)
+    assert read(path)[0].tolist() == [[18.3, 59.4], [18.4, 59.5]]
+    path.write_text(text.replace("59.5", "north"), encoding)
+    with pytest.raises(shoal.InputError, match=r"r\.kml:5: .* is not a position"):
+        read(path)
+
+
 def test_geofences_become_land_and_walls(mission_with, tmp_path):
     def plan(last_lon):
         items = [

@@ -1,11 +1,10 @@
 """What GPX routes and GPX logs share."""
 
 from pathlib import Path
-from xml.etree.ElementTree import Element
 
 from shoal.errors import InputError
 from shoal.formats.text import read_bytes, shorten
-from shoal.formats.xml_file import LINE, parse_xml
+from shoal.formats.xml_file import Element, parse_xml
 
 
 def read_gpx(path: Path, notes: list[str]) -> Element:
@@ -27,5 +26,5 @@ def gpx_position(point: Element, path: Path) -> tuple[float, float]:
     raise InputError(
         f"lat={shorten(lat)} lon={shorten(lon)} is not a position.",
         "GPX gives degrees, with a decimal point.",
-        place=f"{path}:{point.get(LINE)}",
+        place=f"{path}:{point.sourceline}",
     )

@@ -2,7 +2,6 @@
 
 import re
 from pathlib import Path
-from xml.etree.ElementTree import Element
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from shoal.arrays import Floats
 from shoal.errors import InputError
 from shoal.formats.archive import read_zip
 from shoal.formats.text import read_bytes, shorten
-from shoal.formats.xml_file import LINE, parse_xml
+from shoal.formats.xml_file import Element, parse_xml
 
 
 def read_kml(path: Path, notes: list[str]) -> Element:
@@ -37,7 +36,7 @@ def kml_coordinates(element: Element, path: Path) -> Floats:
                 valid = False
             if not valid:
                 remedy = "KML positions are longitude,latitude[,altitude], with decimal points."
-                place = f"{path}:{node.get(LINE)}"
+                place = f"{path}:{node.sourceline}"
                 raise InputError(f"{shorten(word)} is not a position.", remedy, place=place)
             positions.append((lon, lat))
     return np.array(positions).reshape(-1, 2)

@@ -2,7 +2,6 @@
 
 import itertools
 from pathlib import Path
-from xml.etree.ElementTree import Element
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from shoal.formats.table import Table, text_from_cell
 from shoal.formats.table_places import read_places_table, read_positions
 from shoal.formats.text import shorten
 from shoal.formats.values.times import BadTime, read_times
-from shoal.formats.xml_file import LINE
+from shoal.formats.xml_file import Element
 
 # Shoal's own export has these; they are used where present.
 _EXTRAS = ("vx", "vy", "vz", "slot_x", "slot_y", "slot_z", "energy_wh", "separation", "clearance")
@@ -70,12 +69,12 @@ def _gpx_track(name: str, points: list[Element], path: Path) -> Track:
         except ValueError:
             cause = f"the height {shorten(height)} is not a number."
             raise InputError(
-                cause, "GPX gives metres.", place=f"{path}:{point.get(LINE)}"
+                cause, "GPX gives metres.", place=f"{path}:{point.sourceline}"
             ) from None
     try:
         times = read_times([point.findtext("time") or "" for point in points])
     except BadTime as error:
-        error.place = f"{path}:{points[error.row].get(LINE)}"
+        error.place = f"{path}:{points[error.row].sourceline}"
         raise
     return Track(name, times, np.array(places), True)
 

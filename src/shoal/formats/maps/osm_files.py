@@ -43,19 +43,21 @@ def _as_overpass(root: Any) -> dict[str, Any]:
     def places(parent: Any) -> dict[str, Any]:
         nodes = parent.findall("nd")
         if any("lat" in node.attrib for node in nodes):
-            return {"geometry": [node.attrib for node in nodes if "lat" in node.attrib]}
+            return {"geometry": [{**node.attrib} for node in nodes if "lat" in node.attrib]}
         return {"nodes": [node.attrib["ref"] for node in nodes]} if nodes else {}
 
     elements = []
     for node in root:
         if node.tag in ("node", "way", "relation") and node.get("action") != "delete":
             element = {**node.attrib, "type": node.tag, **places(node)}
-            element["members"] = [each.attrib | places(each) for each in node.findall("member")]
+            element["members"] = [
+                {**each.attrib, **places(each)} for each in node.findall("member")
+            ]
             if tags := {tag.attrib["k"]: tag.attrib["v"] for tag in node.findall("tag")}:
                 element["tags"] = tags
             elements.append(element)
     bounds = root.findall("bounds")
-    return {"elements": elements, "bounds": bounds[0].attrib if len(bounds) == 1 else None}
+    return {"elements": elements, "bounds": {**bounds[0].attrib} if len(bounds) == 1 else None}
 
 
 def _read_pbf(path: Path, options: MapOptions, notes: list[str]) -> MapContent:

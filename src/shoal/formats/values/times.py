@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 
 import numpy as np
 
@@ -15,13 +15,17 @@ from shoal.formats.values.characters import LONGEST, plain
 DAY = 86_400  # s
 ISO = "Write times like 2025-06-01T12:00:00Z, or as seconds."
 
-_EPOCH = date(1970, 1, 1)
 _CLOCK = re.compile(
     r"(?<![0-9:])([0-9]{1,3}):([0-5]?[0-9])(?::([0-5]?[0-9]|60))?(?:[.,:]([0-9]+))?(?![0-9:])"
-    r" ?([AP])?(?(5)\.?M\.?) ?(Z|UTC?|GMT|[A-Z]{2,4}T)?\b ?(?:([-+])([0-9]{1,2}):?([0-9]{2})?)?"
+    r"(?: ?([AP])\.?M\.?)?"
 )
 _RUN_TOGETHER = re.compile(r"^([12][0-9]{3}):?([0-9]{2}):?([0-9]{2})(?:[ _-]|(?=[0-9]{6}))")
-_YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})")
+_YEAR_LAST = re.compile(
+    r"(?<![0-9:])([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})(?![0-9:])"
+)
+# The parser would turn the sign of GMT+2 round, so a zone's name before an offset goes too.
+_NOISE = re.compile(r"(?<![A-Z])(?!OCT|SEPT)(UTC?|[A-Z]{2,3}T) ?(?=[-+])|\(.*\)|_")
+_UNDATED = re.compile(r"T? ?[0-9]+:00[A-Z. ]*([-+][0-9:]+)? ?(\(.*\))?")
 # h east of Greenwich. Names that several places use, such as CST, IST and BST, are left out.
 _ZONES = {
     "Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2,
@@ -42,7 +46,7 @@ def read_times(cells: Sequence[str]) -> Floats:
     Which of day and month comes first is settled for all of them together. Raises `BadTime`.
     """
     seconds = np.full(len(cells), np.nan)
-    dates: dict[str, list[int]] = {}  # the rows of each
+    hours: dict[str, list[int]] = {}  # the rows in each, since the parser is too slow for every row
     short = []  # rows with only two numbers and no date
     for row, cell in enumerate(cells):
         if not (words := plain(cell[: LONGEST + 1]).upper()):
@@ -53,18 +57,22 @@ def read_times(cells: Sequence[str]) -> Floats:
                 moment = datetime.fromisoformat(words)
                 seconds[row] = moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
                 continue
-        clock = _CLOCK.search(words)
-        if clock and clock[6] and clock[6] not in _ZONES:
-            why = f" with one reading: {clock[6]} could be several zones"
-            raise BadTime(cells, row, why, "Write the zone's offset, like +01:00.")
-        seconds[row] = _since_midnight(clock) if clock else 0.0
-        rest = f"{words[: clock.start()]} {words[clock.end() :]}" if clock else words
-        if rest := re.sub(r"(?<=[0-9])T |\(.*\)| AT ", " ", rest).strip(" ,_-"):
-            dates.setdefault(rest, []).append(row)
-        elif clock and not (clock[3] or clock[5] or clock[6]):
-            short.append((row, bool(clock[4]) or int(clock[1]) > 24))
-    if dates:
-        return _dated(cells, seconds, dates)
+        seconds[row] = 0.0
+        if clock := _CLOCK.search(words):
+            if clock[0] == words and not (clock[3] or clock[5]):
+                short.append((row, bool(clock[4]) or int(clock[1]) > 24))
+            hour = int(clock[1]) % 12 + 12 * (clock[5] == "P") if clock[5] else int(clock[1])
+            seconds[row] = DAY * (hour // 24) + 60 * int(clock[2])  # a day may end at 24:00
+            seconds[row] += float(f"{clock[3] or 0}.{clock[4] or 0}")
+            ahead = re.sub("(?<=[0-9])-$", "", words[: clock.start()])
+            words = f"{ahead} {hour % 24}:00{words[clock.end() :]}"
+        hours.setdefault(words, []).append(row)
+    undated = [rows[0] for text, rows in hours.items() if _UNDATED.fullmatch(text)]
+    seconds = _with_hours(cells, seconds, hours)
+    if len(undated) < len(hours):
+        if undated:
+            raise BadTime(cells, undated[0], " like the others, which have dates")
+        return seconds
     if short and any(minutes_first for _, minutes_first in short):  # a spreadsheet's mm:ss.0
         for row, _ in short:
             minutes, _, rest = plain(cells[row]).replace(",", ".").partition(":")
@@ -74,14 +82,6 @@ def read_times(cells: Sequence[str]) -> Floats:
                 raise BadTime(cells, row) from None
         return unwrapped(seconds, 3600)
     return unwrapped(seconds, DAY)
-
-
-def _since_midnight(clock: re.Match[str]) -> float:
-    hours, minutes, whole, fraction, half, zone, sign, ahead, more = clock.groups()
-    hour = int(hours) % 12 + 12 * (half == "P") if half else int(hours)
-    offset = 3600 * int(ahead or _ZONES.get(zone, 0)) + 60 * int(more or 0)
-    local = 3600 * hour + 60 * int(minutes) + float(f"{whole or 0}.{fraction or 0}")
-    return local + offset if sign == "-" else local - offset
 
 
 def unwrapped(seconds: Floats, period: float) -> Floats:
@@ -94,44 +94,45 @@ def unwrapped(seconds: Floats, period: float) -> Floats:
     return seconds if in_order else seconds + period * (seconds < marks[silences.argmax()])
 
 
-def _day(text: str, day_first: bool) -> int | None:
-    """Days since 1970, if the text is a whole date when read in this order."""
+def _zone(name: str | None, offset: int | None) -> int:
+    return 3600 * _ZONES[name or "UTC"] if offset is None else offset
+
+
+def _hour(text: str, day_first: bool) -> float:
+    """Seconds since 1970, or since midnight with no date. Infinite if this order gives none."""
     from dateutil import parser
 
+    def year_first(match: re.Match[str]) -> str:
+        """Told an order, the parser would still take the other where only that fits."""
+        year = match[4] if len(match[4]) == 4 else ("20" if match[4] < "70" else "19") + match[4]
+        return "-".join([year, *(match.group(3, 1) if day_first else match.group(1, 3))])
+
+    plainer = _YEAR_LAST.sub(year_first, _NOISE.sub(" ", text))
     with suppress(ValueError, OverflowError):
-        if match := _YEAR_LAST.fullmatch(text):
-            first, second, year = int(match[1]), int(match[3]), int(match[4])
-            if len(match[4]) == 2:
-                year += 2000 if year < 70 else 1900
-            day, month = (first, second) if day_first else (second, first)
-            return (date(year, month, day) - _EPOCH).days
         # Whatever the text leaves out comes from the default, so two of them show a part missing.
-        one, other = (
-            parser.parse(text, default=datetime(year, k, k), ignoretz=True)
-            for year, k in ((2000, 1), (2004, 3))
-        )
-        if one == other and one.time() == datetime.min.time():
-            return int((one.date() - _EPOCH).days)
-    return None
+        days = [datetime(1970, 1, 1), datetime(1972, 3, 3)][: 1 if _UNDATED.fullmatch(text) else 2]
+        one, *others = (parser.parse(plainer, default=day, tzinfos=_zone) for day in days)
+        if all(one == other for other in others) and (":" in text or not one.hour):
+            return float(one.timestamp())
+    return np.inf
 
 
-def _dated(cells: Sequence[str], seconds: Floats, dates: dict[str, list[int]]) -> Floats:
-    undated = np.isfinite(seconds) & (seconds < 2 * DAY)
+def _with_hours(cells: Sequence[str], seconds: Floats, hours: dict[str, list[int]]) -> Floats:
     # No country writes the month first with dots.
-    orders = [True] if all("." in text for text in dates) else [True, False]
-    readings = [seconds.copy() for _ in orders]
-    for text, rows in dates.items():
-        days = [_day(text, day_first) for day_first in orders]
-        if days.count(None) == len(days):
+    dotted = all(match[2] == "." for match in map(_YEAR_LAST.search, hours) if match)
+    readings = {day_first: seconds.copy() for day_first in (True, dotted)}
+    for text, rows in hours.items():
+        try:
+            for day_first, reading in readings.items():
+                reading[rows] += _hour(text, day_first)
+        except KeyError as error:
+            why = f" with one reading: {error.args[0]} could be several zones"
+            raise BadTime(cells, rows[0], why, "Write the zone's offset, like +01:00.") from None
+        if all(np.isinf(reading[rows[0]]) for reading in readings.values()):
             raise BadTime(cells, rows[0])
-        undated[rows] = False
-        for reading, day in zip(readings, days, strict=True):
-            reading[rows] += np.inf if day is None else DAY * day
-    for row in np.flatnonzero(undated)[:1]:
-        raise BadTime(cells, row, " like the others, which have dates")
-    whole = [reading for reading in readings if not np.isinf(reading).any()]
+    whole = [reading for reading in readings.values() if not np.isinf(reading).any()]
     if not whole:
-        row = int(np.isinf(readings[0]).argmax())
+        row = int(np.isinf(readings[True]).argmax())
         raise BadTime(cells, row, " like the others, which have the day first")
     if len(whole) == 1 or np.array_equal(whole[0], whole[1], equal_nan=True):
         return whole[0]

@@ -50,6 +50,11 @@ def test_a_waypoint_goes_between_two_and_each_keeps_its_comment():
     assert text == MISSION.replace("buoy\n", "buoy\n  - [9, 9]\n")
 
 
+def test_comments_inside_brackets_stay_beside_their_values():
+    text = "route:\n  via: [\n    [1, 2],  # buoy\n    {lat: 3,  # rock\n     lon: 4}\n  ]\n"
+    assert rewritten(text, [(("route", "via", 1, "lon"), 5)]) == text.replace("4", "5")
+
+
 def test_a_place_that_another_names_by_its_anchor_moves_alone():
     text = "route:\n  start: &home [0, 0]\n  goal: *home\n"
     moved = yaml.safe_load(rewritten(text, [(("route", "start"), [5, 0])]))

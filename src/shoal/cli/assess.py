@@ -1,7 +1,7 @@
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
@@ -14,6 +14,16 @@ if TYPE_CHECKING:
 
 SUMMARY, DRAWS, REPORT = "assessment.json", "draws.jsonl", "report.html"
 Replay = Callable[[dict[str, Any]], str]  # the command that runs one draw
+
+
+class Days(NamedTuple):
+    """Which days to rehearse, and where."""
+
+    runs: int
+    errors: Sequence[str] = ()
+    wind_limit: bool = True
+    workers: int | None = None
+    scheduler: str | None = None
 
 
 def assess(
@@ -36,12 +46,8 @@ def assess(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Give a mission's odds, from rehearsals drawn round the forecast."""
-    summary, where = give_odds(
-        *(mission, runs, errors or [], changes, out, overwrite),
-        workers=workers,
-        scheduler=scheduler,
-        report=not no_report,
-    )
+    days = Days(runs, errors or (), workers=workers, scheduler=scheduler)
+    summary, where = give_odds(mission, days, out, overwrite, changes, report=not no_report)
     if as_json:
         print(json.dumps(summary, indent=2))
         say("\n".join([*(f"Not checked: {each}" for each in summary["unchecked"]), where]))
@@ -54,16 +60,11 @@ def assess(
 
 def give_odds(
     mission: Path,
-    runs: int,
-    errors: list[str],
-    changes: list[str] | None,
+    days: Days,
     out: Path | None,
     overwrite: bool,
-    *,
-    workers: int | None = None,
-    scheduler: str | None = None,
+    changes: list[str] | None = None,
     report: bool = True,
-    wind_limit: bool = True,
 ) -> tuple[dict[str, Any], str]:
     """Rehearse, and write the folder. Returns the summary, and a line that says where it is."""
     from shoal.campaign.assess.assessment import assess_mission
@@ -76,9 +77,10 @@ def give_odds(
     def replay(draw: dict[str, Any]) -> str:
         return replay_command(str(mission), options.read_changes(changes) | draw)
 
+    runs, errors, wind_limit, workers, scheduler = days
     options.check_workers(workers, scheduler)
     scenario = prepare(options.read_mission(mission, changes))
-    stated = stated_errors(scenario, errors)
+    stated = stated_errors(scenario, list(errors))
     results = Results(SUMMARY, lambda folder: [folder / DRAWS, folder / REPORT])
     folder = options.choose_folder(out, f"{mission.stem[:50]}-odds", overwrite)
     targets.make_folder(folder)

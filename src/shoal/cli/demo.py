@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from shoal.cli import options
-from shoal.cli.assess import give_odds
+from shoal.cli.assess import Days, give_odds
 from shoal.cli.new import TEMPLATES
 from shoal.cli.run import rehearse
 from shoal.cli.terminal import open_in_browser, show
@@ -42,5 +42,5 @@ def _show_odds(folder: Path, runs: int, overwrite: bool) -> None:
     from shoal.campaign.assess import wording
 
     mission, out = folder / "mission.yaml", folder / "odds"
-    summary, where = give_odds(mission, runs, [], None, out, overwrite, wind_limit=False)
+    summary, where = give_odds(mission, Days(runs, wind_limit=False), out, overwrite)
     show(f"The odds, on days that differ from the forecast\n  {wording.chance(summary)}\n{where}")

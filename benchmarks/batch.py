@@ -1,15 +1,13 @@
 """Run a batch of seeded missions, print each that does not pass, and tally them by kind."""
 
 import argparse
-import multiprocessing
 import time
 import traceback
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from functools import partial
 from typing import NamedTuple
 
 import shoal
+from shoal.campaign.processes import KILLED, Pool
 
 OUTCOMES = ("passed", "set aside", "refused", "failed", "contact", "crashed")
 
@@ -51,30 +49,20 @@ def rehearse(keys, set_aside=lambda mission: None):
     return "failed" if summary["duration"] else "refused", why
 
 
-def timed(draw, sail, kind, seed):
-    keys = draw(kind, seed)
+def timed(job, draw, sail):
+    keys = draw(*job)
     began = time.process_time()
-    return Result(kind, seed, *sail(keys), time.process_time() - began)
-
-
-def as_they_end(one, jobs, workers):
-    if workers == 1:
-        yield from (one(*job) for job in jobs)
-        return
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
-    try:
-        yield from (each.result() for each in as_completed([pool.submit(one, *j) for j in jobs]))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    return Result(*job, *sail(keys), time.process_time() - began)
 
 
 def run_batch(draw, jobs, workers, sail=rehearse):
     """`draw(kind, seed)` gives the mission for each of the `jobs`."""
     results = []
-    for result in as_they_end(partial(timed, draw, sail), jobs, workers):
-        results.append(result)
-        if result.outcome != "passed":
-            print(f"{result.kind} {result.seed}: {result.outcome}. {result.why}", flush=True)
+    with Pool(workers, draw, sail) as pool:
+        for _, result in pool.run(timed, jobs, lambda job: Result(*job, "crashed", KILLED, 0.0)):
+            results.append(result)
+            if result.outcome != "passed":
+                print(f"{result.kind} {result.seed}: {result.outcome}. {result.why}", flush=True)
     groups = {kind: [each for each in results if each.kind == kind] for kind, _ in jobs}
     print(f"{'':10}", *(f"{name:>9}" for name in ("missions", *OUTCOMES, "CPU (s)")))
     for kind, group in (groups | {"all": results} if len(groups) > 1 else groups).items():

@@ -5,6 +5,7 @@ import sys
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
+from typer.testing import CliRunner
 
 from shoal.campaign.gauntlet.drawing import draw_mission
 from shoal.campaign.gauntlet.feasibility import is_feasible
@@ -12,7 +13,8 @@ from shoal.campaign.gauntlet.grounds import Ground, Sizes
 from shoal.campaign.gauntlet.jobs import JOBS, draw_job
 from shoal.campaign.gauntlet.setting_aside import beyond_any_pilot
 from shoal.campaign.gauntlet.shape_error import misfit
-from shoal.campaign.gauntlet.trials import rate, run_trial
+from shoal.campaign.gauntlet.trials import MissionResult, rate, run_trial
+from shoal.cli import app
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -74,6 +76,18 @@ def test_a_failure_is_saved_as_a_mission_that_fails_again(tmp_path):
     again = shoal("run", f"g/failed-{seed}.yaml", "--json", "--no-report")
     assert (result.returncode, again.returncode) == (1, 1)
     assert json.loads(again.stdout)["reasons"] == reasons
+
+
+def test_ctrl_c_keeps_the_missions_that_ended(tmp_path, monkeypatch):
+    def third_is_stopped(seed, *_):
+        if seed == 2:
+            raise KeyboardInterrupt
+        return MissionResult(seed, {"name": "a: pond"}, passed=True)
+
+    monkeypatch.setattr("shoal.campaign.gauntlet.trials.run_trial", third_is_stopped)
+    result = CliRunner().invoke(app, ["gauntlet", "--missions", "5", "--out", str(tmp_path)])
+    summary = json.loads((tmp_path / "gauntlet.json").read_text())
+    assert (result.exit_code, summary["missions"], summary["interrupted"]) == (1, 2, True)
 
 
 def test_a_map_with_no_room_gives_way_to_other_ground(tmp_path, monkeypatch):

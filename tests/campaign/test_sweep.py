@@ -7,6 +7,7 @@ import time
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
+import psutil
 import pyarrow.parquet as pq
 import pytest
 from scipy import stats
@@ -132,6 +133,19 @@ def test_ctrl_c_leaves_the_rows_so_far_and_no_traceback(tmp_path):
         said = client.communicate(timeout=100)[1].decode()
     assert client.returncode == 1 and "resume" in said and "Traceback" not in said
     assert 0 < len(pq.read_table(out / "results.parquet")) <= len(journal(out))
+    assert not any("interrupted" in line for line in journal(out))
+
+
+def test_a_killed_worker_costs_no_row_and_dask_is_not_needed(on_one_worker, tmp_path):
+    script = "import sys; sys.modules['distributed'] = None; from shoal.cli import main; main()"
+    out = tmp_path / "out"
+    arguments = command(write_inputs(tmp_path), out, *GRID, "--workers", "1")[1:]
+    with process(sys.executable, "-c", script, *arguments) as client:
+        wait_for(lambda: journal(out))
+        children = psutil.Process(client.pid).children()
+        next(each for each in children if "spawn_main" in " ".join(each.cmdline())).kill()
+        assert client.wait(200) == 0
+    assert pq.read_table(out / "results.parquet").equals(on_one_worker)
 
 
 def test_a_crash_is_a_row_with_its_error(tmp_path, monkeypatch):
@@ -175,15 +189,16 @@ def test_a_sweep_may_grow_but_a_changed_one_is_refused(tmp_path):
 
 def test_a_sweep_replaces_another_only_once_it_is_whole(tmp_path, monkeypatch):
     mission, out = write_inputs(tmp_path), tmp_path / "out"
-    monkeypatch.setattr("shoal.campaign.sweep.connect", lambda *_: nullcontext())
 
     def run(speed, most):
-        def run_jobs(client, jobs, inputs, say):
+        def run_jobs(jobs):
             yield from ((index, {"verdict": "pass"}) for index in range(most))
             if most < len(jobs):
                 raise KeyboardInterrupt
 
-        monkeypatch.setattr("shoal.campaign.sweep.run_jobs", run_jobs)
+        monkeypatch.setattr(
+            "shoal.campaign.sweep.job_runner", lambda *_, **__: nullcontext(run_jobs)
+        )
         grid = build_grid(mission, {}, {"route.speed": [speed]}, 2)
         run_sweep(grid, out, report=False, overwrite=True)
         return [row["route.speed"] for row in sweep_store.read_results(out)[1]]

@@ -47,6 +47,6 @@ def test_the_tutorial_works_as_written(clone, follow, source):
     follow("docs/tutorial.md", python)
     assert list(Path().glob("runs/*/report.html"))
 
-    said = run(shoal, "sweep", "mission.yaml", "--out", "sweep", status=2)
+    said = run(shoal, "sweep", "mission.yaml", "--out", "sweep", "--scheduler", "x", status=2)
     wanted = shlex.split(said.partition("pip install ")[2])
     assert wanted == [".[sweep]"] if source == "clone" else wanted[0].startswith("distributed>=")

@@ -1,64 +1,60 @@
-"""Runs on Dask distributed."""
+"""Run packed missions on this machine's cores, or on a Dask scheduler."""
 
 import itertools
-import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import closing, contextmanager
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
 from shoal.campaign.packing import Inputs, Job
-from shoal.campaign.processes import cores
-from shoal.campaign.worker import Measure, Result, failure, ignore_ctrl_c, run_job, summary_of
+from shoal.campaign.processes import KILLED, Pool
+from shoal.campaign.worker import Measure, Result, failure, run_job, summary_of
 from shoal.errors import InputError
 from shoal.formats.extras import require
+
+Runner = Callable[[Sequence[Job]], Iterator[tuple[int, Result]]]  # each job's index, as it ends
 
 IN_FLIGHT = 4  # runs submitted for each worker thread
 RECOUNT_PERIOD = 5  # s: workers come and go
 CONNECT_TIMEOUT = 5  # s
-LOOPBACK = "127.0.0.1"
 
 
 @contextmanager
-def connect(scheduler: str | None, workers: int | None, runs: int) -> Iterator[Any]:
-    """A client of the given scheduler, or of a new cluster that listens on loopback only."""
-    distributed = require("distributed", "sweep", "--scheduler" if scheduler else "A sweep")
-    with ExitStack() as stack:
-        target = scheduler
-        if target is None:
-            cluster = distributed.LocalCluster(
-                n_workers=min(workers or cores(), runs),
-                threads_per_worker=1,
-                host=LOOPBACK,
-                dashboard_address=f"{LOOPBACK}:0",
-                scheduler_kwargs={"dashboard": False},
-                memory_limit=0,  # Dask would pause a worker for good on one large run
-                silence_logs=logging.CRITICAL,
-            )
-            target = stack.enter_context(cluster)
-        try:
-            client = distributed.Client(target, timeout=CONNECT_TIMEOUT, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(
-                f"No Dask scheduler answers at {scheduler}.",
-                "Start one with `dask scheduler` and give the address that it prints, "
-                "or leave out --scheduler.",
-            ) from error
-        stack.callback(client.close)
-        if scheduler is None:
-            client.run(ignore_ctrl_c)
-        yield client
-
-
-def run_jobs(
-    client: Any,
-    jobs: Sequence[Job],
+def job_runner(
+    scheduler: str | None,
+    workers: int,
     inputs: Inputs,
     say: Callable[[str], None],
     measure: Measure = summary_of,
+    apart: bool = False,
+) -> Iterator[Runner]:
+    if scheduler is None:
+        with Pool(workers, inputs, version("shoal"), measure, apart=apart) as pool:
+            yield partial(pool.run, _run_here, lost=lambda job: failure(KILLED))
+        return
+    distributed = require("distributed", "sweep", "--scheduler")
+    try:
+        client = distributed.Client(scheduler, timeout=CONNECT_TIMEOUT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {scheduler}.",
+            "Start one with `dask scheduler` and give the address that it prints, "
+            "or leave out --scheduler.",
+        ) from error
+    with closing(client):
+        yield lambda jobs: _run_on(client, jobs, inputs, say, measure)
+
+
+def _run_here(job: Job, inputs: Inputs, release: str, measure: Measure) -> Result:
+    return run_job(job, inputs[job.inputs], release, measure)
+
+
+def _run_on(
+    client: Any, jobs: Sequence[Job], inputs: Inputs, say: Callable[[str], None], measure: Measure
 ) -> Iterator[tuple[int, Result]]:
-    """Each job's index and result, as it finishes. Dask runs again what a lost worker held."""
+    """Dask runs again what a lost worker held."""
     distributed = require("distributed", "sweep", "A cluster")
     threads = sum(client.nthreads().values())
     if not threads:
@@ -87,7 +83,7 @@ def run_jobs(
         try:
             summary = future.result()
         except distributed.KilledWorker:
-            summary = failure("The run ended every worker that tried it; it may need more memory.")
+            summary = failure(KILLED)
         except Exception as error:  # such as a worker that has no Shoal
             summary = failure(f"{type(error).__name__}: {error}")
         yield running.pop(future.key), summary

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from pathlib import Path
 
-from shoal.campaign.cluster import connect, run_jobs
+from shoal.campaign.cluster import job_runner
+from shoal.campaign.processes import cores
 from shoal.campaign.sweep_grid import Grid
 from shoal.campaign.sweep_store import (
     SWEEP,
@@ -34,7 +35,7 @@ def run_sweep(
     """The rows of `results.parquet`. Ctrl-C ends the sweep early, with the rows so far."""
     claim_for_sweep(folder)
     with superseding(folder, SWEEP) if overwrite else nullcontext(folder) as target:
-        rows = _sweep_into(target, grid, (scheduler, workers), report, progress, say)
+        rows = _sweep_into(target, grid, scheduler, workers, report, progress, say)
         if target != folder and len(rows) < len(grid.cases):
             say(
                 f"{folder} keeps the earlier sweep. To resume the new one, give --out {target} "
@@ -48,7 +49,8 @@ def run_sweep(
 def _sweep_into(
     folder: Path,
     grid: Grid,
-    cluster: tuple[str | None, int | None],
+    scheduler: str | None,
+    workers: int | None,
     report: bool,
     progress: Callable[[float], None],
     say: Callable[[str], None],
@@ -63,9 +65,9 @@ def _sweep_into(
     left = sorted((case for case in grid.cases if case.id not in done), key=lambda case: case.seed)
     try:
         if left:
-            with connect(*cluster, len(left)) as client:
-                jobs = [case.job for case in left]
-                for index, summary in run_jobs(client, jobs, grid.inputs, say):
+            count = min(workers or cores(), len(left))
+            with job_runner(scheduler, count, grid.inputs, say, apart=True) as runner:
+                for index, summary in runner([case.job for case in left]):
                     note_run(folder, left[index].id, summary)
                     done[left[index].id] = summary
                     progress(len(done) / len(grid.cases))

@@ -1,6 +1,5 @@
 """What a worker does with a job."""
 
-import signal
 import tempfile
 import threading
 from collections.abc import Callable
@@ -29,11 +28,6 @@ def summary_of(run: "Run") -> Result:
 def failure(error: str) -> Result:
     """What stands for the summary of a run that has none."""
     return {"verdict": "error", "error": error}
-
-
-def ignore_ctrl_c() -> None:
-    """A terminal sends it to every local worker too. The client takes it, and closes them."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 @cache

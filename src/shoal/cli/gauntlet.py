@@ -1,12 +1,12 @@
 import json
-import os
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from shoal.cli import options, targets
-from shoal.cli.terminal import FAILED, announce_compiling, progress_bar, show
+from shoal.cli.terminal import FAILED, announce_compiling, progress_bar, say, show
 
 MOST_SHOWN = 20  # failures
 
@@ -41,7 +41,8 @@ def gauntlet(
     import yaml
 
     from shoal.campaign.gauntlet.trials import run_trials, tally
-    from shoal.results.replacing import Results, superseding
+    from shoal.campaign.processes import cores
+    from shoal.results.replacing import CutShort, Results, superseding
 
     folder = out or Path(
         "runs", f"gauntlet-{seed}-{missions}{'-papers' * papers}{'-calm' * (not weather)}"
@@ -52,30 +53,39 @@ def gauntlet(
     targets.make_folder(folder)
     trials = []
     with superseding(folder, results) as target, progress_bar(f"{missions:,} missions") as progress:
-        processes = min(workers or os.cpu_count() or 1, -(-missions // 10))
-        for trial in run_trials(
-            range(seed, seed + missions), maps or [], papers, processes, weather
-        ):
-            if trial.reasons:
-                text = yaml.safe_dump(trial.mission, sort_keys=False, default_flow_style=None)
-                (target / f"failed-{trial.seed}.yaml").write_text(text, encoding="utf-8")
-            trials.append(trial)
-            progress(len(trials) / missions)
+        processes = min(workers or cores(), -(-missions // 10))
+        ended = run_trials(range(seed, seed + missions), maps or [], papers, processes, weather)
+        with suppress(KeyboardInterrupt), closing(ended):
+            for trial in ended:
+                if trial.reasons:
+                    text = yaml.safe_dump(trial.mission, sort_keys=False, default_flow_style=None)
+                    (target / f"failed-{trial.seed}.yaml").write_text(text, encoding="utf-8")
+                trials.append(trial)
+                progress(len(trials) / missions)
+        if stopped := len(trials) < missions:
+            say(f"Stopped after {len(trials):,} of {missions:,} missions.")
+            if all(trial.set_aside for trial in trials):
+                raise typer.Exit(FAILED)
         summary = {
             "format": 1,
             "first_seed": seed,
             "papers": papers,
             "weather": weather,
-            **tally(trials),
+            **tally(sorted(trials, key=lambda trial: trial.seed)),
+            **({"interrupted": True} if stopped else {}),
         }
         (target / results.seal).write_text(json.dumps(summary, indent=2), encoding="utf-8")
+        if stopped and target != folder:
+            say(f"{folder} keeps the earlier gauntlet.")
+            folder = target
+            raise CutShort
     if as_json:
         typer.echo(json.dumps(summary))
     else:
         _show(summary, folder)
         for name in (path.name for path in maps or () if path.name not in summary["grounds"]):
             show(f"No mission was drawn on {name}: run more, or give a map with wider water.")
-    if summary["failures"]:
+    if summary["failures"] or stopped:
         raise typer.Exit(FAILED)
 
 

@@ -1,12 +1,11 @@
 """Run each experiment on each draw, over this machine's cores."""
 
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from shoal.campaign.processes import worker_pool
+from shoal.campaign.processes import Pool, in_order
 from shoal.papers.bench import Bench
 from shoal.papers.findings import Check, Experiment, Finding, Paper, Plot, Table
 from shoal.results.export.drawing import new_figure
@@ -65,9 +64,9 @@ def _save(plot: Plot, folder: Path) -> Picture:
 
 def run_draw(job: Job) -> Drawn:
     bench = Bench(job.draw, job.experiment.title, job.folder)
-    trial = job.experiment.run(bench)
-    pictures = [_save(plot, job.folder) for plot in trial.plots] if job.folder else []
-    return Drawn(trial.checks, trial.tables, pictures, bench.written)
+    seen = job.experiment.run(bench)
+    pictures = [_save(plot, job.folder) for plot in seen.plots] if job.folder else []
+    return Drawn(seen.checks, seen.tables, pictures, bench.written)
 
 
 def run_draws(
@@ -86,8 +85,9 @@ def run_draws(
             for draw in draws
         ]
     drawn: dict[str, list[Drawn]] = {}
-    with worker_pool(workers) if workers > 1 else nullcontext(map) as each:
-        for count, (job, one) in enumerate(zip(jobs, each(run_draw, jobs), strict=True), 1):
+    with Pool(workers) as pool:
+        ended = zip(jobs, in_order(pool.run(run_draw, jobs)), strict=True)
+        for count, (job, one) in enumerate(ended, 1):
             drawn.setdefault(job.experiment.title, []).append(one)
             progress(count / len(jobs))
     return [

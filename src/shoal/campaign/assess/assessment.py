@@ -1,7 +1,6 @@
 """Rehearse the draws, here or on a cluster, and then look for the wind's limit."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,9 +16,9 @@ from shoal.campaign.assess.wind_limit import (
     feels_wind,
     find_wind_limit,
 )
-from shoal.campaign.cluster import connect, run_jobs
-from shoal.campaign.packing import Inputs, Job, pack
-from shoal.campaign.processes import Runner, cores, local_runner
+from shoal.campaign.cluster import job_runner
+from shoal.campaign.packing import Inputs, pack
+from shoal.campaign.processes import cores, in_order
 from shoal.campaign.worker import Result
 from shoal.errors import InputError
 from shoal.world.scenario import Scenario
@@ -61,7 +60,7 @@ def assess_mission(
 
     def results(days: Sequence[Draw]) -> Iterator[Result]:
         nonlocal done
-        for result in runner([job._replace(changes=day) for day in days]):
+        for result in in_order(runner([job._replace(changes=day) for day in days])):
             if result.pop("interrupted", False):  # a run in this process takes Ctrl-C for itself
                 raise KeyboardInterrupt
             done += 1
@@ -69,7 +68,7 @@ def assess_mission(
             yield {"cause": "a refusal or an error"} | result
 
     try:
-        with _runner(min(workers or cores(), runs), scheduler, inputs, say) as runner:
+        with job_runner(scheduler, min(workers or cores(), runs), inputs, say, measure) as runner:
             for draw, result in zip(draws, results(draws), strict=True):
                 assessment.add(draw, result)
             if all(row["verdict"] == "error" for row in assessment.rows):
@@ -80,23 +79,3 @@ def assess_mission(
     except KeyboardInterrupt:
         assessment.interrupted = True
     return assessment
-
-
-@contextmanager
-def _runner(
-    workers: int, scheduler: str | None, inputs: Inputs, say: Callable[[str], None]
-) -> Iterator[Runner]:
-    def on_cluster(jobs: Sequence[Job]) -> Iterator[Result]:
-        early, due = {}, 0
-        for index, result in run_jobs(client, jobs, inputs, say, measure):
-            early[index] = result
-            while due in early:
-                yield early.pop(due)
-                due += 1
-
-    if scheduler is None:
-        with local_runner(workers, inputs, measure) as runner:
-            yield runner
-    else:
-        with connect(scheduler, None, workers) as client:
-            yield on_cluster

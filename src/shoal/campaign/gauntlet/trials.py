@@ -1,13 +1,10 @@
 """Run gauntlet missions, and sum up how they went."""
 
-import multiprocessing
 import time
 import traceback
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +15,7 @@ from shoal.campaign.gauntlet.jobs import draw_job
 from shoal.campaign.gauntlet.setting_aside import beyond_any_pilot
 from shoal.campaign.gauntlet.shape_error import open_water_errors
 from shoal.campaign.intervals import rate_interval
+from shoal.campaign.processes import KILLED, Pool
 from shoal.mission.loading import parse_mission
 from shoal.sim.simulation import Simulation
 
@@ -59,15 +57,22 @@ def why_set_aside(simulation: Simulation) -> str | None:
     return beyond_any_pilot(simulation.scenario, simulation.position, last)
 
 
+def _draw(seed: int, maps: Sequence[Path], papers: bool, weather: bool) -> tuple[Entry, bool]:
+    """The mission, and whether it is a job and not a passage."""
+    job = None if papers else draw_job(seed, weather)  # no paper does one
+    mission = job or draw_mission(seed, maps, weather)
+    for key, value in PAPERS[mission["formation"]["law"]].items() if papers else ():
+        section, name = key.split(".")
+        mission.setdefault(section, {})[name] = value
+    return mission, bool(job)
+
+
 def run_trial(
     seed: int, maps: Sequence[Path] = (), papers: bool = False, weather: bool = False
 ) -> MissionResult:
     """A refusal or a crash is a failed trial, like any other."""
-    job = None if papers else draw_job(seed, weather)  # no paper does one
-    trial = MissionResult(seed, job or draw_mission(seed, maps, weather))
-    for key, value in PAPERS[trial.mission["formation"]["law"]].items() if papers else ():
-        section, name = key.split(".")
-        trial.mission.setdefault(section, {})[name] = value
+    drawn, job = _draw(seed, maps, papers, weather)
+    trial = MissionResult(seed, drawn)
     began = time.perf_counter()
     try:
         mission = parse_mission(trial.mission)
@@ -95,19 +100,15 @@ def run_trial(
 
 
 def run_trials(
-    seeds: Iterable[int], maps: Sequence[Path], papers: bool, workers: int, weather: bool = False
-) -> Iterator[MissionResult]:
-    run: Callable[[int], MissionResult] = partial(
-        run_trial, maps=maps, papers=papers, weather=weather
-    )
-    if workers == 1:
-        yield from map(run, seeds)
-        return
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
-    try:
-        yield from pool.map(run, seeds)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    seeds: Sequence[int], maps: Sequence[Path], papers: bool, workers: int, weather: bool = False
+) -> Generator[MissionResult, None, None]:
+    """As they end."""
+
+    def lost(seed: int) -> MissionResult:
+        return MissionResult(seed, _draw(seed, maps, papers, weather)[0], reasons=[KILLED])
+
+    with Pool(workers, maps, papers, weather) as pool:
+        yield from (trial for _, trial in pool.run(run_trial, seeds, lost))
 
 
 def rate(hits: int, trials: int) -> dict[str, float]:

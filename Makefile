@@ -3,8 +3,17 @@ BIN := .venv/bin
 CORE := .venv/.core
 READY := .venv/.installed
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+OLDEST := .venv/oldest
+UV_INSTALL := $(BIN)/uv pip install --quiet --python $(OLDEST)
+EXTRAS := ais,camera,env,export,gis,live,ros,shoreline,sweep
+OLDEST_TESTS := tests/cli/test_usage.py tests/formats tests/mission/test_loading.py \
+  tests/cli/test_commands.py::test_run_is_exported_judged_and_compared \
+  tests/results/test_export.py tests/results/test_logs.py::test_bag_of_poses_is_judged \
+  tests/studio/test_folder.py tests/sim/test_environment.py \
+  $(addprefix tests/world/test_,currents.py depths.py land.py openstreetmap.py shipping.py) \
+  tests/campaign/test_assess.py::test_a_cluster_gives_the_same_files
 
-.PHONY: bench demo test test-full test-install lint docs picture
+.PHONY: bench demo test test-full test-install test-oldest lint docs picture
 
 demo: $(CORE)
 	$(BIN)/shoal demo
@@ -18,6 +27,15 @@ test-full: $(READY)
 # `make demo` in a fresh clone; then the tutorial from that, from a wheel and from a Git URL.
 test-install: $(READY)
 	$(BIN)/pytest tests/manual/test_install.py
+
+# With the oldest release of each library that pyproject.toml allows. Those need Python 3.11.
+test-oldest: | $(BIN)/python
+	$(INSTALL) uv
+	$(BIN)/uv venv --quiet --clear --python 3.11 $(OLDEST)
+	$(UV_INSTALL) --resolution lowest-direct -e ".[$(EXTRAS)]"
+	$(BIN)/uv pip freeze --quiet --python $(OLDEST) --exclude-editable > $(OLDEST)/pins.txt
+	$(UV_INSTALL) -c $(OLDEST)/pins.txt -e ".[dev]"
+	$(OLDEST)/bin/pytest -m "not full" $(OLDEST_TESTS)
 
 # It needs idle cores, and the real inputs beside the clone.
 bench: $(READY)

@@ -159,7 +159,7 @@ def folder(tmp_path_factory):
     return folder
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::DeprecationWarning:pyproj")
 @pytest.mark.parametrize(("name", "text", "reader"), SAMPLES, ids=[s[0] for s in SAMPLES])
 @settings(max_examples=120)
 @given(edits=st.lists(st.tuples(st.randoms(use_true_random=True), JUNK), min_size=1, max_size=2))
@@ -179,7 +179,7 @@ def places_in(node):
             yield from places_in(node[key])
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::DeprecationWarning:pyproj")
 @pytest.mark.parametrize(
     ("name", "tree", "reader"),
     [("", MISSION, shoal.load), ("a.geojson", GEOJSON, as_map), ("a.plan", PLAN, as_route)],

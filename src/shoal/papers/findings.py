@@ -64,7 +64,7 @@ class Plot:
 
 
 @dataclass(frozen=True)
-class Observations:
+class Evidence:
     """What one draw of an experiment shows."""
 
     checks: Sequence[Check]  # one for each claim
@@ -77,7 +77,7 @@ class Experiment:
     title: str
     choices: Sequence[str]  # where the paper is silent
     claims: Sequence[Claim]
-    run: Callable[[Bench], Observations]
+    run: Callable[[Bench], Evidence]
 
 
 @dataclass(frozen=True)

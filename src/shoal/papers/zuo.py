@@ -12,8 +12,8 @@ from shoal.papers.findings import (
     Check,
     Claim,
     Contest,
+    Evidence,
     Experiment,
-    Observations,
     Paper,
     Plot,
     Table,
@@ -58,7 +58,7 @@ def auction(starts: Points, turn_rate: float, speed: float) -> tuple[Floats, int
     return costs, int((assign_slots(distance, time, WEIGHTS) == SCHEMES).all(axis=1).argmax())
 
 
-def _table_1(bench: Bench) -> Observations:
+def _table_1(bench: Bench) -> Evidence:
     rates = bench.between(0.3, 2), bench.between(0.5, 2)
     unrounded = TABLE_1[:, :2] + bench.rng.uniform(-5e-5, 5e-5, (24, 2))
     slip, unweighed = (
@@ -93,7 +93,7 @@ def _table_1(bench: Bench) -> Observations:
         )
         for k, title in ((0, "Total distance (m)"), (2, "η"))
     ]
-    return Observations(
+    return Evidence(
         checks,
         [Plot("table-1", "The 24 schemes.", charts)],
         [Table("Table 1, with η from its own columns", header, rows)],
@@ -132,7 +132,7 @@ def arrivals(flight: Flight, tip: Floats) -> Arrivals:
     return Arrivals(flight.t[at[0]], misses[at], flight.velocity[at], moves.cumsum(axis=0)[at])
 
 
-def _tetrahedron(bench: Bench) -> Observations:
+def _tetrahedron(bench: Bench) -> Evidence:
     azimuth, polar = ATTITUDES.T
     yaws, pitches = np.degrees(azimuth + np.pi * (polar < 0)), 90 - np.degrees(np.abs(polar))
     robots = [
@@ -175,7 +175,7 @@ def _tetrahedron(bench: Bench) -> Observations:
         panels.tracks_in_space("Tracks", flight, [float(paper.time.max()), 1e9]),
         panels.by_robot("Speed (m/s)", flight, np.linalg.norm(flight.velocity, axis=2)),
     ]
-    return Observations(
+    return Evidence(
         [Check(holds, control.together, figures, won=cost < 99)],
         [Plot("tetrahedron", "The tetrahedron as it forms, and at the goal.", charts)],
         [Table("Arrival at each corner", header, rows)],

@@ -4,7 +4,7 @@ import numpy as np
 
 from shoal.papers import panels
 from shoal.papers.bench import Bench, Flight
-from shoal.papers.findings import Check, Claim, Experiment, Observations, Plot
+from shoal.papers.findings import Check, Claim, Evidence, Experiment, Plot
 
 LENGTH = 130  # m: from the paper's start to its goal
 PLACED = 0.5  # m
@@ -24,7 +24,7 @@ def _saves(flight: Flight) -> bool:
     return bool(flight.summary["detectors"]["awake"] < 0.5 and _miss(flight) < PLACED)
 
 
-def _dose(bench: Bench) -> Observations:
+def _dose(bench: Bench) -> Evidence:
     source = {"at": [LENGTH, 0], "strength": bench.between(500, 5000)}
     detector = {"power": bench.between(0.1, 1)}
     mission = {
@@ -51,7 +51,7 @@ def _dose(bench: Bench) -> Observations:
     }
     rates = np.log10(awake.column("dose_rate").mean(axis=1).clip(1e-3))
     chart = panels.curves("Dose rate (log₁₀ µSv/h)", {"mean of the team": (awake.t, rates)})
-    return Observations(
+    return Evidence(
         [
             Check(_rise(awake) > 10, _rise(sealed) > 10, {"rise": _rise(awake)}),
             Check(_saves(sleepy), _saves(awake), figures),

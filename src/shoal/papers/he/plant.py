@@ -7,7 +7,7 @@ from scipy.interpolate import BPoly
 from shoal.arrays import Floats
 from shoal.papers import panels
 from shoal.papers.bench import AS_LISTED, Bench, Flight, Keys, box, rms, rounded, team_at
-from shoal.papers.findings import Check, Claim, Experiment, Observations, Plot
+from shoal.papers.findings import Check, Claim, Evidence, Experiment, Plot
 from shoal.papers.he.trees import FIELD, HULL, STEP, drawn_field
 from shoal.planning.search.rrt_plain import rrt_star
 from shoal.planning.team.plan import NoRoute
@@ -75,7 +75,7 @@ def _route(bench: Bench, blocks: list[Keys]) -> Floats:
     return np.vstack([BPoly(half[:, None], [0, 1])(np.linspace(0, 1, 25)) for half in halves])
 
 
-def _plant(bench: Bench) -> Observations:
+def _plant(bench: Bench) -> Evidence:
     width, rng = bench.between(0.5 * WIDTH, 0.75 * WIDTH), bench.rng
     walls = [box(-5, SOUTH, MIDDLE - width / 2, NORTH), box(MIDDLE + width / 2, SOUTH, 105, NORTH)]
     blocks = [box(*np.add(block, np.tile(rng.uniform(-2, 2, 2), 2))) for block in BLOCKS]
@@ -100,7 +100,7 @@ def _plant(bench: Bench) -> Observations:
         Check(errors[0] < HULL, errors[1] < HULL, {"on": errors[0], "off": errors[1]}),
         Check(gaps[0] > 0, gaps[1] > 0, {"on": gaps[0], "off": gaps[1]}),
     ]
-    return Observations(checks, _plots(flight, width))
+    return Evidence(checks, _plots(flight, width))
 
 
 def _plots(flight: Flight, width: float) -> list[Plot]:

@@ -9,16 +9,7 @@ from shoal.arrays import Points
 from shoal.checks import prepare
 from shoal.papers import panels
 from shoal.papers.bench import Bench, Keys, box
-from shoal.papers.findings import (
-    Check,
-    Claim,
-    Contest,
-    Experiment,
-    Observations,
-    Plot,
-    Table,
-    beside,
-)
+from shoal.papers.findings import Check, Claim, Contest, Evidence, Experiment, Plot, Table, beside
 from shoal.papers.he.maps import GOAL, START, blocks, clutter
 from shoal.papers.shortest import shortest
 from shoal.planning.search.rrt import search_tree
@@ -76,7 +67,7 @@ def _map_across_the_way(bench: Bench) -> tuple[int, int]:
             return seed, count
 
 
-def _trees(bench: Bench) -> Observations:
+def _trees(bench: Bench) -> Evidence:
     seed, count = _map_across_the_way(bench)
     land, field = clutter(seed, count), drawn_field(bench)
 
@@ -134,7 +125,7 @@ def _trees(bench: Bench) -> Observations:
         panels.curves("Iterations to the first route", series, across="Goal bias"),
         panels.routes_on("Eight runs of each", prepare(bench.load("map", mission)), shown),
     ]
-    return Observations(
+    return Evidence(
         checks,
         [Plot("table-1", "Table 1, and Figure 5.", charts)],
         [Table("Table 1: ours (paper)", ["Bias", "Found", "Length", "Iterations"], rows)],

@@ -4,7 +4,7 @@ from typing import Any
 
 from shoal.papers import panels
 from shoal.papers.bench import Bench, Flight, Keys
-from shoal.papers.findings import Check, Claim, Experiment, Observations, Plot
+from shoal.papers.findings import Check, Claim, Evidence, Experiment, Plot
 from shoal.papers.hou.spheres import GAINS, by_the_paper, spheres, with_field
 
 STARTS = [[-3, 5], [0, 0], [-3, -5]]
@@ -20,7 +20,7 @@ def _line(bench: Bench, point: list[int], obstacles: Any = ()) -> Keys:
     return mission | {"world": world, "time": {"limit": 90}}
 
 
-def _pushed(bench: Bench) -> Observations:
+def _pushed(bench: Bench) -> Evidence:
     at = bench.between(70, 80)
     events = [{"at": at, "push": {"robot": key, "by": by}} for key, by in PUSHES.items()]
     mission = _line(bench, [10, 10]) | {"events": events, "time": {"limit": 300}}
@@ -37,7 +37,7 @@ def _pushed(bench: Bench) -> Observations:
     )
     charts = [panels.tracks(key, each, [0, 1e9]) for key, each in flights.items()]
     charts.append(panels.curves("Greatest distance between two robots (m)", widest))
-    return Observations(
+    return Evidence(
         [Check(coupled, alone, {"moved": moved[1], "coupled": widths[1], "alone": widths[0]})],
         [Plot("4.2", "With consensus, r3 goes to meet the two that were pushed.", charts)],
     )
@@ -47,7 +47,7 @@ def _formed_untouched(flight: Flight) -> bool:
     return bool(flight.summary["arrived"] and not flight.touched)
 
 
-def _crossing(bench: Bench) -> Observations:
+def _crossing(bench: Bench) -> Evidence:
     mission = _line(bench, [3, 3])
     guarded = bench.fly("4.3.1-apf", mission)
     bare = bench.fly("4.3.1-none", with_field(mission, robot_strength=0))
@@ -57,13 +57,13 @@ def _crossing(bench: Bench) -> Observations:
         panels.spacings("Distances with the field (m)", guarded),
         panels.spacings("Distances without it (m)", bare),
     ]
-    return Observations(
+    return Evidence(
         [Check(_formed_untouched(guarded), _formed_untouched(bare), figures)],
         [Plot("4.3.1", "The listed order makes r1 and r3 swap sides.", charts)],
     )
 
 
-def _among_obstacles(bench: Bench) -> Observations:
+def _among_obstacles(bench: Bench) -> Evidence:
     mission = _line(bench, [3, 3], [[-1, 3], [-1, -1], [-1, -3]])
     passing = bench.fly("4.3.2-obstacles", mission)
     blind = bench.fly("4.3.2-no-field", with_field(mission, obstacle_strength=0))
@@ -82,7 +82,7 @@ def _among_obstacles(bench: Bench) -> Observations:
         panels.tracks("A target beside an obstacle", weighted),
         panels.curves("r1's distance to that target (m)", near, ("reached", REACHED)),
     ]
-    return Observations(
+    return Evidence(
         [
             Check(_formed_untouched(passing), _formed_untouched(blind), clearances),
             Check(misses["on"] < REACHED, misses["off"] < REACHED, misses),

@@ -4,7 +4,7 @@ import numpy as np
 
 from shoal.papers import panels
 from shoal.papers.bench import Bench, Flight, Keys, rms, rounded
-from shoal.papers.findings import Check, Claim, Experiment, Observations, Plot, Table
+from shoal.papers.findings import Check, Claim, Evidence, Experiment, Plot, Table
 from shoal.papers.hou.spheres import GAINS, by_points, by_the_paper, errors_at
 from shoal.sim import Simulation
 
@@ -22,7 +22,7 @@ def _without_feedback(bench: Bench, mission: Keys, stay: float) -> Flight:
     return Flight(simulation.result())
 
 
-def _pool(bench: Bench) -> Observations:
+def _pool(bench: Bench) -> Evidence:
     stay = bench.between(2, 5)
     mission = by_the_paper(bench, by_points(POINTS[0] + PAIR, PAIR, POINTS, stay), "complete")
     flow = bench.between(0.01, 0.05) * np.exp(1j * bench.between(0, 2 * np.pi))
@@ -52,7 +52,7 @@ def _pool(bench: Bench) -> Observations:
         panels.by_robot("Distance to the target (m)", flight, flight.error),
     ]
     figures = {"shape": paper[2].max(), "uncoupled": uncoupled[2].max()}
-    return Observations(
+    return Evidence(
         [Check((paper <= TABLE_3).all(), (blind <= TABLE_3).all(), figures)],
         [Plot("5-pool", "A pool of 3.5 by 2.5 m.", charts)],
         [

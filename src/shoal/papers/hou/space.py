@@ -6,7 +6,7 @@ from shoal.formation.linkage import linkage_joints
 from shoal.mission.keys.formation import LinkageJoints
 from shoal.papers import panels
 from shoal.papers.bench import Bench, Flight, Keys, rms
-from shoal.papers.findings import Check, Claim, Contest, Experiment, Observations, Plot, Table
+from shoal.papers.findings import Check, Claim, Contest, Evidence, Experiment, Plot, Table
 from shoal.papers.hou.spheres import GAINS, by_points, by_the_paper, errors_at, spheres, with_field
 
 STARTS = [[0, 1, -10], [0, 0, -10], [0, -2, -10]]
@@ -18,7 +18,7 @@ TABLE_2 = np.array([[0.076, 0.076, 0.054], [0.168, 0.085, 0.054], [0.079, 0.081,
 PHASE, TAKEN = 25, 0.05  # s for each shape; m from its joints
 
 
-def _triangle(bench: Bench) -> Observations:
+def _triangle(bench: Bench) -> Evidence:
     stay = bench.between(8, 15)
     task = by_points(STARTS, OFFSETS, POINTS, stay)
     task["world"] = {"obstacles": [{"at": at, "radius": RADIUS} for at in OBSTACLES]}
@@ -53,7 +53,7 @@ def _triangle(bench: Bench) -> Observations:
         panels.tracks_in_space("Tracks", paper, times),
         panels.spacings("Distances (m)", paper),
     ]
-    return Observations(
+    return Evidence(
         [check],
         [Plot("4.4.1", "The triangle at each of the five points.", charts)],
         [Table("Table 2: RMS error at the five points (m)", header, rows)],
@@ -68,7 +68,7 @@ def _linkage(bench: Bench) -> Keys:
     }
 
 
-def _transformation(bench: Bench) -> Observations:
+def _transformation(bench: Bench) -> Evidence:
     first, *later = linkages = [_linkage(bench) for _ in range(4)]
     route = {"start": [0, 0, -10], "goal": [15, 0, -6], "speed": 0.15}
     mission = by_the_paper(bench, spheres(STARTS, {"linkage": first}, route))
@@ -92,7 +92,7 @@ def _transformation(bench: Bench) -> Observations:
         panels.tracks_in_space("Tracks", flight, ends),
         panels.spacings("Distances (m)", flight),
     ]
-    return Observations(
+    return Evidence(
         [Check(holds(flight), holds(control), figures)],
         [Plot("4.4.2", "The linkage at the end of each shape's time.", charts)],
     )

@@ -9,7 +9,7 @@ from shoal.formation.matrix import FORMATIONS, matrix_cells
 from shoal.mission.keys.formation import MatrixCells
 from shoal.papers import panels
 from shoal.papers.bench import Bench, Keys, rounded
-from shoal.papers.findings import Check, Claim, Experiment, Observations, Plot, Table
+from shoal.papers.findings import Check, Claim, Evidence, Experiment, Plot, Table
 from shoal.papers.kim.boats import BOATS, SPEED, boats, drawn_gain, matrix
 from shoal.world.route import arc_lengths, resample
 
@@ -43,7 +43,7 @@ def misshapen(places: Floats, cells: Any, rows: float, columns: float) -> float:
 
 def _trial(
     bench: Bench, name: str, phases: list[Phase], method: tuple[str, str], route: Keys, world: Keys
-) -> Observations:
+) -> Evidence:
     events = [{"at": at, "formation": {"shape": matrix(*shape)}} for at, *shape in phases[1:]]
     mission = boats(matrix(*phases[0][1:]), *method, drawn_gain(bench), route) | {"world": world}
     flight = bench.fly(name, mission | {"events": events})
@@ -71,7 +71,7 @@ def _trial(
         panels.curves("Least gap between hulls (m)", gaps, ("contact", 0.0)),
     ]
     figures = {"worst": max(errors), "gap": flight.summary["min_separation"]}
-    return Observations(
+    return Evidence(
         [Check(max(errors) < IN_SHAPE, max(unchanged) < IN_SHAPE, figures)],
         [
             Plot(name, "The whole way.", tracks),
@@ -91,7 +91,7 @@ def _claim(phases: int) -> Claim:
     )
 
 
-def _three_phases(bench: Bench) -> Observations:
+def _three_phases(bench: Bench) -> Evidence:
     times = 0, round(bench.between(100, 200)), round(bench.between(300, 400))
     phases = [(at, cells, 15.0, 15.0) for at, cells in zip(times, TABLE_3, strict=True)]
     return _trial(bench, "table-3", phases, ("mc", "los"), {"start": [0, 0], "goal": [400, 0]}, {})
@@ -131,7 +131,7 @@ def _river(swing: float, wavelength: float) -> tuple[Keys, Keys]:
     return {"obstacles": obstacles}, {"start": start, "via": via, "goal": goal, "turn_radius": 200}
 
 
-def _on_the_river(bench: Bench) -> Observations:
+def _on_the_river(bench: Bench) -> Evidence:
     world, route = _river(bench.between(50, 200), bench.between(1400, 2400))
     return _trial(bench, "table-5", TABLE_5, ("gc", "isot"), route, world)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from shoal.papers import panels
 from shoal.papers.bench import Bench, Flight, rounded
-from shoal.papers.findings import Check, Claim, Experiment, Observations, Plot
+from shoal.papers.findings import Check, Claim, Evidence, Experiment, Plot
 from shoal.papers.kim.boats import BOATS, SPEED, boats, drawn_gain, matrix
 from shoal.results import columns
 
@@ -21,7 +21,7 @@ def gone_back(flight: Flight) -> float:
     return float(-onward.clip(max=0).sum(axis=0).min())
 
 
-def _turn(bench: Bench) -> Observations:
+def _turn(bench: Bench) -> Evidence:
     angle, radius = np.radians(bench.between(60, 110)), bench.between(4, 12)
     corner = np.array([TURNS_AT * SPEED + radius * np.tan(angle / 2), 0])
     goal = corner + ONWARD * np.array([np.cos(angle), np.sin(angle)])
@@ -49,7 +49,7 @@ def _turn(bench: Bench) -> Observations:
     figures = {"los": gone_back(los), "isot": gone_back(isot), "apart": apart}
     times = [0, TURNS_AT + 10, 1e9]
     charts = [panels.tracks("LOS", los, times), panels.tracks("ISOT", isot, times)]
-    return Observations(
+    return Evidence(
         [Check(holds(isot) and apart < SAME_TRACK, holds(control), figures)],
         [Plot("figure-11", "The wedge at the start, in the turn and at the end.", charts)],
     )

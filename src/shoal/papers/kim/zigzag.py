@@ -8,16 +8,7 @@ from shoal.arrays import Floats
 from shoal.formation.matrix import FORMATIONS
 from shoal.papers import panels
 from shoal.papers.bench import Bench, Flight, Keys, rounded
-from shoal.papers.findings import (
-    Check,
-    Claim,
-    Contest,
-    Experiment,
-    Observations,
-    Plot,
-    Table,
-    beside,
-)
+from shoal.papers.findings import Check, Claim, Contest, Evidence, Experiment, Plot, Table, beside
 from shoal.papers.kim.boats import BOATS, boats, drawn_gain, matrix
 from shoal.results import columns
 from shoal.vehicles.wamv import battery_wh
@@ -100,7 +91,7 @@ def _holding(table: Floats) -> list[bool]:
     ]
 
 
-def _zigzag(bench: Bench) -> Observations:
+def _zigzag(bench: Bench) -> Evidence:
     leg, turn, gain = bench.between(40, 60), np.radians(bench.between(60, 110)), drawn_gain(bench)
     corners = (
         leg * np.array([[0, 0], [1, 1], [2, 0], [3, 1]]) * (np.cos(turn / 2), np.sin(turn / 2))
@@ -119,7 +110,7 @@ def _zigzag(bench: Bench) -> Observations:
     ]
     wins = [False] * 5 + [max(error, battery) < 100]
     checks = list(map(Check, _holding(ours), _holding(control), measured, wins))
-    return Observations(checks, _plots(grid, ours), _tables(ours))
+    return Evidence(checks, _plots(grid, ours), _tables(ours))
 
 
 _CELLS = [f"{name} {anchor.upper()}" for name in FORMATIONS for anchor in ANCHORS]

@@ -8,7 +8,7 @@ import shapely
 from shoal.arrays import Floats
 from shoal.papers import panels
 from shoal.papers.bench import Bench
-from shoal.papers.findings import Check, Claim, Experiment, Observations, Plot
+from shoal.papers.findings import Check, Claim, Evidence, Experiment, Plot
 from shoal.papers.shortest import shortest
 from shoal.papers.tendeng.method import SUR, Setup, Voyage, sail
 from shoal.papers.tendeng.rocks import FIELD, drawn_field
@@ -22,7 +22,7 @@ def _safe(voyage: Voyage, rocks: Floats) -> bool:
     return voyage.arrived and voyage.clearance(rocks) > 0
 
 
-def _one_robot(bench: Bench) -> Observations:
+def _one_robot(bench: Bench) -> Evidence:
     setup = drawn_field(bench)
     rocks = setup.rocks
     voyage, untold = sail(setup), sail(replace(setup, sight=-np.inf))
@@ -36,7 +36,7 @@ def _one_robot(bench: Bench) -> Observations:
     found, kept = (_safe(each, rocks) and over(each) < DETOUR for each in (voyage, untold))
     clearances = {"on": voyage.clearance(rocks), "off": unguarded.clearance(rocks)}
     chart = panels.among_rocks("Track", rocks, voyage.position, SUR.radius, setup.frame)
-    return Observations(
+    return Evidence(
         [
             Check(found, kept, {"over": 100 * (over(voyage) - 1)}),
             Check(_safe(voyage, rocks), _safe(unguarded, rocks), clearances),
@@ -52,7 +52,7 @@ def _tank_rocks(bench: Bench) -> Floats:
     return np.column_stack([places, bench.rng.uniform(0.06, 0.15, 2)])
 
 
-def _tank(bench: Bench) -> Observations:
+def _tank(bench: Bench) -> Evidence:
     rocks, current = _tank_rocks(bench), bench.rng.uniform(-0.005, 0.005, 2)
     setup = Setup(POOL, START, GOAL, rocks, np.inf, 0.5, 0.05, bench.between(0.05, 0.15), current)
     voyage, untold = sail(setup), sail(replace(setup, sight=-np.inf))
@@ -60,7 +60,7 @@ def _tank(bench: Bench) -> Observations:
     to_wall = min((places - POOL[:2]).min(), (POOL[2:] - places).min()) - SUR.radius
     figures = {"rock": voyage.clearance(rocks), "wall": to_wall}
     chart = panels.among_rocks("Track", rocks, voyage.position, SUR.radius, POOL)
-    return Observations(
+    return Evidence(
         [Check(_safe(voyage, rocks) and to_wall > 0, _safe(untold, rocks), figures)],
         [Plot("tank", "A tank of 1.5 by 2.5 m.", [chart])],
     )

@@ -9,7 +9,7 @@ from shoal.arrays import Floats
 from shoal.formation.forms import closest_pair
 from shoal.papers import panels
 from shoal.papers.bench import Bench, Flight, rms, rounded
-from shoal.papers.findings import Check, Claim, Contest, Experiment, Observations, Plot
+from shoal.papers.findings import Check, Claim, Contest, Evidence, Experiment, Plot
 from shoal.papers.tendeng.method import SUR, Setup, Voyage, sail
 from shoal.papers.tendeng.rocks import FIELD, drawn_field
 
@@ -58,7 +58,7 @@ def _by_shoal(bench: Bench, setup: Setup) -> Flight:
     return bench.fly("v-to-line-shoal", mission)
 
 
-def _v_to_line(bench: Bench) -> Observations:
+def _v_to_line(bench: Bench) -> Evidence:
     setup = replace(drawn_field(bench), spacing=bench.between(LEAST_SPACING, 1.8))
     line, v, crowded, alike = (
         sail(replace(setup, spacing=spacing), TRIANGLE)
@@ -83,7 +83,7 @@ def _v_to_line(bench: Bench) -> Observations:
             ("Shoal's line", ours.position),
         )
     ]
-    return Observations(
+    return Evidence(
         [
             Check(
                 lined,
@@ -107,7 +107,7 @@ def _v_to_line(bench: Bench) -> Observations:
     )
 
 
-def _failed_leader(bench: Bench) -> Observations:
+def _failed_leader(bench: Bench) -> Evidence:
     setup = drawn_field(bench)
     setup = replace(
         setup,
@@ -119,7 +119,7 @@ def _failed_leader(bench: Bench) -> Observations:
     gap = min(voyage.clearance(setup.rocks), voyage.separation())
     figures = {"after": voyage.promoted_at - setup.jams_at, "gap": gap}
     chart = panels.among_rocks("Tracks", setup.rocks, voyage.position, SUR.radius, setup.frame)
-    return Observations(
+    return Evidence(
         [Check(voyage.arrived, control.arrived, figures)],
         [Plot("failed-leader", "The failed hull is one more obstacle.", [chart])],
     )

@@ -34,9 +34,29 @@ def run_sweep(
 ) -> list[Row]:
     """The rows of `results.parquet`. Ctrl-C ends the sweep early, with the rows so far."""
     claim_for_sweep(folder)
+    total = len(grid.cases)
     with superseding(folder, SWEEP) if overwrite else nullcontext(folder) as target:
-        rows = _sweep_into(target, grid, scheduler, workers, report, progress, say)
-        if target != folder and len(rows) < len(grid.cases):
+        journal = open_journal(target, grid)
+        # An error may have been the worker's and not the run's, so it is tried again.
+        done = {case: summary for case, summary in journal.items() if summary["verdict"] != "error"}
+        if done:
+            say(f"Resuming: {len(done):,} of {total:,} runs are done.")
+        done |= {c.id: failure(c.setting.refusal) for c in grid.cases if c.setting.refusal}
+        # Seed by seed, so that a sweep cut short has something of every setting.
+        left = sorted((c for c in grid.cases if c.id not in done), key=lambda case: case.seed)
+        try:
+            if left:
+                count = min(workers or cores(), len(left))
+                with job_runner(scheduler, count, grid.inputs, say, apart=True) as runner:
+                    for index, summary in runner([case.job for case in left]):
+                        note_run(target, left[index].id, summary)
+                        done[left[index].id] = summary
+                        progress(len(done) / total)
+        except KeyboardInterrupt:
+            say(f"Stopped after {len(done):,} of {total:,} runs. Run it again to resume.")
+        rows = rows_of(grid, done)
+        _write(target, grid, rows, report)
+        if target != folder and len(rows) < total:
             say(
                 f"{folder} keeps the earlier sweep. To resume the new one, give --out {target} "
                 "and no --overwrite."
@@ -46,34 +66,7 @@ def run_sweep(
     return rows
 
 
-def _sweep_into(
-    folder: Path,
-    grid: Grid,
-    scheduler: str | None,
-    workers: int | None,
-    report: bool,
-    progress: Callable[[float], None],
-    say: Callable[[str], None],
-) -> list[Row]:
-    journal = open_journal(folder, grid)
-    # An error may have been the worker's and not the run's, so it is tried again.
-    done = {case: summary for case, summary in journal.items() if summary["verdict"] != "error"}
-    if done:
-        say(f"Resuming: {len(done):,} of {len(grid.cases):,} runs are done.")
-    done |= {case.id: failure(case.setting.refusal) for case in grid.cases if case.setting.refusal}
-    # Seed by seed, so that a sweep cut short has something of every setting.
-    left = sorted((case for case in grid.cases if case.id not in done), key=lambda case: case.seed)
-    try:
-        if left:
-            count = min(workers or cores(), len(left))
-            with job_runner(scheduler, count, grid.inputs, say, apart=True) as runner:
-                for index, summary in runner([case.job for case in left]):
-                    note_run(folder, left[index].id, summary)
-                    done[left[index].id] = summary
-                    progress(len(done) / len(grid.cases))
-    except KeyboardInterrupt:
-        say(f"Stopped after {len(done):,} of {len(grid.cases):,} runs. Run it again to resume.")
-    rows = rows_of(grid, done)
+def _write(folder: Path, grid: Grid, rows: list[Row], report: bool) -> None:
     (folder / REPORT).unlink(missing_ok=True)  # it would describe fewer rows
     if rows:
         write_results(folder, rows, grid.heading)
@@ -81,4 +74,3 @@ def _sweep_into(
         from shoal.campaign.sweep_report import render_sweep
 
         write_text(folder / REPORT, render_sweep(grid.heading, rows))
-    return rows

@@ -28,9 +28,7 @@ def gauntlet(
         bool,
         typer.Option("--weather/--calm", help="Draw weather, fix errors and untrue hulls, or not."),
     ] = True,
-    workers: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Processes; one a core by default.")
-    ] = None,
+    workers: options.Workers = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="For the summary, and each failed mission.")
     ] = None,

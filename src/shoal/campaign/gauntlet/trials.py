@@ -1,6 +1,5 @@
 """Run gauntlet missions, and sum up how they went."""
 
-import time
 import traceback
 from collections import Counter
 from collections.abc import Generator, Sequence
@@ -45,7 +44,6 @@ class MissionResult:
     slowness: float | None = None  # the duration, over the route's length at its speed
     open_samples: int = 0
     samples_in_shape: int = 0
-    seconds: float = 0.0  # that it took to run
 
 
 def why_set_aside(simulation: Simulation) -> str | None:
@@ -73,7 +71,6 @@ def run_trial(
     """A refusal or a crash is a failed trial, like any other."""
     drawn, job = _draw(seed, maps, papers, weather)
     trial = MissionResult(seed, drawn)
-    began = time.perf_counter()
     try:
         mission = parse_mission(trial.mission)
         simulation = Simulation(mission)
@@ -86,7 +83,6 @@ def run_trial(
     except Exception as error:
         trial.reasons = [f"{error!r}, at {traceback.extract_tb(error.__traceback__)[-1].name}"]
         return trial
-    trial.seconds = time.perf_counter() - began
     summary = run.summary
     trial.passed, trial.contact = summary["verdict"] == "pass", summary["contact"]
     trial.reasons = summary["reasons"]

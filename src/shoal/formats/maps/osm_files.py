@@ -50,9 +50,7 @@ def _as_overpass(root: Any) -> dict[str, Any]:
     for node in root:
         if node.tag in ("node", "way", "relation") and node.get("action") != "delete":
             element = {**node.attrib, "type": node.tag, **places(node)}
-            element["members"] = [
-                {**each.attrib, **places(each)} for each in node.findall("member")
-            ]
+            element["members"] = [{**m.attrib, **places(m)} for m in node.findall("member")]
             if tags := {tag.attrib["k"]: tag.attrib["v"] for tag in node.findall("tag")}:
                 element["tags"] = tags
             elements.append(element)

@@ -47,7 +47,8 @@ def read_times(cells: Sequence[str]) -> Floats:
     """
     seconds = np.full(len(cells), np.nan)
     hours: dict[str, list[int]] = {}  # the rows in each, since the parser is too slow for every row
-    short = []  # rows with only two numbers and no date
+    short: dict[int, float] = {}  # rows with only two numbers, read as mm:ss
+    minutes_first = False
     for row, cell in enumerate(cells):
         if not (words := plain(cell[: LONGEST + 1]).upper()):
             continue
@@ -60,7 +61,8 @@ def read_times(cells: Sequence[str]) -> Floats:
         seconds[row] = 0.0
         if clock := _CLOCK.search(words):
             if clock[0] == words and not (clock[3] or clock[5]):
-                short.append((row, bool(clock[4]) or int(clock[1]) > 24))
+                short[row] = 60 * int(clock[1]) + float(f"{clock[2]}.{clock[4] or 0}")
+                minutes_first |= bool(clock[4]) or int(clock[1]) > 24  # a spreadsheet's mm:ss.0
             hour = int(clock[1]) % 12 + 12 * (clock[5] == "P") if clock[5] else int(clock[1])
             seconds[row] = DAY * (hour // 24) + 60 * int(clock[2])  # a day may end at 24:00
             seconds[row] += float(f"{clock[3] or 0}.{clock[4] or 0}")
@@ -73,15 +75,9 @@ def read_times(cells: Sequence[str]) -> Floats:
         if undated:
             raise BadTime(cells, undated[0], " like the others, which have dates")
         return seconds
-    if short and any(minutes_first for _, minutes_first in short):  # a spreadsheet's mm:ss.0
-        for row, _ in short:
-            minutes, _, rest = plain(cells[row]).replace(",", ".").partition(":")
-            try:
-                seconds[row] = 60 * float(minutes) + float(rest)
-            except ValueError:
-                raise BadTime(cells, row) from None
-        return unwrapped(seconds, 3600)
-    return unwrapped(seconds, DAY)
+    if minutes_first:
+        seconds[list(short)] = list(short.values())
+    return unwrapped(seconds, 3600 if minutes_first else DAY)
 
 
 def unwrapped(seconds: Floats, period: float) -> Floats:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from shoal.checks import load
     from shoal.errors import InputError
-    from shoal.live.onboard import Pilot
+    from shoal.live.pilot import Pilot
     from shoal.mission.schema import Mission
     from shoal.results.opening import open_run
     from shoal.results.run import Run
@@ -17,7 +17,7 @@ __all__ = ["InputError", "Mission", "Pilot", "Run", "Simulation", "load", "open_
 _HOMES = {
     "InputError": "shoal.errors",
     "Mission": "shoal.mission.schema",
-    "Pilot": "shoal.live.onboard",
+    "Pilot": "shoal.live.pilot",
     "Run": "shoal.results.run",
     "Simulation": "shoal.sim",
     "load": "shoal.checks",

@@ -19,12 +19,12 @@ import pytest
 
 from shoal.checks import load, prepare
 from shoal.live.clocks import WallClock
-from shoal.live.distributed.piloting import pilot
-from shoal.live.distributed.watching import watch
-from shoal.live.driving import drive
 from shoal.live.emulator.pacing import keep_lockstep, keep_real_time
 from shoal.live.emulator.team import EmulatedTeam
 from shoal.live.emulator.warm_up import warm_up
+from shoal.live.ground.driving import drive
+from shoal.live.ground.watching import watch
+from shoal.live.onboard.piloting import pilot
 from shoal.live.station import Station
 from shoal.planning.team.planner import plan_mission
 from shoal.sim.launch import launch
@@ -58,7 +58,7 @@ def free_ports():
 @pytest.fixture
 def ros_domain() -> int:
     """One whose four ports, the ground station's and the emulator's, are free."""
-    from shoal.live.dds import STATION, discovery_port
+    from shoal.live.links.ros.dds import STATION, discovery_port
 
     for domain in range(32 + 2 * _LANE, 74):
         with ExitStack() as stack:
@@ -198,7 +198,7 @@ class Rig:
         """To the end, faster than the wall clock."""
         options = {"arm": True, "patience": 5.0} | options
         clock = clock or SteppedClock(self.team, script)
-        with patch("shoal.live.driving.warm_up", warm_up if clock.real else _starts):
+        with patch("shoal.live.ground.driving.warm_up", warm_up if clock.real else _starts):
             return drive(self.scenario, Station(clock, lambda: self.folder, self._hear, **options))
 
     def sail(self, script=lambda team: None, watch_from=0.0, each=lambda row: {}, **options):
@@ -213,7 +213,7 @@ class Rig:
         programs = [on_board(row, name) for row, name in enumerate(self.scenario.names)]
         station = Station(clock, lambda: self.folder, self._hear, **options)
         programs.append(lambda: watch(self.scenario, station))
-        with patch("shoal.live.distributed.piloting.warm_up", _starts):
+        with patch("shoal.live.onboard.piloting.warm_up", _starts):
             *reasons, run = clock.run(programs, [0.0] * (len(programs) - 1) + [watch_from])
         return run, reasons
 

@@ -18,7 +18,7 @@ from types import SimpleNamespace
 import numpy as np
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
-from shoal.live.addresses import as_linked, team_addresses
+from shoal.live.links.addresses import as_linked, team_addresses
 from shoal.planning.team.planner import plan_mission
 from shoal.sim.launch import launch
 

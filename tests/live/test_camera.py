@@ -11,7 +11,7 @@ from shoal.checks import load, prepare
 from shoal.errors import InputError
 from shoal.live.camera.feed import Feed
 from shoal.live.camera.overhead import Overhead
-from shoal.live.link import Fix
+from shoal.live.links.link import Fix
 
 METRES = [[0, 0], [3.5, 0], [3.5, 2.5], [0, 2.5]]
 PIXELS = [[18, 282], [385, 288], [366, 20], [34, 12]]

@@ -9,10 +9,10 @@ import pytest
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from shoal.errors import InputError
-from shoal.live import ros_messages as ros
-from shoal.live.ardupilot import mavlink
 from shoal.live.emulator.team import Conditions, EmulatedTeam
-from shoal.live.ros_detections import Tracker
+from shoal.live.links.mavlink.ardupilot import mavlink
+from shoal.live.links.ros import messages as ros
+from shoal.live.links.ros.detections import Tracker
 from shoal.results.opening import open_run
 
 ORIGIN = {"origin": {"lat": 59.4, "lon": 18.3}}

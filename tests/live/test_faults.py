@@ -10,13 +10,14 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from shoal.errors import InputError
-from shoal.live import mavlink_link, targets
-from shoal.live.addresses import Address
-from shoal.live.ardupilot import mavlink
-from shoal.live.channel import Channel, Voice
 from shoal.live.emulator.team import Conditions, EmulatedTeam
-from shoal.live.link import Stamps
-from shoal.live.sentry import Sentry
+from shoal.live.failsafe.monitor import Sentry
+from shoal.live.links.addresses import Address
+from shoal.live.links.link import Stamps
+from shoal.live.links.mavlink import link as mavlink_link
+from shoal.live.links.mavlink import targets
+from shoal.live.links.mavlink.ardupilot import mavlink
+from shoal.live.links.mavlink.channel import Channel, Voice
 from shoal.pilot.pilots import Pilots
 
 ORIGIN = {"origin": {"lat": 59.4, "lon": 18.3}}

@@ -8,8 +8,8 @@ import pytest
 from pymavlink import mavutil
 
 import shoal
-from shoal.live.ardupilot import mavlink
-from shoal.live.channel import Voice
+from shoal.live.links.mavlink.ardupilot import mavlink
+from shoal.live.links.mavlink.channel import Voice
 
 # The simulator's motorboat. Its tightest circle is 1.8 m across.
 MOTORBOAT = {"model": "blueboat", "max_speed": 5, "turn_radius": 0.9, "turn_rate_deg": 120}

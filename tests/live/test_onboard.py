@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from shoal.errors import InputError
-from shoal.live.distributed.mesh import Mesh
-from shoal.live.distributed.watching import Watcher
 from shoal.live.emulator.team import Conditions, EmulatedTeam
+from shoal.live.ground.watching import Watcher
+from shoal.live.onboard.mesh import Mesh
 from shoal.results.opening import open_run
 
 ROUTE = {"start": [0, 0], "goal": [25, 0], "speed": 1.5}

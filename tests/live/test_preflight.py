@@ -5,8 +5,8 @@ import pytest
 
 from shoal.checks import load, prepare
 from shoal.errors import InputError
-from shoal.live.addresses import parse_address, team_addresses
 from shoal.live.emulator.team import EmulatedTeam
+from shoal.live.links.addresses import parse_address, team_addresses
 
 PLACED = {"origin": {"lat": 50, "lon": -4}, "obstacles": [{"at": [-10, 0], "radius": 3}]}
 

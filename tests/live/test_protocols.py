@@ -15,14 +15,14 @@ from pymavlink import mavutil
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 from rosbags.typesys import Stores, get_typestore
 
-from shoal.live import ros_messages as ros
-from shoal.live.addresses import Address, parse_address
-from shoal.live.channel import Channel, Voice
-from shoal.live.earth import Earth
 from shoal.live.emulator.endpoint import Reading
 from shoal.live.emulator.ros_robot import odometry_of
-from shoal.live.link import Stamps
-from shoal.live.mavlink_link import MavlinkLink, Radio
+from shoal.live.links.addresses import Address, parse_address
+from shoal.live.links.earth import Earth
+from shoal.live.links.link import Stamps
+from shoal.live.links.mavlink.channel import Channel, Voice
+from shoal.live.links.mavlink.link import MavlinkLink, Radio
+from shoal.live.links.ros import messages as ros
 from shoal.mission.hulls import MODELS
 from shoal.world.chart import UniformCurrent
 from shoal.world.projection import LocalProjection
@@ -227,8 +227,15 @@ def test_rosbags_reads_and_writes_our_bytes(store):
 
 
 def test_twists_go_out_in_the_body_frame_on_ros_topics(ros_domain):
-    from shoal.live.dds import EMULATOR, STATION, Node, discovery_port, newest, own_sockets
-    from shoal.live.ros_link import RosLink
+    from shoal.live.links.ros.dds import (
+        EMULATOR,
+        STATION,
+        Node,
+        discovery_port,
+        newest,
+        own_sockets,
+    )
+    from shoal.live.links.ros.link import RosLink
 
     facing_north = Reading(np.zeros(3), np.zeros(3), math.pi / 2, 0, None, True)
     # The node's one peer is a socket of ours, which shows what discovery tells of it.
@@ -263,7 +270,7 @@ def test_twists_go_out_in_the_body_frame_on_ros_topics(ros_domain):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_dds_configuration_is_read_as_editors_save_it(ros_domain, tmp_path, encoding):
-    from shoal.live.dds import STATION, Node
+    from shoal.live.links.ros.dds import STATION, Node
 
     with socket.socket(type=socket.SOCK_DGRAM) as peer:
         peer.bind(("127.0.0.1", 0))

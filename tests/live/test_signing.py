@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from shoal.errors import InputError
-from shoal.live.addresses import Address
-from shoal.live.channel import Channel, Voice
-from shoal.live.distributed.mesh import Mesh
-from shoal.live.distributed.messages import Report, decode, encode
 from shoal.live.emulator.team import Conditions, EmulatedTeam
-from shoal.live.signing import read_key
+from shoal.live.links.addresses import Address
+from shoal.live.links.mavlink.channel import Channel, Voice
+from shoal.live.links.signing import read_key
+from shoal.live.onboard.mesh import Mesh
+from shoal.live.onboard.messages import Report, decode, encode
 
 KEY, OTHER = bytes(range(32)), bytes(32)
 

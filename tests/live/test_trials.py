@@ -11,8 +11,8 @@ import pytest
 import shapely
 import yaml
 
-from shoal.live.distributed.mesh import Mesh
 from shoal.live.emulator.team import EmulatedTeam
+from shoal.live.onboard.mesh import Mesh
 from shoal.vehicles.rover import STOCK, TUNED
 
 ORIGIN = {"origin": {"lat": 59.4, "lon": 18.3}}

@@ -15,11 +15,11 @@ def check(mission: options.MissionFile, changes: options.Changes = None) -> None
 
     scenario = prepare(options.read_mission(mission, changes))
     if any(robot.link for robot in scenario.mission.team.robots or []):
-        from shoal.live.addresses import team_addresses
+        from shoal.live.links.addresses import team_addresses
 
         team_addresses(scenario)
     if scenario.mission.team.onboard:
-        from shoal.live.addresses import pilot_addresses
+        from shoal.live.links.addresses import pilot_addresses
 
         pilot_addresses(scenario)
     for note in scenario.notes:

@@ -35,7 +35,7 @@ def emulate(
 ) -> None:
     """Stand in for a mission's vehicles, over MAVLink and DDS on this machine."""
     from shoal.checks import prepare
-    from shoal.live.signing import read_key
+    from shoal.live.links.signing import read_key
 
     scenario = prepare(options.read_mission(mission, changes))
     secret = read_key(key) if key else None

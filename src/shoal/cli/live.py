@@ -61,7 +61,7 @@ def live(
 ) -> None:
     """Drive real vehicles through a mission, or watch their own pilots; write its run folder."""
     from shoal.checks import prepare
-    from shoal.live.signing import read_key
+    from shoal.live.links.signing import read_key
 
     scenario = prepare(options.read_mission(mission, changes))
     if scenario.mission.team.onboard and (lockstep or dds_config):
@@ -71,8 +71,8 @@ def live(
     _check_folder(out, overwrite)
     announce_compiling()
     from shoal.live.clocks import Clock, Lockstep, WallClock
-    from shoal.live.distributed.watching import watch
-    from shoal.live.driving import drive
+    from shoal.live.ground.driving import drive
+    from shoal.live.ground.watching import watch
     from shoal.live.station import Station
     from shoal.planning.team.plan import NoRoute
     from shoal.results.folder import new_run

@@ -18,13 +18,13 @@ def onboard(
 ) -> None:
     """Run one robot's pilot, on the vehicle's own computer."""
     from shoal.checks import prepare
-    from shoal.live.signing import read_key
+    from shoal.live.links.signing import read_key
 
     scenario = prepare(options.read_mission(mission, changes))
     secret = read_key(key) if key else None
     announce_compiling()
     from shoal.live.clocks import WallClock
-    from shoal.live.distributed.piloting import pilot
+    from shoal.live.onboard.piloting import pilot
     from shoal.live.station import Station
     from shoal.planning.team.plan import NoRoute
 

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from typing import Protocol
 
 from shoal.errors import InputError
-from shoal.live.addresses import LOOPBACK
+from shoal.live.links.addresses import LOOPBACK
 
 TICK = struct.Struct("<d")  # seconds to advance; the emulator answers with one byte
 PATIENCE = 90.0  # s; the emulator may still be compiling

@@ -10,11 +10,11 @@ from shoal.arrays import Floats
 from shoal.journal import Journal
 from shoal.live.clocks import Steps
 from shoal.live.contacts import Sightings, as_traffic, strangers, with_traffic
-from shoal.live.gaps import Gaps
-from shoal.live.link import Fix
-from shoal.live.sentry import Sentry
+from shoal.live.failsafe.gaps import Gaps
+from shoal.live.failsafe.monitor import Sentry
+from shoal.live.failsafe.standby import Unseen
+from shoal.live.links.link import Fix
 from shoal.live.ship_watch import ShipWatch
-from shoal.live.standby import Unseen
 from shoal.pilot.plans import PlanBook
 from shoal.planning.team.margins import FIX_SHARE
 from shoal.world.percepts import SHIP, Percepts

@@ -10,9 +10,9 @@ from shoal.errors import InputError
 from shoal.formats import limits
 from shoal.formats.notes import Unchecked
 from shoal.formats.text import shorten
-from shoal.live.addresses import parse_address
-from shoal.live.ais import Heard, NmeaFeed
-from shoal.live.earth import Earth
+from shoal.live.links.addresses import parse_address
+from shoal.live.links.ais import Heard, NmeaFeed
+from shoal.live.links.earth import Earth
 from shoal.pilot.ship_plot import REMEMBERED
 from shoal.world.lookout import Lookout
 from shoal.world.scenario import Scenario

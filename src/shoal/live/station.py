@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from shoal.live.clocks import Clock
-from shoal.live.sentry import Locator
+from shoal.live.failsafe.monitor import Locator
 
 _NEWS = {
     "stop": "Stopping: {reason}",

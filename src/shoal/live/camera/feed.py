@@ -8,7 +8,7 @@ import cv2
 from shoal.arrays import Points
 from shoal.errors import InputError
 from shoal.live.camera.overhead import Overhead
-from shoal.live.link import Fix
+from shoal.live.links.link import Fix
 from shoal.world.scenario import Scenario
 
 USUAL_RATE = 25.0  # frames a second, for a video that does not say

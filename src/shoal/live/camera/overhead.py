@@ -9,7 +9,7 @@ from shoal.arrays import Floats, Points
 from shoal.errors import InputError
 from shoal.live.camera.calibration import Calibration
 from shoal.live.camera.tracking import Track
-from shoal.live.link import Fix
+from shoal.live.links.link import Fix
 from shoal.world.scenario import Scenario
 
 FIRST_REACH = 3.0  # radii from its place in the mission within which a robot is first sought

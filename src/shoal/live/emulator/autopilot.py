@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from shoal.arrays import Floats
-from shoal.live import ardupilot
-from shoal.live.ardupilot import FIRMWARES, TARGET_TIMEOUT, mavlink
-from shoal.live.channel import Channel, Voice
 from shoal.live.emulator.endpoint import Endpoint, Reading
 from shoal.live.emulator.guided import Course, Loiter, course_of
 from shoal.live.emulator.radio import Air
 from shoal.live.emulator.telemetry import Telemetry
+from shoal.live.links.mavlink import ardupilot
+from shoal.live.links.mavlink.ardupilot import FIRMWARES, TARGET_TIMEOUT, mavlink
+from shoal.live.links.mavlink.channel import Channel, Voice
 from shoal.mission.hulls import ROVER_RAMP, VehicleSpec
 from shoal.world.chart import Projection
 

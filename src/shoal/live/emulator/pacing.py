@@ -5,9 +5,9 @@ import threading
 import time
 
 from shoal.errors import InputError
-from shoal.live.addresses import LOOPBACK
 from shoal.live.clocks import TICK
 from shoal.live.emulator.team import EmulatedTeam
+from shoal.live.links.addresses import LOOPBACK
 
 LONGEST_TICK = 600.0  # s
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from shoal.arrays import Floats
-from shoal.live import ros_messages as ros
-from shoal.live.dds import CATCH_UP, Node, newest
 from shoal.live.emulator.endpoint import Endpoint, Reading
-from shoal.live.ros_link import HELM_GAIN, STEERAGE
+from shoal.live.links.ros import messages as ros
+from shoal.live.links.ros.dds import CATCH_UP, Node, newest
+from shoal.live.links.ros.link import HELM_GAIN, STEERAGE
 from shoal.mission.hulls import VehicleSpec
 
 EPOCH = 1.0  # s, since a stamp of zero means none

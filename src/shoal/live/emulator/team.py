@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from shoal.formats.extras import require
-from shoal.live.addresses import LOOPBACK, Address, as_linked, refusal, team_addresses
 from shoal.live.emulator.endpoint import Endpoint, Reading
 from shoal.live.emulator.guided import Course
 from shoal.live.emulator.hulls import EmulatedFleet
 from shoal.live.emulator.radio import Air
+from shoal.live.links.addresses import LOOPBACK, Address, as_linked, refusal, team_addresses
 from shoal.planning.team.planner import plan_mission
 from shoal.sim.launch import launch
 from shoal.world.projection import LocalProjection
@@ -134,8 +134,8 @@ class EmulatedTeam:
         scenario, spec, given = self.scenario, self.scenario.specs[row], self._given
         if end.kind == "ros2":
             require("cyclonedds.domain", "ros", "A ROS 2 link")
-            from shoal.live.dds import EMULATOR, Node
             from shoal.live.emulator.ros_robot import RosRobot
+            from shoal.live.links.ros.dds import EMULATOR, Node
 
             if spec.autopilot == "ardupilot":
                 cause = f"{scenario.names[row]} is under ArduPilot, which is emulated on MAVLink."
@@ -143,9 +143,9 @@ class EmulatedTeam:
             domain = scenario.mission.live.ros_domain
             self._node = self._node or self._stack.enter_context(closing(Node(domain, EMULATOR)))
             return RosRobot(self._node, end.place, spec, given.stamped)
-        from shoal.live.channel import Channel
         from shoal.live.emulator.autopilot import Autopilot
         from shoal.live.emulator.telemetry import COLD_START
+        from shoal.live.links.mavlink.channel import Channel
 
         if end.channel not in self._channels:
             try:

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from shoal.live.ardupilot import mavlink
 from shoal.live.emulator.endpoint import Reading
+from shoal.live.links.mavlink.ardupilot import mavlink
 from shoal.world.chart import Projection
 
 HEALTHY_EKF = 0b1100111111  # attitude, both velocities, and every kind of position

@@ -1,0 +1,1 @@
+"""The operator's page, and the orders that are given on it."""

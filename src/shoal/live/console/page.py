@@ -1,0 +1,43 @@
+"""The live console's routes."""
+
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import get_args
+
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route
+
+from shoal.display import server
+from shoal.display.answers import doing, page_routes, telling
+from shoal.live.console.orders import OrderDesk
+from shoal.live.console.page_state import chart_of, scene_of, state_of
+from shoal.live.failsafe.monitor import Sentry
+from shoal.mission.keys.formation import ShapeName
+
+
+def serving(sentry: Sentry, desk: OrderDesk, port: int) -> AbstractContextManager[str]:
+    """Yields the page's address."""
+    chart, scene, conductor = chart_of(sentry.scenario), scene_of(sentry.scenario), desk.conductor
+
+    async def stop(request: Request) -> Response:
+        """It waits for no thread and no lock."""
+        sentry.sound("the operator pressed Stop.")
+        return JSONResponse(None)
+
+    def hold() -> None:
+        conductor.hold = True
+
+    assets, shapes = Path(__file__).with_name("assets"), get_args(ShapeName)
+    routes = [
+        *page_routes(assets, "live", ["orders", "live"], {"shapes": shapes}),
+        telling("chart", lambda: chart),
+        telling("scene", lambda: scene),
+        telling("state", lambda: state_of(sentry, conductor) | desk.state()),
+        Route("/stop", stop, methods=["POST"]),
+        doing("hold", hold),
+        doing("resume", conductor.resume),
+        doing("propose", desk.propose),
+        doing("confirm", desk.confirm),
+    ]
+    return server.serving(routes, port)

@@ -1,0 +1,170 @@
+"""The checks before anything moves, the plan from where the vehicles are, and arming."""
+
+from collections import defaultdict
+from collections.abc import Callable
+
+import numpy as np
+
+from shoal.arrays import Floats
+from shoal.errors import InputError
+from shoal.live.failsafe.monitor import Sentry
+from shoal.live.failsafe.suitability import as_limited, unsuitable
+from shoal.pilot.pilots import Pilots
+from shoal.pilot.plans import PlanBook
+from shoal.planning.team.form_up import Poses
+from shoal.planning.team.plan import Plan
+from shoal.world.scenario import Scenario
+
+LISTENING = 0.5  # s, at least, so that a second vehicle on a link has a chance to be heard
+ARMING = 10.0  # s
+FARTHEST = 2000.0  # m from the start of the route; more means a wrong origin or frame
+_NOTHING_MOVED = "Nothing was told to move."
+
+Say = Callable[[str], None]
+
+
+def await_team(sentry: Sentry, patience: float, say: Say) -> None:
+    """Until every vehicle is heard, has a fix and is in free water, clear of the others."""
+    remedy = "Check the vehicles and their links, or start `shoal emulate`."
+    _await(sentry, lambda row: unready(sentry, row), LISTENING, patience, remedy, say)
+    remedy = "Move it, or check world.origin, and that all robots report in the mission's frame."
+    _await(sentry, lambda row: misplaced(sentry, row), 0.0, 0.0, remedy)
+
+
+def review_parameters(sentry: Sentry) -> list[str]:
+    """Notes of what does not suit the mission. The sentry takes up the limits that they set."""
+    scenario, robots = sentry.scenario, defaultdict(list)
+    for row, link in sentry.links.items():
+        sentry.specs[row] = as_limited(scenario.specs[row], link.parameters)
+        for words in unsuitable(scenario.specs[row], scenario.settings.speed, link.parameters):
+            robots[words].append(scenario.names[row])
+    return [
+        f"{'Each of ' * (len(names) > 1)}{', '.join(names)} {words}."
+        for words, names in robots.items()
+    ]
+
+
+def allow_for_limits(sentry: Sentry, pilots: Pilots) -> None:
+    """The filter brakes no harder, and turns no faster, than the autopilots will."""
+    for limit in ("acceleration", "turn_rate"):
+        pilots.beliefs.own.hulls[limit] = [getattr(spec, limit) for spec in sentry.specs]
+
+
+def require_obedience(sentry: Sentry) -> None:
+    remedy = "Arm each vehicle in GUIDED mode yourself, or add --arm."
+    _await(sentry, lambda row: _disobedient(sentry, row), 0.0, 0.0, remedy)
+
+
+def require_divers(sentry: Sentry, plan: Plan) -> None:
+    leaves = (
+        np.abs(plan.slots_along(50)[..., 2]).max(axis=0) > sentry.scenario.settings.pivot_tolerance
+    )
+
+    def trouble(row: int) -> str | None:
+        cannot = leaves[row] and not sentry.links[row].dives
+        return "is a boat or a rover, and the mission has it leave the surface" if cannot else None
+
+    _await(sentry, trouble, 0.0, 0.0, "Keep the mission at z = 0, or check the robot's link.")
+
+
+def arm_team(sentry: Sentry, say: Say) -> None:
+    with sentry.lock:
+        if not sentry.alarm:
+            for link in sentry.links.values():
+                link.arm()
+    remedy = "Put that right and start again. Any vehicle that was armed is still armed."
+    _await(sentry, lambda row: _disobedient(sentry, row), 0.0, ARMING, remedy, say)
+
+
+def poses_of(sentry: Sentry) -> Poses:
+    fixes = [fix for fix in sentry.fixes.values() if fix]
+    return poses_at(np.array([[*fix.position, fix.yaw] for fix in fixes]))
+
+
+def poses_at(rows: Floats) -> Poses:
+    """From each robot's x, y, z and yaw."""
+    yaw = rows[:, 3]
+    return Poses(rows[:, :3].copy(), np.column_stack([np.cos(yaw), np.sin(yaw), 0 * yaw]))
+
+
+def plan_from(scenario: Scenario, poses: Poses) -> PlanBook:
+    """The very plan that was rehearsed if the vehicles are where it starts, or else a new one."""
+    book = PlanBook(scenario.briefing)
+    astray = np.linalg.norm(book.launch - poses.position, axis=1).max()
+    return (
+        PlanBook(scenario.briefing, poses) if astray > scenario.settings.pivot_tolerance else book
+    )
+
+
+def unready(sentry: Sentry, row: int) -> str | None:
+    link, route = sentry.links[row], sentry.scenario.mission.route
+    if trouble := link.trouble(now := sentry.clock.now()) or link.unready(now):
+        return trouble
+    if (route.seek or route.adaptive_sampling) and not link.counts_radiation:
+        return "sends no radiation counts, which route.seek and route.adaptive_sampling need"
+    return sentry.trouble(row)
+
+
+def _disobedient(sentry: Sentry, row: int) -> str | None:
+    link = sentry.links[row]
+    trouble = sentry.trouble(row) or link.unready(sentry.clock.now())
+    return trouble or (None if link.obeys else f"is {link.state}")
+
+
+def misplaced(sentry: Sentry, row: int) -> str | None:
+    scenario, fix = sentry.scenario, sentry.fixes[row]
+    assert fix
+    start = scenario.waypoints[0] if scenario.starts is None else scenario.starts[row]
+    if (away := np.linalg.norm(fix.position - start)) > FARTHEST:
+        return f"is {away / 1000:,.1f} km from where the mission starts"
+    known = {each: other.position for each, other in sentry.fixes.items() if other}
+    return too_near(scenario, row, known) or sentry.trespass(row, fix)
+
+
+def too_near(scenario: Scenario, row: int, places: dict[int, Floats]) -> str | None:
+    settings, radii = scenario.settings, scenario.radii
+    for other, place in places.items():
+        gap = np.linalg.norm(place - places[row]) - radii[row] - radii[other]
+        if other != row and gap < max(settings.separation - settings.pivot_tolerance, 0.0):
+            return f"is too near {scenario.names[other]}: {gap:.3g} m, hull to hull"
+    return None
+
+
+def _await(
+    sentry: Sentry,
+    trouble: Callable[[int], str | None],
+    least: float,
+    most: float,
+    remedy: str,
+    say: Say | None = None,
+) -> None:
+    clock, names = sentry.clock, sentry.scenario.names
+    began = clock.now()
+    while True:
+        check_alarm(sentry)
+        with sentry.lock:
+            faults = [f"{names[row]} {why}." for row in sentry.links if (why := trouble(row))]
+            if say:
+                show_warnings(sentry, say)
+        waited = clock.now() - began
+        if not faults and waited >= least:
+            return
+        if faults and waited >= most:
+            raise not_ready(faults, remedy)
+        sentry.wait_until(clock.now() + sentry.scenario.settings.step)
+
+
+def check_alarm(sentry: Sentry) -> None:
+    if sentry.alarm:
+        raise InputError(f"Stopped before the start: {sentry.alarm}", _NOTHING_MOVED)
+
+
+def show_warnings(sentry: Sentry, say: Say) -> None:
+    for warning in sentry.warnings():
+        say('{robot} says "{text}".'.format_map(warning))
+
+
+def not_ready(faults: list[str], remedy: str) -> InputError:
+    return InputError(
+        "\n  ".join(["The team is not ready.", *faults]), f"{remedy} {_NOTHING_MOVED}"
+    )

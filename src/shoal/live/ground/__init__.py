@@ -1,0 +1,1 @@
+"""The ground station: it runs the pilots, or watches those on board, and keeps the log."""

@@ -1,0 +1,135 @@
+"""Run a mission on real vehicles: the pilots that were rehearsed, all at the ground station."""
+
+from contextlib import ExitStack, closing
+from dataclasses import replace
+
+import numpy as np
+
+from shoal.errors import InputError
+from shoal.formats.extras import require
+from shoal.journal import Journal
+from shoal.live.console.orders import OrderDesk
+from shoal.live.console.page import serving
+from shoal.live.emulator.warm_up import warm_up
+from shoal.live.failsafe import preflight
+from shoal.live.failsafe.monitor import Sentry
+from shoal.live.fleet import LiveFleet
+from shoal.live.ground.logbook import Logbook, logged_often
+from shoal.live.ground.supervisor import Supervisor
+from shoal.live.links.addresses import Address, as_linked, refusal, team_addresses
+from shoal.live.links.connecting import open_links
+from shoal.live.links.earth import earth_for
+from shoal.live.ship_watch import ShipWatch
+from shoal.live.station import Station, interrupted, on_signals
+from shoal.pilot.pilots import Pilots
+from shoal.pilot.plans import PlanBook
+from shoal.results.outcome import Standing, ending_of
+from shoal.results.run import Run
+from shoal.results.sample import Sample
+from shoal.stages import Program
+from shoal.world.scenario import Scenario
+
+
+def drive(scenario: Scenario, station: Station) -> Run:
+    """Raises `InputError` or `NoRoute` only before anything is told to move."""
+    addresses = team_addresses(scenario)
+    _check(scenario, addresses, station)
+    scenario = logged_often(as_linked(scenario, addresses))
+    starts = warm_up(scenario)
+    earth, journal = earth_for(scenario, addresses, starts), Journal()
+    with ExitStack() as stack:
+        locator = station.locator
+        if scenario.mission.live.camera and not locator:
+            require("cv2", "camera", "An overhead camera")
+            from shoal.live.camera.feed import Feed
+
+            locator = stack.enter_context(closing(Feed(scenario, starts))).locate
+        ships = stack.enter_context(closing(ShipWatch(scenario, earth)))
+        links = open_links(scenario, enumerate(addresses), earth, station, stack)
+        sentry = Sentry(scenario, links, station.clock, locator)
+        supervisor = Supervisor(sentry, journal)
+        desk = OrderDesk(sentry, supervisor)
+        station.say(f"Live page: {stack.enter_context(serving(sentry, desk, station.page_port))}")
+
+        def stop(signal: str) -> None:
+            """The first stops the team. Another also cuts short the log of its coming to rest."""
+            supervisor.finished |= bool(sentry.alarm and supervisor.pilots)
+            sentry.sound(interrupted(signal))
+
+        stack.enter_context(on_signals(stop))
+        stack.enter_context(sentry.watching())
+        station.say("Waiting for the vehicles.")
+        preflight.await_team(sentry, station.patience, station.say)
+        notes = preflight.review_parameters(sentry)
+        notes += [*filter(None, [None if locator else earth.note]), *_played(scenario)]
+        for each in notes:
+            station.say(f"Note: {each}")
+        if not station.arm:
+            preflight.require_obedience(sentry)
+        book = preflight.plan_from(scenario, preflight.poses_of(sentry))
+        preflight.require_divers(sentry, book.first.plan)
+        if station.arm:
+            preflight.arm_team(sentry, station.say)
+        return _run(book, sentry, supervisor, desk, journal, station, notes, ships)
+
+
+def _run(
+    book: PlanBook,
+    sentry: Sentry,
+    supervisor: Supervisor,
+    desk: OrderDesk,
+    journal: Journal,
+    station: Station,
+    notes: list[str],
+    ships: ShipWatch,
+) -> Run:
+    supervisor.fleet = fleet = LiveFleet(sentry, book, journal, ships)
+    # The pilots share this machine, so each hears all the others at every step.
+    links = sentry.scenario.settings.links
+    links = replace(links, range=np.inf, loss=0.0, delay=0.0, period=links.step, rate=np.inf)
+    pilots = Pilots(book, np.arange(links.robots), journal, links=links, shared=True)
+    preflight.allow_for_limits(sentry, pilots)
+    supervisor.pilots, standing = pilots, Standing(pilots, in_step=True)
+    motion = fleet.position, fleet.velocity, fleet.yaw, fleet.energy, fleet.steered
+    sample = Sample(*motion, standing.slots, fleet.position, standing.silence, fleet.counts)
+    logbook = Logbook(sentry.scenario, sample, station, desk, ships.ships)
+    stand = Program(standing.stages)
+
+    def record(t: float) -> None:
+        stand.run()
+        logbook.record(t)
+
+    journal.forward_to(logbook.event)
+    station.say("Under way. Ctrl-C stops the team.")
+    with logbook.flushing(sentry.fail):
+        try:
+            sentry.begin()
+            fleet.steps.start(sentry.clock.now())
+            supervisor.run(record)
+        except Exception as error:  # whatever it is, the team stops and the log is kept
+            sentry.fail(error)
+        finally:
+            alarm = sentry.alarm
+            sentry.stop_for_good()
+    ending = ending_of(pilots)
+    ending.reasons += filter(None, [alarm])
+    ending.notes += [*notes, *fleet.gaps.notes(), *ships.notes()]
+    return logbook.finish(ending)
+
+
+def _check(scenario: Scenario, addresses: list[Address], station: Station) -> None:
+    if station.clock.real:
+        return
+    remedy = "--lockstep is only for `shoal emulate`; leave it out."
+    if station.dds_config or (scenario.mission.live.camera and not station.locator):
+        raise InputError("A camera and a DDS network keep real time.", remedy)
+    for row, address in enumerate(addresses):
+        if address.kind != "ros2" and not address.on_loopback:
+            raise refusal(scenario, row, f"{address} may lead to a real vehicle.", remedy)
+
+
+def _played(scenario: Scenario) -> list[str]:
+    chart = scenario.chart
+    if not chart.ships and all(each.known and not each.moves for each in chart.obstacles):
+        return []
+    return ["Ships, and unknown and moving obstacles, are played from the mission, and not sensed."]

@@ -1,0 +1,1 @@
+"""ArduPilot vehicles, over MAVLink 2."""

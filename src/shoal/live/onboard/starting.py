@@ -1,0 +1,144 @@
+"""How pilots on board agree to start: all fit, all armed, one plan and one clock.
+
+The first robot says where they all are, each plans from that, and the first starts the clock.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from shoal.errors import InputError
+from shoal.live.failsafe import preflight
+from shoal.live.failsafe.monitor import Sentry
+from shoal.live.links.earth import Earth
+from shoal.live.onboard.exchange import Exchange
+from shoal.live.station import Station
+from shoal.pilot.plans import PlanBook
+
+COUNTDOWN = 1.0  # s
+UNHEARD = 3.0  # s
+TOO_LATE = 2.0  # s into the mission, for a pilot that has only now been started
+_REMEDY = "Start `shoal onboard` on every robot, with the same mission and --key."
+
+
+class Start:
+    def __init__(self, sentry: Sentry, exchange: Exchange, earth: Earth, station: Station) -> None:
+        self._sentry, self._exchange, self._earth, self._station = sentry, exchange, earth, station
+        self._row, self._scenario = exchange.mesh.me, sentry.scenario
+        self._deadline = station.clock.now() + station.patience
+        self.notes: list[str] = []
+
+    def agree(self) -> PlanBook:
+        """Returns at t = 0. Raises `InputError` or `NoRoute`, with nothing told to move."""
+        sentry, exchange, first = self._sentry, self._exchange, self._row == 0
+        self._until(lambda: [self._own(preflight.unready(sentry, self._row))], "Check its link.")
+        self.notes = [*preflight.review_parameters(sentry), *filter(None, [self._earth.note])]
+        for each in self.notes:
+            self._station.say(f"Note: {each}")
+        self._until(self._unfit, _REMEDY)
+        if not (sentry.links[self._row].obeys or self._may_arm):
+            self._station.say("Waiting to be armed, in GUIDED mode.")
+        remedy = "Arm each vehicle in GUIDED mode yourself, or add --arm."
+        self._until(self._disarmed, remedy)
+        if not sentry.links[self._row].obeys:
+            preflight.arm_team(sentry, self._station.say)
+        self._until(lambda: self._unfit(armed=True), remedy)
+        if first:
+            poses = {row: each.pose for row, each in exchange.musters.items()}
+            exchange.stand(poses=[poses.get(row, exchange.own.pose) for row in self._rows])
+        self._until(
+            lambda: [] if self._poses else [self._of(0, "has not given the start")], _REMEDY
+        )
+        book = preflight.plan_from(self._scenario, preflight.poses_at(np.array(self._poses)))
+        preflight.require_divers(sentry, book.first.plan)
+        exchange.stand(planned=True)
+        self._until(self._unplanned, _REMEDY)
+        began = sentry.clock.now() + COUNTDOWN if first else exchange.teams_start
+        assert began is not None
+        exchange.began = began
+        exchange.stand(poses=None)
+        self._until(lambda: ["The clock has not started."] * (sentry.clock.now() < began), "")
+        return book
+
+    @property
+    def _rows(self) -> range:
+        return range(len(self._scenario.names))
+
+    @property
+    def _may_arm(self) -> bool:
+        return self._station.arm or self._exchange.own.orders.arm
+
+    @property
+    def _poses(self) -> list[tuple[float, ...]] | None:
+        exchange = self._exchange
+        poses = (exchange.musters.get(0) or exchange.own).poses
+        return list(poses) if poses and len(poses) == len(self._rows) else None
+
+    def _own(self, why: str | None) -> str | None:
+        return self._of(self._row, why)
+
+    def _of(self, row: int, why: str | None) -> str | None:
+        return why and f"{self._scenario.names[row]} {why}."
+
+    def _disarmed(self) -> list[str | None]:
+        link = self._sentry.links[self._row]
+        return [None if link.obeys or self._may_arm else self._own(f"is {link.state}")]
+
+    def _unplanned(self) -> list[str | None]:
+        exchange = self._exchange
+        if self._row:
+            return [self._of(0, "has not started the clock")] * (exchange.teams_start is None)
+        late = [row for row, each in exchange.musters.items() if not each.planned]
+        return [self._of(row, "has no plan yet") for row in late]
+
+    def _unfit(self, armed: bool = False) -> list[str | None]:
+        exchange, now = self._exchange, self._sentry.clock.now()
+        musters = exchange.musters | {self._row: exchange.own}
+        places = {row: np.array(each.pose[:3]) for row, each in musters.items() if each.pose}
+
+        def why(row: int) -> str | None:
+            muster = musters.get(row)
+            if muster and muster.mission != exchange.own.mission:
+                return "has another mission, or another release of Shoal"
+            if muster and muster.poses:  # the first has found all ready, and is busy planning
+                return None
+            if not muster or now - exchange.heard_at.get(row, now) > UNHEARD:
+                forged = exchange.mesh.ignored["forged"]
+                return "is not heard" + ", and some messages are not signed as ours" * bool(forged)
+            if muster.trouble or not muster.pose:
+                return muster.trouble or "sends no position"
+            if armed and not muster.obeys:
+                return f"is {muster.state}"
+            return preflight.too_near(self._scenario, row, places)
+
+        return [] if armed and self._poses else [self._of(row, why(row)) for row in self._rows]
+
+    def _until(self, faults: Callable[[], list[str | None]], remedy: str) -> None:
+        sentry, clock = self._sentry, self._sentry.clock
+        while True:
+            self._take_stock()
+            if not (found := [*filter(None, faults())]):
+                return
+            if clock.now() > self._deadline and self._exchange.began is None:
+                raise preflight.not_ready(found, remedy)
+            sentry.wait_until(clock.now() + min(self._scenario.settings.step, COUNTDOWN / 10))
+
+    def _take_stock(self) -> None:
+        sentry, exchange, row, earth = self._sentry, self._exchange, self._row, self._earth
+        exchange.listen()
+        if exchange.own.orders.stop:
+            sentry.sound(exchange.own.orders.stop)
+        preflight.check_alarm(sentry)
+        told = exchange.teams_start
+        if told is not None and not exchange.own.planned and sentry.clock.now() > told + TOO_LATE:
+            raise InputError("The team is already under way.", "Stop it, and start all again.")
+        if (pinning := exchange.musters.get(earth.first)) and pinning.origin:
+            earth.pin(*pinning.origin)
+        with sentry.lock:
+            preflight.show_warnings(sentry, self._station.say)
+            link, fix = sentry.links[row], sentry.fixes[row]
+            trouble = preflight.unready(sentry, row) or preflight.misplaced(sentry, row)
+            exchange.stand(state=link.state, trouble=trouble, obeys=link.obeys)
+        if fix and exchange.began is None:
+            pose = *fix.position.round(3).tolist(), round(fix.yaw, 3)
+            exchange.own = exchange.own.model_copy(update={"pose": pose, "origin": earth.pinned_at})

@@ -1,0 +1,87 @@
+"""The mission as pilots on board must take it, and their places on the network."""
+
+import hashlib
+import json
+import math
+import socket
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from shoal.errors import InputError
+from shoal.live.links.addresses import LOOPBACK, as_linked, pilot_addresses, refusal, team_addresses
+from shoal.live.onboard.mesh import OVERHEAD, Mesh
+from shoal.mission.defaults import LINK_PRESETS, STATUS_BITS
+from shoal.world.scenario import Scenario
+
+BUDGET = 24_000  # bits a second, for the statuses that each pilot sends to each other
+LONGEST_TURN = 1.0  # s, whatever the budget
+REPORT_PERIOD = 0.4  # s, to a ground station
+
+
+def as_on_board(scenario: Scenario) -> Scenario:
+    """Robots know each other by radio alone, and no real network is perfect."""
+    if scenario.mission.live.camera:
+        raise InputError(
+            "pilots on board cannot see the overhead camera's picture.",
+            "Remove live.camera, or the robots' addresses.",
+            place=scenario.mission.source.place(("live", "camera")),
+        )
+    scenario = as_linked(scenario, team_addresses(scenario))
+    comms, links = scenario.mission.comms, scenario.settings.links
+    if not comms.preset:
+        _, loss, delay, period = LINK_PRESETS["radio"]
+        bits = links.robots * (links.robots - 1) * (STATUS_BITS + 8 * OVERHEAD)
+        links = replace(
+            links,
+            loss=loss if comms.loss is None else comms.loss,
+            delay=delay if comms.delay is None else comms.delay,
+            period=comms.period or min(max(period, bits / BUDGET), LONGEST_TURN),
+        )
+    return replace(scenario, settings=replace(scenario.settings, links=links, sensing_range=0.0))
+
+
+def fingerprint(scenario: Scenario) -> str:
+    """Of what a plan depends on. Links and addresses may differ from one computer to the next."""
+    briefing, chart = scenario.briefing, scenario.briefing.chart
+    told = briefing.mission.model_dump(mode="json", include={"formation", "safety", "events"})
+    solids = [chart.land.area, *(each.footprint.centroid.x for each in chart.obstacles)]
+    solids += [each.footprint.centroid.y + each.radius for each in chart.obstacles]
+    origin = scenario.mission.world.origin
+    facts = [
+        *(told, briefing.names, briefing.waypoints.tolist(), solids, origin and dict(origin)),
+        *(asdict(briefing.settings) | {"log_period": 0}, [*map(asdict, briefing.specs)]),
+        *(briefing.mission.route.hold, briefing.mission.seed, briefing.instructions),
+        None if briefing.berths is None else np.nan_to_num(briefing.berths).tolist(),
+        briefing.survey and (briefing.survey.swath, briefing.survey.done.area),
+    ]
+    # Two kinds of processor may differ in the last bits.
+    written = json.dumps(facts, default=lambda section: section.model_dump(mode="json"))
+    rounded = json.loads(written, parse_float=lambda text: round(float(text), 2) + 0.0)
+    return hashlib.sha256(json.dumps(rounded).encode()).hexdigest()[:8]
+
+
+def open_mesh(scenario: Scenario, row: int | None, key: bytes | None) -> Mesh:
+    """For the pilot of this row, or with None for a ground station."""
+    places, addresses = {}, pilot_addresses(scenario)
+    for each, address in enumerate(addresses):
+        try:
+            places[each] = socket.gethostbyname(address.place), address.number
+        except (OSError, UnicodeError) as error:
+            cause = f"no computer is known as {address.place}."
+            raise refusal(scenario, each, cause, "Give its IP address.", "address") from error
+    if row is None:
+        near = all(address.on_loopback for address in addresses)
+        return Mesh(None, places, key, (LOOPBACK if near else "", 0))
+    try:
+        return Mesh(row, places, key, places[row])
+    except OSError as error:
+        cause = "{}:{} did not open: {}.".format(*places[row], error.strerror or error)
+        remedy = (
+            f"It must be this computer's, with no other pilot on it. Is this {scenario.names[row]}?"
+        )
+        raise refusal(scenario, row, cause, remedy, "address") from error
+
+
+def report_steps(scenario: Scenario) -> int:
+    return max(math.floor(REPORT_PERIOD / scenario.settings.step + 1e-6), 1)

@@ -11,7 +11,7 @@ from scipy.spatial.distance import pdist
 
 from shoal.errors import InputError
 from shoal.live.emulator.team import Conditions, EmulatedTeam
-from shoal.live.failsafe.monitor import Sentry
+from shoal.live.failsafe.monitor import Failsafe
 from shoal.live.links.addresses import Address
 from shoal.live.links.link import Stamps
 from shoal.live.links.mavlink import link as mavlink_link
@@ -32,16 +32,16 @@ def old_ways(monkeypatch):
     """Steers as the first release did: velocities, and stops for all that never cease."""
 
     def take_up():
-        target_for, listen = targets.target_for, Sentry._listen
+        target_for, listen = targets.target_for, Failsafe._listen
 
-        def stop_all_at_a_fault(sentry, now):
-            listen(sentry, now)
-            for fault in sentry.faults.values():
-                sentry.sound(fault.why)
+        def stop_all_at_a_fault(failsafe, now):
+            listen(failsafe, now)
+            for fault in failsafe.faults.values():
+                failsafe.abort(fault.why)
 
         monkeypatch.setattr(mavlink_link, "target_for", lambda *args: target_for(*args[:4], None))
         monkeypatch.setattr(targets, "STOPPING", math.inf)
-        monkeypatch.setattr(Sentry, "_listen", stop_all_at_a_fault)
+        monkeypatch.setattr(Failsafe, "_listen", stop_all_at_a_fault)
 
     return take_up
 

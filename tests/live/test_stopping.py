@@ -30,7 +30,7 @@ on_both_clocks = pytest.mark.parametrize(
 )
 
 
-class Trial:
+class StopTimer:
     """A script that brings `cause` about once the team is moving, and times the stop."""
 
     def __init__(self, bench, cause):
@@ -52,11 +52,11 @@ class Trial:
 
 
 def assert_stops(bench, real, cause, words, since=0.0):
-    trial = Trial(bench, cause)
+    timer = StopTimer(bench, cause)
     if real:
-        bench.emulate(trial)
-    summary = bench.drive(trial, WallClock() if real else None).summary
-    trial.check(summary, words, since)
+        bench.emulate(timer)
+    summary = bench.drive(timer, WallClock() if real else None).summary
+    timer.check(summary, words, since)
 
 
 def raising(error):
@@ -153,14 +153,14 @@ def test_the_stop_button_stops_the_team(rig, real):
 )
 def test_a_signal_stops_the_team(rig, spawn, real, sent, words):
     bench = rig()
-    trial = Trial(bench, lambda team, live: live.send_signal(sent))
+    timer = StopTimer(bench, lambda team, live: live.send_signal(sent))
     if real:
         live = spawn("live", bench.path, "--arm", "--no-report", "--out", bench.folder)
-        bench.emulate(lambda team: trial(team, live))
+        bench.emulate(lambda team: timer(team, live))
     else:
-        live = bench.host(spawn, trial)
+        live = bench.host(spawn, timer)
     assert live.wait(120) == 1
-    trial.check(open_run(bench.folder).summary, words)
+    timer.check(open_run(bench.folder).summary, words)
 
 
 def test_ros_robots_are_told_to_stop_too(rig, spawn, ros_domain):
@@ -168,9 +168,9 @@ def test_ros_robots_are_told_to_stop_too(rig, spawn, ros_domain):
         team.fleet.motion.position[0, 0] += 1.0
 
     bench = rig([{"link": "ros2:/a"}, {"link": "ros2:/b"}], live={"ros_domain": ros_domain})
-    trial = Trial(bench, cause)
-    assert bench.host(spawn, trial).wait(120) == 1
-    trial.check(open_run(bench.folder).summary, "r1 jumped")
+    timer = StopTimer(bench, cause)
+    assert bench.host(spawn, timer).wait(120) == 1
+    timer.check(open_run(bench.folder).summary, "r1 jumped")
 
 
 def test_a_stuck_loop_neither_leaves_the_team_moving_nor_hides_an_alarm(rig, monkeypatch):
@@ -184,7 +184,7 @@ def test_a_stuck_loop_neither_leaves_the_team_moving_nor_hides_an_alarm(rig, mon
     assert "r1 has no position fix" in future.result(60).summary["reasons"][0]
 
 
-def test_a_long_search_does_not_keep_the_sentrys_thread_from_running():
+def test_a_long_search_does_not_keep_the_failsafes_thread_from_running():
     assert all(each._from_python.targetoptions["nogil"] for each in (compute_shortest_path, grow))
 
 

@@ -12,7 +12,7 @@ from shoal.formation.shapes import changed, first_formation
 from shoal.formats.notes import Unchecked
 from shoal.live.console.order_plans import OrderPlanner, Situation
 from shoal.live.console.page_state import Conductor
-from shoal.live.failsafe.monitor import Sentry
+from shoal.live.failsafe.monitor import Failsafe
 from shoal.mission.keys.formation import FormationChange, ShapeName
 from shoal.pilot.radio.findings import obstacle_of
 from shoal.pilot.radio.messages import Command, CommandKind
@@ -32,11 +32,11 @@ class Proposal(NamedTuple):
 class OrderDesk:
     """It learns how the team stands from the run's events, which pilots on board send too."""
 
-    def __init__(self, sentry: Sentry, conductor: Conductor) -> None:
-        self._sentry, self.conductor = sentry, conductor
-        self._planner, self._planning = OrderPlanner(sentry.scenario), threading.Lock()
-        self._formation = first_formation(sentry.scenario.briefing)
-        self._start: Floats = sentry.scenario.waypoints[0]
+    def __init__(self, failsafe: Failsafe, conductor: Conductor) -> None:
+        self._failsafe, self.conductor = failsafe, conductor
+        self._planner, self._planning = OrderPlanner(failsafe.scenario), threading.Lock()
+        self._formation = first_formation(failsafe.scenario.briefing)
+        self._start: Floats = failsafe.scenario.waypoints[0]
         self._lost: set[str] = set()
         self._proposal: Proposal | None = None
         self._answer: dict[str, Any] | None = None  # to the last order
@@ -61,20 +61,20 @@ class OrderDesk:
         with self._planning:
             self._proposal, situation = None, self._situation()
             goal = place and (*place, float(situation.ahead[0, 2]))
-            if kind == "home" and self._sentry.scenario.berths is None:
+            if kind == "home" and self._failsafe.scenario.berths is None:
                 goal = tuple(self._start.tolist())
-            command, made_at = Command(0, kind, goal, shape), self._sentry.clock.now()
+            command, made_at = Command(0, kind, goal, shape), self._failsafe.clock.now()
             shown = self._planner.show(command, situation)
             self._proposal = Proposal(secrets.token_hex(8), command, made_at)
             return shown | {"ticket": self._proposal.ticket}
 
     def confirm(self, ticket: str) -> None:
-        with self._sentry.lock:
+        with self._failsafe.lock:
             self._require_way()
             proposal, last = self._proposal, self.conductor.command
             if not proposal or proposal.ticket != ticket:
                 raise InputError("That order was sent already, or replaced.", "Plan it again.")
-            if self._sentry.clock.now() > proposal.made_at + GOOD_FOR:
+            if self._failsafe.clock.now() > proposal.made_at + GOOD_FOR:
                 raise InputError(f"That plan is over {GOOD_FOR:g} s old.", "Plan it again.")
             self._proposal = None
             self.conductor.command = proposal.command._replace(
@@ -101,10 +101,10 @@ class OrderDesk:
                 self.notes.append(Unchecked(f"{told} is judged where the last order sent it."))
 
     def _may_order(self) -> bool:
-        sentry, conductor = self._sentry, self.conductor
-        with sentry.lock:
+        failsafe, conductor = self._failsafe, self.conductor
+        with failsafe.lock:
             view = conductor.view()
-            halted = sentry.alarm or sentry.holding_since is not None or conductor.finished
+            halted = failsafe.alarm or failsafe.holding_since is not None or conductor.finished
             return bool(view and not view["reason"] and not halted)
 
     def _require_way(self) -> None:
@@ -112,14 +112,14 @@ class OrderDesk:
             raise InputError("The team takes orders only under way, and with no fault.")
 
     def _situation(self) -> Situation:
-        sentry = self._sentry
-        with sentry.lock:
+        failsafe = self._failsafe
+        with failsafe.lock:
             self._require_way()
-            view, names = self.conductor.view(), sentry.scenario.names
+            view, names = self.conductor.view(), failsafe.scenario.names
             fixes = {
                 row: fix.position.copy()
-                for row, fix in sentry.fixes.items()
-                if fix and row not in sentry.taken and names[row] not in self._lost
+                for row, fix in failsafe.fixes.items()
+                if fix and row not in failsafe.taken and names[row] not in self._lost
             }
         if not view or not fixes:
             raise InputError("No robot is left to take an order.")

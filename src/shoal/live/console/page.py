@@ -12,17 +12,18 @@ from shoal.display import server
 from shoal.display.answers import doing, page_routes, telling
 from shoal.live.console.orders import OrderDesk
 from shoal.live.console.page_state import chart_of, scene_of, state_of
-from shoal.live.failsafe.monitor import Sentry
+from shoal.live.failsafe.monitor import Failsafe
 from shoal.mission.keys.formation import ShapeName
 
 
-def serving(sentry: Sentry, desk: OrderDesk, port: int) -> AbstractContextManager[str]:
+def serving(failsafe: Failsafe, desk: OrderDesk, port: int) -> AbstractContextManager[str]:
     """Yields the page's address."""
-    chart, scene, conductor = chart_of(sentry.scenario), scene_of(sentry.scenario), desk.conductor
+    chart, scene = chart_of(failsafe.scenario), scene_of(failsafe.scenario)
+    conductor = desk.conductor
 
     async def stop(request: Request) -> Response:
         """It waits for no thread and no lock."""
-        sentry.sound("the operator pressed Stop.")
+        failsafe.abort("the operator pressed Stop.")
         return JSONResponse(None)
 
     def hold() -> None:
@@ -33,7 +34,7 @@ def serving(sentry: Sentry, desk: OrderDesk, port: int) -> AbstractContextManage
         *page_routes(assets, "live", ["orders", "live"], {"shapes": shapes}),
         telling("chart", lambda: chart),
         telling("scene", lambda: scene),
-        telling("state", lambda: state_of(sentry, conductor) | desk.state()),
+        telling("state", lambda: state_of(failsafe, conductor) | desk.state()),
         Route("/stop", stop, methods=["POST"]),
         doing("hold", hold),
         doing("resume", conductor.resume),

@@ -5,7 +5,7 @@ from typing import Any, Protocol
 import numpy as np
 import shapely
 
-from shoal.live.failsafe.monitor import Sentry
+from shoal.live.failsafe.monitor import Failsafe
 from shoal.pilot.radio.messages import Command
 from shoal.results.report import chart_scene
 from shoal.world.frames import boxes_round
@@ -62,13 +62,13 @@ def chart_of(scenario: Scenario) -> dict[str, Any]:
     }
 
 
-def state_of(sentry: Sentry, conductor: Conductor) -> dict[str, Any]:
+def state_of(failsafe: Failsafe, conductor: Conductor) -> dict[str, Any]:
     state: dict[str, Any] = {"phase": "checking", "done": 0, "route": [], "traffic": []}
     state["ships"] = []
-    with sentry.lock:
-        robots = [_robot(sentry, row) for row in sentry.links]
-        view, left, faulty = conductor.view(), sentry.time_to_resume, bool(sentry.faults)
-    hold, reason = conductor.hold or left is not None, sentry.alarm or (view and view["reason"])
+    with failsafe.lock:
+        robots = [_robot(failsafe, row) for row in failsafe.links]
+        view, left, faulty = conductor.view(), failsafe.time_to_resume, bool(failsafe.faults)
+    hold, reason = conductor.hold or left is not None, failsafe.alarm or (view and view["reason"])
     if view:
         points = view["route"]
         kept = np.linspace(0, len(points) - 1, min(len(points), MOST_ROUTE_POINTS)).astype(int)
@@ -104,17 +104,17 @@ def _ships(ships: list[Ship], time: float, team: list[list[float]]) -> list[dict
     return sorted(seen, key=lambda ship: ship["range"])[:MOST_SHIPS]
 
 
-def _robot(sentry: Sentry, row: int) -> dict[str, Any]:
-    link, fix = sentry.links[row], sentry.fixes[row]
-    used, charge = link.energy / 3600, sentry.scenario.specs[row].battery_wh
+def _robot(failsafe: Failsafe, row: int) -> dict[str, Any]:
+    link, fix = failsafe.links[row], failsafe.fixes[row]
+    used, charge = link.energy / 3600, failsafe.scenario.specs[row].battery_wh
     reckoned = max(1 - used / charge, 0.0) if charge and used else None
     robot = {
-        "name": sentry.scenario.names[row],
-        "radius": sentry.scenario.specs[row].radius,
+        "name": failsafe.scenario.names[row],
+        "radius": failsafe.scenario.specs[row].radius,
         "link": str(link.address),
         "state": link.state,
-        "trouble": sentry.trouble(row),
-        "taken": row in sentry.taken,
+        "trouble": failsafe.trouble(row),
+        "taken": row in failsafe.taken,
         "loss": link.loss,
         "battery": reckoned if link.battery is None else link.battery,
         "used_wh": used,
@@ -125,6 +125,6 @@ def _robot(sentry: Sentry, row: int) -> dict[str, Any]:
             "at": fix.position.tolist(),
             "yaw": fix.yaw,
             "speed": float(np.linalg.norm(fix.velocity)),
-            "age": max(sentry.clock.now() - fix.time, 0.0),
+            "age": max(failsafe.clock.now() - fix.time, 0.0),
         }
     return robot

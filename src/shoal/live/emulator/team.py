@@ -46,8 +46,8 @@ class EmulatedTeam:
         self.step = scenario.settings.step / math.ceil(scenario.settings.step / LONGEST_STEP - 1e-9)
         fine = replace(scenario, settings=replace(scenario.settings, step=self.step))
         poses = launch(scenario, plan_mission(scenario.briefing))
-        rehearsal = EmulatedFleet(fine, *poses)  # so that the kernels are ready
-        rehearsal.command(0 * rehearsal.position)
+        spare = EmulatedFleet(fine, *poses)  # so that the kernels are ready
+        spare.command(0 * spare.position)
         self.fleet, self.air = EmulatedFleet(fine, *poses), _air(scenario, self._given)
         self.time, self._owed, self._moored = 0.0, 0.0, True
         # Links that are cut, up to the vehicle and down from it, as well as by `blackout`.

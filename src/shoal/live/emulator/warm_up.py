@@ -1,4 +1,4 @@
-"""A short rehearsal, so that no kernel is compiled or loaded while vehicles are moving."""
+"""A short simulated run, so that no kernel is compiled or loaded while vehicles are moving."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -28,7 +28,7 @@ STEPS = 150  # with the whole team, and as many with a robot lost
 
 
 def warm_up(scenario: Scenario, alone: int | None = None) -> Points:
-    """Returns where the rehearsal starts each robot. `alone` is the row of a pilot on board.
+    """Returns where a rehearsal starts each robot. `alone` is the row of a pilot on board.
 
     Raises `NoRoute`.
     """
@@ -41,7 +41,7 @@ def warm_up(scenario: Scenario, alone: int | None = None) -> Points:
     # Then AIS tells of one that the mission does not name.
     heard = 2 * REVIEW_STEPS * settings.step, x, y + settings.spacing, -np.pi / 2
     knots = np.array([heard, (2 * STEPS * settings.step, x, y - 9 * settings.spacing, -np.pi / 2)])
-    ferry = Ship("a rehearsal", settings.spacing, settings.spacing / 4, knots)
+    ferry = Ship("the warm-up", settings.spacing, settings.spacing / 4, knots)
     obstacles, ships = (*scenario.chart.obstacles, ship, rock), (*scenario.chart.ships, ferry)
     failure = Event(at=STEPS * settings.step, fail=scenario.names[0])
     eventful = replace(
@@ -49,18 +49,18 @@ def warm_up(scenario: Scenario, alone: int | None = None) -> Points:
         mission=scenario.mission.model_copy(update={"events": [failure]}),
         chart=replace(scenario.chart, obstacles=obstacles, ships=ships),
     )
-    rehearsal = Rehearsal(eventful, book, (starts, yaw), None)
-    rehearsal.record_launch()
+    simulated = Rehearsal(eventful, book, (starts, yaw), None)
+    simulated.record_launch()
     for step in range(2 * STEPS):
-        rehearsal.step()
-        if step == STEPS // 2 and (leader := rehearsal.pilots.leadership.chief):
+        simulated.step()
+        if step == STEPS // 2 and (leader := simulated.pilots.leadership.chief):
             with suppress(NoRoute):
                 leader.dispatcher.order(Move.REGROUP)
-                leader.divert(scenario.waypoints[-1], "a rehearsal")
+                leader.divert(scenario.waypoints[-1], "the warm-up")
     for row in range(len(starts)):
-        rehearsal.pilots.helm(row)
-    rehearsal.pilots.drift_speeds()
-    rehearsal.finish(over=True)
+        simulated.pilots.helm(row)
+    simulated.pilots.drift_speeds()
+    simulated.finish(over=True)
     if alone is not None:
         _hear_oneself(book, alone, starts)
     _cross_an_obstacle(scenario)

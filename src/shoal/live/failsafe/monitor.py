@@ -37,7 +37,7 @@ class Fault(NamedTuple):
     lost: bool  # whether it does not know that itself, and so cannot keep its place
 
 
-class Sentry:
+class Failsafe:
     """A fault may pass, and the operator resume. An alarm ends the mission."""
 
     def __init__(
@@ -73,7 +73,7 @@ class Sentry:
             return None
         return self.holding_since + self.scenario.mission.live.resume_within - self.clock.now()
 
-    def sound(self, reason: str) -> None:
+    def abort(self, reason: str) -> None:
         """Stop the team. It takes no lock, so a signal's handler may call it."""
         self.alarm = self.alarm or reason
 
@@ -94,7 +94,7 @@ class Sentry:
         """A robot with a fault is told to stop instead; or nothing, if it is `spared`."""
         with self.lock:
             if not np.isfinite([*velocities.ravel(), *np.ravel([*helms.values()])]).all():
-                self.sound("a pilot asked for a velocity that is not a number.")
+                self.abort("a pilot asked for a velocity that is not a number.")
             self._commanded_at = self.clock.now()
             for row in self.links:
                 if not (self.alarm or row in self.faults):
@@ -132,17 +132,17 @@ class Sentry:
                 self.fail(error)
             if (left := self.time_to_resume) is not None and left < 0:
                 patience = self.scenario.mission.live.resume_within
-                self.sound(f"{self._first_fault}, and nobody resumed within {patience:g} s.")
+                self.abort(f"{self._first_fault}, and nobody resumed within {patience:g} s.")
             late = now - self._commanded_at > self.scenario.settings.step + LOOP_TIMEOUT
             if self.on_duty and (self.alarm or late):
                 self.halt()
 
     def fail(self, error: Exception) -> None:
         if isinstance(error, InputError):  # a user's own law, say, or a full disk
-            self.sound(" ".join(str(error).split()))
+            self.abort(" ".join(str(error).split()))
             return
         first = self.alarm is None
-        self.sound(f"an error in Shoal: {error!r}.")
+        self.abort(f"an error in Shoal: {error!r}.")
         if first:
             logging.getLogger("shoal").error("The vehicles are told to stop.", exc_info=error)
 
@@ -169,7 +169,7 @@ class Sentry:
         return None
 
     def watching(self) -> AbstractContextManager[None]:
-        return repeating(self.look, LOOK_PERIOD, "sentry") if self.clock.real else nullcontext()
+        return repeating(self.look, LOOK_PERIOD, "failsafe") if self.clock.real else nullcontext()
 
     def _fault(self, row: int, now: float) -> Fault | None:
         link, fix = self.links[row], self.fixes[row]
@@ -205,7 +205,7 @@ class Sentry:
                 if row not in self.taken:
                     breach = breach or self.trespass(row, fix)
                 if breach:
-                    self.sound(f"{name} {breach}.")
+                    self.abort(f"{name} {breach}.")
             # Traffic that cannot be seen is as dangerous as a team-mate.
             if (fault := self._fault(row, now)) and not (fault.seen and row in self.taken):
                 self.faults[row] = fault

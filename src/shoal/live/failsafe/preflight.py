@@ -7,7 +7,7 @@ import numpy as np
 
 from shoal.arrays import Floats
 from shoal.errors import InputError
-from shoal.live.failsafe.monitor import Sentry
+from shoal.live.failsafe.monitor import Failsafe
 from shoal.live.failsafe.suitability import as_limited, unsuitable
 from shoal.pilot.pilots import Pilots
 from shoal.pilot.plans import PlanBook
@@ -23,19 +23,19 @@ _NOTHING_MOVED = "Nothing was told to move."
 Say = Callable[[str], None]
 
 
-def await_team(sentry: Sentry, patience: float, say: Say) -> None:
+def await_team(failsafe: Failsafe, patience: float, say: Say) -> None:
     """Until every vehicle is heard, has a fix and is in free water, clear of the others."""
     remedy = "Check the vehicles and their links, or start `shoal emulate`."
-    _await(sentry, lambda row: unready(sentry, row), LISTENING, patience, remedy, say)
+    _await(failsafe, lambda row: unready(failsafe, row), LISTENING, patience, remedy, say)
     remedy = "Move it, or check world.origin, and that all robots report in the mission's frame."
-    _await(sentry, lambda row: misplaced(sentry, row), 0.0, 0.0, remedy)
+    _await(failsafe, lambda row: misplaced(failsafe, row), 0.0, 0.0, remedy)
 
 
-def review_parameters(sentry: Sentry) -> list[str]:
-    """Notes of what does not suit the mission. The sentry takes up the limits that they set."""
-    scenario, robots = sentry.scenario, defaultdict(list)
-    for row, link in sentry.links.items():
-        sentry.specs[row] = as_limited(scenario.specs[row], link.parameters)
+def review_parameters(failsafe: Failsafe) -> list[str]:
+    """Notes of what does not suit the mission. The failsafe takes up the limits that they set."""
+    scenario, robots = failsafe.scenario, defaultdict(list)
+    for row, link in failsafe.links.items():
+        failsafe.specs[row] = as_limited(scenario.specs[row], link.parameters)
         for words in unsuitable(scenario.specs[row], scenario.settings.speed, link.parameters):
             robots[words].append(scenario.names[row])
     return [
@@ -44,40 +44,39 @@ def review_parameters(sentry: Sentry) -> list[str]:
     ]
 
 
-def allow_for_limits(sentry: Sentry, pilots: Pilots) -> None:
+def allow_for_limits(failsafe: Failsafe, pilots: Pilots) -> None:
     """The filter brakes no harder, and turns no faster, than the autopilots will."""
     for limit in ("acceleration", "turn_rate"):
-        pilots.beliefs.own.hulls[limit] = [getattr(spec, limit) for spec in sentry.specs]
+        pilots.beliefs.own.hulls[limit] = [getattr(spec, limit) for spec in failsafe.specs]
 
 
-def require_obedience(sentry: Sentry) -> None:
+def require_obedience(failsafe: Failsafe) -> None:
     remedy = "Arm each vehicle in GUIDED mode yourself, or add --arm."
-    _await(sentry, lambda row: _disobedient(sentry, row), 0.0, 0.0, remedy)
+    _await(failsafe, lambda row: _disobedient(failsafe, row), 0.0, 0.0, remedy)
 
 
-def require_divers(sentry: Sentry, plan: Plan) -> None:
-    leaves = (
-        np.abs(plan.slots_along(50)[..., 2]).max(axis=0) > sentry.scenario.settings.pivot_tolerance
-    )
+def require_divers(failsafe: Failsafe, plan: Plan) -> None:
+    tolerance = failsafe.scenario.settings.pivot_tolerance
+    leaves = np.abs(plan.slots_along(50)[..., 2]).max(axis=0) > tolerance
 
     def trouble(row: int) -> str | None:
-        cannot = leaves[row] and not sentry.links[row].dives
+        cannot = leaves[row] and not failsafe.links[row].dives
         return "is a boat or a rover, and the mission has it leave the surface" if cannot else None
 
-    _await(sentry, trouble, 0.0, 0.0, "Keep the mission at z = 0, or check the robot's link.")
+    _await(failsafe, trouble, 0.0, 0.0, "Keep the mission at z = 0, or check the robot's link.")
 
 
-def arm_team(sentry: Sentry, say: Say) -> None:
-    with sentry.lock:
-        if not sentry.alarm:
-            for link in sentry.links.values():
+def arm_team(failsafe: Failsafe, say: Say) -> None:
+    with failsafe.lock:
+        if not failsafe.alarm:
+            for link in failsafe.links.values():
                 link.arm()
     remedy = "Put that right and start again. Any vehicle that was armed is still armed."
-    _await(sentry, lambda row: _disobedient(sentry, row), 0.0, ARMING, remedy, say)
+    _await(failsafe, lambda row: _disobedient(failsafe, row), 0.0, ARMING, remedy, say)
 
 
-def poses_of(sentry: Sentry) -> Poses:
-    fixes = [fix for fix in sentry.fixes.values() if fix]
+def poses_of(failsafe: Failsafe) -> Poses:
+    fixes = [fix for fix in failsafe.fixes.values() if fix]
     return poses_at(np.array([[*fix.position, fix.yaw] for fix in fixes]))
 
 
@@ -96,29 +95,29 @@ def plan_from(scenario: Scenario, poses: Poses) -> PlanBook:
     )
 
 
-def unready(sentry: Sentry, row: int) -> str | None:
-    link, route = sentry.links[row], sentry.scenario.mission.route
-    if trouble := link.trouble(now := sentry.clock.now()) or link.unready(now):
+def unready(failsafe: Failsafe, row: int) -> str | None:
+    link, route = failsafe.links[row], failsafe.scenario.mission.route
+    if trouble := link.trouble(now := failsafe.clock.now()) or link.unready(now):
         return trouble
     if (route.seek or route.adaptive_sampling) and not link.counts_radiation:
         return "sends no radiation counts, which route.seek and route.adaptive_sampling need"
-    return sentry.trouble(row)
+    return failsafe.trouble(row)
 
 
-def _disobedient(sentry: Sentry, row: int) -> str | None:
-    link = sentry.links[row]
-    trouble = sentry.trouble(row) or link.unready(sentry.clock.now())
+def _disobedient(failsafe: Failsafe, row: int) -> str | None:
+    link = failsafe.links[row]
+    trouble = failsafe.trouble(row) or link.unready(failsafe.clock.now())
     return trouble or (None if link.obeys else f"is {link.state}")
 
 
-def misplaced(sentry: Sentry, row: int) -> str | None:
-    scenario, fix = sentry.scenario, sentry.fixes[row]
+def misplaced(failsafe: Failsafe, row: int) -> str | None:
+    scenario, fix = failsafe.scenario, failsafe.fixes[row]
     assert fix
     start = scenario.waypoints[0] if scenario.starts is None else scenario.starts[row]
     if (away := np.linalg.norm(fix.position - start)) > FARTHEST:
         return f"is {away / 1000:,.1f} km from where the mission starts"
-    known = {each: other.position for each, other in sentry.fixes.items() if other}
-    return too_near(scenario, row, known) or sentry.trespass(row, fix)
+    known = {each: other.position for each, other in failsafe.fixes.items() if other}
+    return too_near(scenario, row, known) or failsafe.trespass(row, fix)
 
 
 def too_near(scenario: Scenario, row: int, places: dict[int, Floats]) -> str | None:
@@ -131,36 +130,36 @@ def too_near(scenario: Scenario, row: int, places: dict[int, Floats]) -> str | N
 
 
 def _await(
-    sentry: Sentry,
+    failsafe: Failsafe,
     trouble: Callable[[int], str | None],
     least: float,
     most: float,
     remedy: str,
     say: Say | None = None,
 ) -> None:
-    clock, names = sentry.clock, sentry.scenario.names
+    clock, names = failsafe.clock, failsafe.scenario.names
     began = clock.now()
     while True:
-        check_alarm(sentry)
-        with sentry.lock:
-            faults = [f"{names[row]} {why}." for row in sentry.links if (why := trouble(row))]
+        check_alarm(failsafe)
+        with failsafe.lock:
+            faults = [f"{names[row]} {why}." for row in failsafe.links if (why := trouble(row))]
             if say:
-                show_warnings(sentry, say)
+                show_warnings(failsafe, say)
         waited = clock.now() - began
         if not faults and waited >= least:
             return
         if faults and waited >= most:
             raise not_ready(faults, remedy)
-        sentry.wait_until(clock.now() + sentry.scenario.settings.step)
+        failsafe.wait_until(clock.now() + failsafe.scenario.settings.step)
 
 
-def check_alarm(sentry: Sentry) -> None:
-    if sentry.alarm:
-        raise InputError(f"Stopped before the start: {sentry.alarm}", _NOTHING_MOVED)
+def check_alarm(failsafe: Failsafe) -> None:
+    if failsafe.alarm:
+        raise InputError(f"Stopped before the start: {failsafe.alarm}", _NOTHING_MOVED)
 
 
-def show_warnings(sentry: Sentry, say: Say) -> None:
-    for warning in sentry.warnings():
+def show_warnings(failsafe: Failsafe, say: Say) -> None:
+    for warning in failsafe.warnings():
         say('{robot} says "{text}".'.format_map(warning))
 
 

@@ -12,7 +12,7 @@ from shoal.live.console.orders import OrderDesk
 from shoal.live.console.page import serving
 from shoal.live.emulator.warm_up import warm_up
 from shoal.live.failsafe import preflight
-from shoal.live.failsafe.monitor import Sentry
+from shoal.live.failsafe.monitor import Failsafe
 from shoal.live.fleet import LiveFleet
 from shoal.live.ground.logbook import Logbook, logged_often
 from shoal.live.ground.supervisor import Supervisor
@@ -46,36 +46,36 @@ def drive(scenario: Scenario, station: Station) -> Run:
             locator = stack.enter_context(closing(Feed(scenario, starts))).locate
         ships = stack.enter_context(closing(ShipWatch(scenario, earth)))
         links = open_links(scenario, enumerate(addresses), earth, station, stack)
-        sentry = Sentry(scenario, links, station.clock, locator)
-        supervisor = Supervisor(sentry, journal)
-        desk = OrderDesk(sentry, supervisor)
-        station.say(f"Live page: {stack.enter_context(serving(sentry, desk, station.page_port))}")
+        failsafe = Failsafe(scenario, links, station.clock, locator)
+        supervisor = Supervisor(failsafe, journal)
+        desk = OrderDesk(failsafe, supervisor)
+        station.say(f"Live page: {stack.enter_context(serving(failsafe, desk, station.page_port))}")
 
         def stop(signal: str) -> None:
             """The first stops the team. Another also cuts short the log of its coming to rest."""
-            supervisor.finished |= bool(sentry.alarm and supervisor.pilots)
-            sentry.sound(interrupted(signal))
+            supervisor.finished |= bool(failsafe.alarm and supervisor.pilots)
+            failsafe.abort(interrupted(signal))
 
         stack.enter_context(on_signals(stop))
-        stack.enter_context(sentry.watching())
+        stack.enter_context(failsafe.watching())
         station.say("Waiting for the vehicles.")
-        preflight.await_team(sentry, station.patience, station.say)
-        notes = preflight.review_parameters(sentry)
+        preflight.await_team(failsafe, station.patience, station.say)
+        notes = preflight.review_parameters(failsafe)
         notes += [*filter(None, [None if locator else earth.note]), *_played(scenario)]
         for each in notes:
             station.say(f"Note: {each}")
         if not station.arm:
-            preflight.require_obedience(sentry)
-        book = preflight.plan_from(scenario, preflight.poses_of(sentry))
-        preflight.require_divers(sentry, book.first.plan)
+            preflight.require_obedience(failsafe)
+        book = preflight.plan_from(scenario, preflight.poses_of(failsafe))
+        preflight.require_divers(failsafe, book.first.plan)
         if station.arm:
-            preflight.arm_team(sentry, station.say)
-        return _run(book, sentry, supervisor, desk, journal, station, notes, ships)
+            preflight.arm_team(failsafe, station.say)
+        return _run(book, failsafe, supervisor, desk, journal, station, notes, ships)
 
 
 def _run(
     book: PlanBook,
-    sentry: Sentry,
+    failsafe: Failsafe,
     supervisor: Supervisor,
     desk: OrderDesk,
     journal: Journal,
@@ -83,16 +83,16 @@ def _run(
     notes: list[str],
     ships: ShipWatch,
 ) -> Run:
-    supervisor.fleet = fleet = LiveFleet(sentry, book, journal, ships)
+    supervisor.fleet = fleet = LiveFleet(failsafe, book, journal, ships)
     # The pilots share this machine, so each hears all the others at every step.
-    links = sentry.scenario.settings.links
+    links = failsafe.scenario.settings.links
     links = replace(links, range=np.inf, loss=0.0, delay=0.0, period=links.step, rate=np.inf)
     pilots = Pilots(book, np.arange(links.robots), journal, links=links, shared=True)
-    preflight.allow_for_limits(sentry, pilots)
+    preflight.allow_for_limits(failsafe, pilots)
     supervisor.pilots, standing = pilots, Standing(pilots, in_step=True)
     motion = fleet.position, fleet.velocity, fleet.yaw, fleet.energy, fleet.steered
     sample = Sample(*motion, standing.slots, fleet.position, standing.silence, fleet.counts)
-    logbook = Logbook(sentry.scenario, sample, station, desk, ships.ships)
+    logbook = Logbook(failsafe.scenario, sample, station, desk, ships.ships)
     stand = Program(standing.stages)
 
     def record(t: float) -> None:
@@ -101,16 +101,16 @@ def _run(
 
     journal.forward_to(logbook.event)
     station.say("Under way. Ctrl-C stops the team.")
-    with logbook.flushing(sentry.fail):
+    with logbook.flushing(failsafe.fail):
         try:
-            sentry.begin()
-            fleet.steps.start(sentry.clock.now())
+            failsafe.begin()
+            fleet.steps.start(failsafe.clock.now())
             supervisor.run(record)
         except Exception as error:  # whatever it is, the team stops and the log is kept
-            sentry.fail(error)
+            failsafe.fail(error)
         finally:
-            alarm = sentry.alarm
-            sentry.stop_for_good()
+            alarm = failsafe.alarm
+            failsafe.stop_for_good()
     ending = ending_of(pilots)
     ending.reasons += filter(None, [alarm])
     ending.notes += [*notes, *fleet.gaps.notes(), *ships.notes()]

@@ -9,7 +9,7 @@ from shoal.arrays import Floats
 from shoal.live.links.addresses import Address
 from shoal.live.links.link import Fix, Helm, Link, Stamps, printable
 from shoal.live.onboard.mesh import Mesh
-from shoal.live.onboard.messages import Call, End, Muster, News, Orders, Report, decode, encode
+from shoal.live.onboard.messages import End, Muster, News, Orders, Poll, Report, decode, encode
 from shoal.world.scenario import Scenario
 
 CALL_PERIOD, URGENT_PERIOD = 2.0, 0.2  # s; the second while an order or some news is outstanding
@@ -74,7 +74,7 @@ class PilotLink(Link):
         if now >= self._called_at + (URGENT_PERIOD if urgent else CALL_PERIOD):
             self._called_at, self._behind = now, False
             orders = Orders() if self.stranger or not self.muster else board.orders
-            call = Call(kind="call", orders=orders, news=len(self._news), mustered=not urgent)
+            call = Poll(kind="call", orders=orders, news=len(self._news), mustered=not urgent)
             board.mesh.send(self._row, encode(call))
 
     def send(self, velocity: Floats, helm: Helm | None = None) -> None:

@@ -1,4 +1,4 @@
-"""The pilots at the ground station, with the operator's hold and the sentry's alarm over them."""
+"""The pilots at the ground station, with the operator's hold and the failsafe's alarm over them."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from shoal.journal import Journal
-from shoal.live.failsafe.monitor import Sentry
+from shoal.live.failsafe.monitor import Failsafe
 from shoal.live.failsafe.standby import Standby
 from shoal.live.fleet import LiveFleet
 from shoal.live.links.link import Helm
@@ -16,8 +16,8 @@ from shoal.results.outcome import share_done
 
 
 class Supervisor:
-    def __init__(self, sentry: Sentry, journal: Journal) -> None:
-        self._sentry, self._journal = sentry, journal
+    def __init__(self, failsafe: Failsafe, journal: Journal) -> None:
+        self._failsafe, self._journal = failsafe, journal
         self.pilots: Pilots | None = None  # these two, once there is a plan
         self.fleet: LiveFleet | None = None
         self.hold = False  # any thread may set it
@@ -28,7 +28,7 @@ class Supervisor:
         self._made_way: set[int] = set()
 
     def resume(self) -> None:
-        if self._sentry.resume():
+        if self._failsafe.resume():
             self.hold = False
 
     def view(self) -> dict[str, Any] | None:
@@ -49,22 +49,22 @@ class Supervisor:
         }
 
     def run(self, record: Callable[[float], None]) -> None:
-        pilots, fleet, sentry = self.pilots, self.fleet, self._sentry
+        pilots, fleet, failsafe = self.pilots, self.fleet, self._failsafe
         assert pilots and fleet
         fleet.drift_speeds = pilots.drift_speeds
         boats = np.flatnonzero(pilots.beliefs.own.hulls["helmed"]).tolist()
         while True:
-            with sentry.lock:
+            with failsafe.lock:
                 percepts, hold = fleet.observe(), self.hold
                 self._meet_faults(pilots, fleet)
-                for warning in sentry.warnings():
+                for warning in failsafe.warnings():
                     self._journal.note(percepts.time, "warning", **warning)
             if fleet.steered.sum() < len(pilots.rows):
                 pilots.keep_only(fleet.steered.nonzero()[0])
-            if sentry.alarm and not pilots.halted:
+            if failsafe.alarm and not pilots.halted:
                 # The vehicles have been told already; the loop only logs their coming to rest.
                 pilots.halted = True
-                self._journal.note(percepts.time, "stop", reason=sentry.alarm)
+                self._journal.note(percepts.time, "stop", reason=failsafe.alarm)
             if (held := hold or bool(self._standby)) != pilots.leadership.held:
                 pilots.leadership.held = held
                 if not self._standby:
@@ -79,22 +79,24 @@ class Supervisor:
             # One that is silent, and in the way of another, is better left to its own timeout.
             spared = self._standby.running(fleet.steps.moment) if self._standby else []
             helms = {row: Helm(*pilots.helm(row)) for row in boats}
-            sentry.command(velocities, helms, spared)
-            sentry.wait_until(fleet.steps.advance())
+            failsafe.command(velocities, helms, spared)
+            failsafe.wait_until(fleet.steps.advance())
 
     def _meet_faults(self, pilots: Pilots, fleet: LiveFleet) -> None:
-        sentry, now, time = self._sentry, fleet.steps.moment, fleet.steps.time
-        names, faults = sentry.scenario.names, sentry.faults
+        failsafe, now, time = self._failsafe, fleet.steps.moment, fleet.steps.time
+        names, faults = failsafe.scenario.names, failsafe.faults
         for row in sorted(self._faulty - faults.keys()):
             self._journal.note(time, "link_back", robot=names[row])
         for row in sorted(faults.keys() - self._faulty):
             self._journal.note(time, "fault", robot=names[row], reason=faults[row].why)
-        if sentry.holding_since is None:
+        if failsafe.holding_since is None:
             self._standby = None
         elif not self._standby:
-            self._standby = Standby(sentry.specs, sentry.scenario.settings.separation)
+            self._standby = Standby(failsafe.specs, failsafe.scenario.settings.separation)
             self._standby.stop(now, fleet.velocity)
-            self._journal.note(time, "standby", seconds=sentry.scenario.mission.live.resume_within)
+            self._journal.note(
+                time, "standby", seconds=failsafe.scenario.mission.live.resume_within
+            )
         if self._standby:
             for row in fleet.unseen.keys() - self._made_way:
                 self._standby.make_way(row, fleet.unseen[row], now, fleet.position)
@@ -102,5 +104,5 @@ class Supervisor:
         pilots.standing_by = (
             self._standby.aim(now, fleet.position, faults) if self._standby else None
         )
-        idle = pilots.rows if sentry.alarm else sorted(faults)
+        idle = pilots.rows if failsafe.alarm else sorted(faults)
         pilots.unsteered = np.array(idle, dtype=np.int64)

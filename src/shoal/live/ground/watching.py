@@ -11,7 +11,7 @@ from shoal.live.clocks import Steps
 from shoal.live.console.orders import OrderDesk
 from shoal.live.console.page import serving
 from shoal.live.failsafe.gaps import Gaps
-from shoal.live.failsafe.monitor import Sentry
+from shoal.live.failsafe.monitor import Failsafe
 from shoal.live.ground.logbook import Logbook, logged_often
 from shoal.live.ground.pilot_link import PilotLink, Switchboard
 from shoal.live.links.addresses import pilot_addresses
@@ -34,12 +34,12 @@ def watch(scenario: Scenario, station: Station) -> Run:
         mesh = stack.enter_context(closing(open_mesh(scenario, None, station.key)))
         board = Switchboard(mesh, fingerprint(on_board))
         links = {row: PilotLink(row, each, board, scenario) for row, each in enumerate(addresses)}
-        sentry = Sentry(scenario, links, station.clock)
-        watcher = Watcher(sentry, board, station)
-        page = stack.enter_context(serving(sentry, watcher.desk, station.page_port))
+        failsafe = Failsafe(scenario, links, station.clock)
+        watcher = Watcher(failsafe, board, station)
+        page = stack.enter_context(serving(failsafe, watcher.desk, station.page_port))
         station.say(f"Live page: {page}")
         stack.enter_context(on_signals(watcher.signalled))
-        stack.enter_context(sentry.watching())
+        stack.enter_context(failsafe.watching())
         station.say("Waiting for the pilots on board.")
         watcher.await_start()
         station.say("Under way. Ctrl-C stops the team.")
@@ -47,23 +47,24 @@ def watch(scenario: Scenario, station: Station) -> Run:
 
 
 class Watcher:
-    def __init__(self, sentry: Sentry, board: Switchboard, station: Station) -> None:
-        self._sentry, self._board, self._station, self._links = sentry, board, station, board.links
-        self._scenario = scenario = sentry.scenario
+    def __init__(self, failsafe: Failsafe, board: Switchboard, station: Station) -> None:
+        self._failsafe, self._board, self._station = failsafe, board, station
+        self._scenario = scenario = failsafe.scenario
+        self._links, self._gaps = board.links, Gaps(scenario.names)
         count = len(scenario.names)
         position, velocity, slot = np.zeros((3, count, 3))
         (yaw, energy, silence, counts), working = np.zeros((4, count)), np.ones(count, dtype=bool)
         self._sample = Sample(
             position, velocity, yaw, energy, working, slot, position, silence, counts
         )
-        self._steps, self._gaps = Steps(sentry.clock, scenario.settings.step), Gaps(scenario.names)
+        self._steps = Steps(failsafe.clock, scenario.settings.step)
         self._stale = max(scenario.mission.live.stale, 4 * REPORT_PERIOD)
         self._route, self._unseen = scenario.waypoints, set[int]()
         self._lost, self._taken = set[int](), set[int]()
         self._logbook: Logbook | None = None
         self._left: str | None = None  # why we stopped watching a team that goes on
         self._held = self._stop_logged = self.finished = False
-        self.desk = OrderDesk(sentry, self)
+        self.desk = OrderDesk(failsafe, self)
 
     @property
     def hold(self) -> bool:
@@ -71,7 +72,7 @@ class Watcher:
 
     @hold.setter
     def hold(self, held: bool) -> None:
-        with self._sentry.lock:
+        with self._failsafe.lock:
             self._board.order(hold=held)
 
     @property
@@ -80,7 +81,7 @@ class Watcher:
 
     @command.setter
     def command(self, command: Command | None) -> None:
-        with self._sentry.lock:
+        with self._failsafe.lock:
             self._board.order(command=command)
 
     def resume(self) -> None:
@@ -104,23 +105,23 @@ class Watcher:
         }
 
     def signalled(self, name: str) -> None:
-        if name == "Ctrl-C" and not self._sentry.alarm:
-            self._sentry.sound(interrupted(name))
+        if name == "Ctrl-C" and not self._failsafe.alarm:
+            self._failsafe.abort(interrupted(name))
         else:
             self._left = f"the ground station was ended by {name}, and did not see the end."
 
     def await_start(self) -> None:
-        sentry, links, clock = self._sentry, self._links, self._sentry.clock
+        failsafe, links, clock = self._failsafe, self._links, self._failsafe.clock
         deadline = clock.now() + self._station.patience
         while not all(link.report and link.muster and not link.stranger for link in links.values()):
-            with sentry.lock:
+            with failsafe.lock:
                 troubles = {row: link.trouble(clock.now()) for row, link in links.items()}
                 if self._station.arm and not any(troubles.values()):
                     self._board.order(arm=True)
                 self._pass_on_alarm()
-            if sentry.alarm or self._left:
+            if failsafe.alarm or self._left:
                 self._linger()
-                raise InputError(f"Stopped before the start: {sentry.alarm or self._left}")
+                raise InputError(f"Stopped before the start: {failsafe.alarm or self._left}")
             if clock.now() > deadline:
                 names = self._scenario.names
                 faults = [
@@ -128,10 +129,10 @@ class Watcher:
                 ]
                 remedy = "Start `shoal onboard` on each, with this mission and --key, and arm it."
                 raise InputError("\n  ".join(["The team has not started.", *faults]), remedy)
-            sentry.wait_until(clock.now() + self._scenario.settings.step)
+            failsafe.wait_until(clock.now() + self._scenario.settings.step)
 
     def log(self) -> Run:
-        sentry, steps, links = self._sentry, self._steps, self._links.values()
+        failsafe, steps, links = self._failsafe, self._steps, self._links.values()
         steps.start(min(link.began for link in links))
         steps.advance()
         self._logbook = logbook = Logbook(self._scenario, self._sample, self._station, self.desk)
@@ -145,7 +146,7 @@ class Watcher:
         with logbook.flushing(self._give_up):
             try:
                 while not self._step(logbook):
-                    sentry.wait_until(steps.advance())
+                    failsafe.wait_until(steps.advance())
             except Exception as error:  # the log is kept, and the team needs nothing from us
                 self._give_up(error)
         self.finished = True
@@ -157,16 +158,16 @@ class Watcher:
 
     def _linger(self) -> None:
         for _ in range(3):
-            self._sentry.wait_until(self._sentry.clock.now() + FAREWELL / 3)
+            self._failsafe.wait_until(self._failsafe.clock.now() + FAREWELL / 3)
 
     def _pass_on_alarm(self) -> None:
-        if self._sentry.alarm:
-            self._board.order(stop=self._sentry.alarm)
+        if self._failsafe.alarm:
+            self._board.order(stop=self._failsafe.alarm)
 
     def _step(self, logbook: Logbook) -> bool:
         """Returns whether there is no more to see."""
         time, now, links = self._steps.time, self._steps.moment, self._links
-        with self._sentry.lock:
+        with self._failsafe.lock:
             self._pass_on_alarm()
             self._note_orders(logbook)
             for link in links.values():
@@ -174,7 +175,7 @@ class Watcher:
             self._place_robots(logbook)
         logbook.record(time)
         working, patience = self._sample.working, self._station.patience
-        if self._sentry.alarm or any(link.end for link in links.values()):
+        if self._failsafe.alarm or any(link.end for link in links.values()):
             patience = min(patience, self._scenario.mission.live.resume_within)
         awaited = [link for row, link in links.items() if row not in self._taken and not link.end]
         if any(link.end for link in links.values()):  # the team has ended without those it lost

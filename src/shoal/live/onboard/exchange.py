@@ -7,7 +7,7 @@ from typing import Any
 from shoal.live.clocks import Clock
 from shoal.live.links.addresses import MOST_ROBOTS
 from shoal.live.onboard.mesh import Mesh
-from shoal.live.onboard.messages import Call, End, Message, Muster, News, Report, decode, encode
+from shoal.live.onboard.messages import End, Message, Muster, News, Poll, Report, decode, encode
 from shoal.results.folder import plain
 
 MUSTER_PERIOD = 0.25  # s
@@ -52,7 +52,7 @@ class Exchange:
         for sender, data in self.mesh.receive():
             message = decode(data)
             if sender >= MOST_ROBOTS:
-                if isinstance(message, Call):
+                if isinstance(message, Poll):
                     self._answer(sender, message, now)
                 continue
             self.heard_at[sender] = now
@@ -77,7 +77,7 @@ class Exchange:
         now = self._clock.now()
         return [each for each, (at, _) in self._stations.items() if now - at < WATCHED]
 
-    def _answer(self, station: int, call: Call, now: float) -> None:
+    def _answer(self, station: int, call: Poll, now: float) -> None:
         self._stations[station] = now, call.news
         # One in trouble may send no reports, and must not be taken for dead.
         asked = not call.mustered or bool(self.own.trouble)

@@ -46,7 +46,7 @@ class Muster(_Message):
     orders: Orders = Orders()
 
 
-class Call(_Message):
+class Poll(_Message):
     """From a ground station, which is then sent reports for a while."""
 
     kind: Literal["call"]
@@ -67,7 +67,7 @@ class End(_Message):
 
 
 class News(_Message):
-    """One of a pilot's events, or its end. It is sent until a `Call` shows that it has come."""
+    """One of a pilot's events, or its end. It is sent until a `Poll` shows that it has come."""
 
     kind: Literal["news"]
     number: int
@@ -90,9 +90,9 @@ class Report(NamedTuple):
     counts: int  # of radiation, in all
 
 
-Message = Muster | Call | News | Report | bytes  # bytes are the pilots' own
-_SPOKEN: TypeAdapter[Muster | Call | News] = TypeAdapter(
-    Annotated[Muster | Call | News, Field(discriminator="kind")]
+Message = Muster | Poll | News | Report | bytes  # bytes are the pilots' own
+_SPOKEN: TypeAdapter[Muster | Poll | News] = TypeAdapter(
+    Annotated[Muster | Poll | News, Field(discriminator="kind")]
 )
 
 

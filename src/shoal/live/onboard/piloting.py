@@ -12,7 +12,7 @@ from shoal.live.clocks import Steps
 from shoal.live.contacts import Sightings, as_traffic, by_radio, strangers, with_traffic
 from shoal.live.emulator.warm_up import warm_up
 from shoal.live.failsafe import preflight
-from shoal.live.failsafe.monitor import Sentry
+from shoal.live.failsafe.monitor import Failsafe
 from shoal.live.links.addresses import pilot_addresses, team_addresses
 from shoal.live.links.connecting import open_links
 from shoal.live.links.earth import earth_for
@@ -48,22 +48,22 @@ def pilot(scenario: Scenario, name: str, station: Station) -> list[str]:
         earth = earth_for(scenario, addresses, warm_up(scenario, row))
         ships = stack.enter_context(closing(ShipWatch(scenario, earth)))
         links = open_links(scenario, [(row, addresses[row])], earth, station, stack)
-        sentry = Sentry(scenario, links, station.clock)
+        failsafe = Failsafe(scenario, links, station.clock)
         exchange = Exchange(mesh, len(addresses), fingerprint(scenario), station.clock)
-        stack.enter_context(on_signals(lambda signal: sentry.sound(interrupted(signal))))
-        stack.enter_context(sentry.watching())
+        stack.enter_context(on_signals(lambda signal: failsafe.abort(interrupted(signal))))
+        stack.enter_context(failsafe.watching())
         station.say("Waiting for the vehicle and its teammates.")
-        start = Start(sentry, exchange, earth, station)
-        voyage = Voyage(start.agree(), sentry, exchange, station, sight, start.notes, ships)
+        start = Start(failsafe, exchange, earth, station)
+        voyage = Voyage(start.agree(), failsafe, exchange, station, sight, start.notes, ships)
         station.say("Under way. Ctrl-C stops this vehicle.")
         try:
-            sentry.begin()
+            failsafe.begin()
             voyage.run()
         except Exception as error:  # whatever it is, the vehicle stops
-            sentry.fail(error)
+            failsafe.fail(error)
             voyage.end()
         finally:
-            sentry.stop_for_good()
+            failsafe.stop_for_good()
         return voyage.reasons or []
 
 
@@ -73,7 +73,7 @@ class Voyage:
     def __init__(
         self,
         book: PlanBook,
-        sentry: Sentry,
+        failsafe: Failsafe,
         exchange: Exchange,
         station: Station,
         sight: float,
@@ -82,15 +82,20 @@ class Voyage:
     ) -> None:
         self._ships = ships
         assert exchange.began is not None
-        self._sentry, self._exchange, self._station, self._notes = sentry, exchange, station, notes
-        self._row, self._scenario = exchange.mesh.me, sentry.scenario
-        self._link, self._name = sentry.links[self._row], self._scenario.names[self._row]
-        self._steps = Steps(sentry.clock, self._scenario.settings.step)
+        self._failsafe, self._exchange, self._station, self._notes = (
+            failsafe,
+            exchange,
+            station,
+            notes,
+        )
+        self._row, self._scenario = exchange.mesh.me, failsafe.scenario
+        self._link, self._name = failsafe.links[self._row], self._scenario.names[self._row]
+        self._steps = Steps(failsafe.clock, self._scenario.settings.step)
         self._steps.start(exchange.began)
         journal = Journal()
         journal.forward_to(self._note)
         self._pilots = Pilots(book, np.array([self._row]), journal, sight=sight)
-        preflight.allow_for_limits(sentry, self._pilots)
+        preflight.allow_for_limits(failsafe, self._pilots)
         self._sightings = Sightings(book)
         self._faulty, self._counts = False, 0
         self._reported_at = -math.inf
@@ -98,21 +103,21 @@ class Voyage:
         self.reasons: list[str] | None = None  # once it has ended
 
     def run(self) -> None:
-        sentry, steps, needed_at = self._sentry, self._steps, math.inf
+        failsafe, steps, needed_at = self._failsafe, self._steps, math.inf
         while steps.time < needed_at + LINGERING:
             self._step()
             if self.reasons is None or self._needed():
                 needed_at = steps.time
-            sentry.wait_until(steps.advance())
+            failsafe.wait_until(steps.advance())
 
     def end(self) -> None:
         if self.reasons is not None:
             return
-        pilots, row, taken = self._pilots, self._row, self._sentry.taken
+        pilots, row, taken = self._pilots, self._row, self._failsafe.taken
         ending, own = ending_of(pilots), pilots.beliefs.own
         if row in taken:
             ending.reasons = [f"it was taken over: it is {taken[row]}."]
-        self.reasons = [*ending.reasons, *filter(None, [self._sentry.alarm])]
+        self.reasons = [*ending.reasons, *filter(None, [self._failsafe.alarm])]
         notes = [*ending.notes, *self._notes, *self._ships.notes()]
         end = End(
             position=own.position[row].tolist(),
@@ -134,30 +139,30 @@ class Voyage:
             self._steps.moment - at < timeout and not exchange.musters[row].ended
             for row, at in exchange.heard_at.items()
         )
-        return not self._sentry.alarm and (under_way or not exchange.reported)
+        return not self._failsafe.alarm and (under_way or not exchange.reported)
 
     def _step(self) -> None:
-        sentry, pilots, row, exchange = self._sentry, self._pilots, self._row, self._exchange
+        failsafe, pilots, row, exchange = self._failsafe, self._pilots, self._row, self._exchange
         # A pilot that comes back from a fault must not take its teammates to have been silent.
         self._mail.extend((self._steps.time, each) for each in exchange.listen())
         while self._mail and self._steps.time - self._mail[0][0] > pilots.beliefs.timing.timeout:
             self._mail.popleft()
-        with sentry.lock:
+        with failsafe.lock:
             self._take_orders()
-            was_faulty, fault, fix = self._faulty, sentry.faults.get(row), sentry.fixes[row]
+            was_faulty, fault, fix = self._faulty, failsafe.faults.get(row), failsafe.fixes[row]
             self._watch_vehicle()
             assert fix
             if fault and not fault.seen:
-                sentry.command(pilots.velocities, {})
-                return self.end() if sentry.alarm else None
+                failsafe.command(pilots.velocities, {})
+                return self.end() if failsafe.alarm else None
             percepts = self._percepts(fix)
-        idle = fault or was_faulty or sentry.alarm or row in sentry.taken
+        idle = fault or was_faulty or failsafe.alarm or row in failsafe.taken
         pilots.unsteered = pilots.rows[: bool(idle)]
         mail = [each for _, each in self._mail]
         self._mail.clear()
         velocities = pilots.step(percepts, mail)
         helmed = pilots.beliefs.own.hulls["helmed"][row]
-        sentry.command(velocities, {row: Helm(*pilots.helm(row))} if helmed else {})
+        failsafe.command(velocities, {row: Helm(*pilots.helm(row))} if helmed else {})
         exchange.broadcast(pilots.broadcasts())
         self._report(percepts)
         return self.end() if self._is_over(percepts.time) else None
@@ -172,12 +177,12 @@ class Voyage:
         return bool(time - following["leader_at"] > self._scenario.mission.live.resume_within)
 
     def _take_orders(self) -> None:
-        orders, sentry, pilots = self._exchange.own.orders, self._sentry, self._pilots
+        orders, failsafe, pilots = self._exchange.own.orders, self._failsafe, self._pilots
         if orders.stop:
-            sentry.sound(orders.stop)
-        if sentry.alarm and not pilots.halted:
+            failsafe.abort(orders.stop)
+        if failsafe.alarm and not pilots.halted:
             pilots.halted = True
-            self._station.tell(self._steps.time, "stop", reason=sentry.alarm)
+            self._station.tell(self._steps.time, "stop", reason=failsafe.alarm)
         pilots.leadership.command = orders.command
         if orders.hold != pilots.leadership.held:
             pilots.leadership.held = orders.hold
@@ -185,9 +190,9 @@ class Voyage:
 
     def _watch_vehicle(self) -> None:
         """With no operator at hand, it goes on by itself once a fault has passed."""
-        sentry, time, pilots = self._sentry, self._steps.time, self._pilots
-        fault = sentry.faults.get(self._row)
-        for warning in sentry.warnings():
+        failsafe, time, pilots = self._failsafe, self._steps.time, self._pilots
+        fault = failsafe.faults.get(self._row)
+        for warning in failsafe.warnings():
             self._note(time, "warning", **warning)
         if fault and not self._faulty:
             self._note(time, "fault", robot=self._name, reason=fault.why)
@@ -195,12 +200,12 @@ class Voyage:
         elif self._faulty and not fault:
             self._note(time, "link_back", robot=self._name)
             self._exchange.stand(trouble=None)
-        if (state := sentry.taken.get(self._row)) and not len(pilots.retired):
+        if (state := failsafe.taken.get(self._row)) and not len(pilots.retired):
             self._note(time, "takeover", robot=self._name, reason=f"it is {state}")
             pilots.retired = pilots.rows
         self._faulty = bool(fault)
         self._exchange.stand(state=self._link.state, battery=self._link.battery)
-        sentry.resume()
+        failsafe.resume()
 
     def _percepts(self, fix: Fix) -> Percepts:
         row, scenario, now, time = self._row, self._scenario, self._steps.moment, self._steps.time

@@ -9,7 +9,7 @@ import numpy as np
 
 from shoal.errors import InputError
 from shoal.live.failsafe import preflight
-from shoal.live.failsafe.monitor import Sentry
+from shoal.live.failsafe.monitor import Failsafe
 from shoal.live.links.earth import Earth
 from shoal.live.onboard.exchange import Exchange
 from shoal.live.station import Station
@@ -22,26 +22,28 @@ _REMEDY = "Start `shoal onboard` on every robot, with the same mission and --key
 
 
 class Start:
-    def __init__(self, sentry: Sentry, exchange: Exchange, earth: Earth, station: Station) -> None:
-        self._sentry, self._exchange, self._earth, self._station = sentry, exchange, earth, station
-        self._row, self._scenario = exchange.mesh.me, sentry.scenario
+    def __init__(
+        self, failsafe: Failsafe, exchange: Exchange, earth: Earth, station: Station
+    ) -> None:
+        self._failsafe, self._exchange, self._earth = failsafe, exchange, earth
+        self._station, self._row, self._scenario = station, exchange.mesh.me, failsafe.scenario
         self._deadline = station.clock.now() + station.patience
         self.notes: list[str] = []
 
     def agree(self) -> PlanBook:
         """Returns at t = 0. Raises `InputError` or `NoRoute`, with nothing told to move."""
-        sentry, exchange, first = self._sentry, self._exchange, self._row == 0
-        self._until(lambda: [self._own(preflight.unready(sentry, self._row))], "Check its link.")
-        self.notes = [*preflight.review_parameters(sentry), *filter(None, [self._earth.note])]
+        failsafe, exchange, first = self._failsafe, self._exchange, self._row == 0
+        self._until(lambda: [self._own(preflight.unready(failsafe, self._row))], "Check its link.")
+        self.notes = [*preflight.review_parameters(failsafe), *filter(None, [self._earth.note])]
         for each in self.notes:
             self._station.say(f"Note: {each}")
         self._until(self._unfit, _REMEDY)
-        if not (sentry.links[self._row].obeys or self._may_arm):
+        if not (failsafe.links[self._row].obeys or self._may_arm):
             self._station.say("Waiting to be armed, in GUIDED mode.")
         remedy = "Arm each vehicle in GUIDED mode yourself, or add --arm."
         self._until(self._disarmed, remedy)
-        if not sentry.links[self._row].obeys:
-            preflight.arm_team(sentry, self._station.say)
+        if not failsafe.links[self._row].obeys:
+            preflight.arm_team(failsafe, self._station.say)
         self._until(lambda: self._unfit(armed=True), remedy)
         if first:
             poses = {row: each.pose for row, each in exchange.musters.items()}
@@ -50,14 +52,14 @@ class Start:
             lambda: [] if self._poses else [self._of(0, "has not given the start")], _REMEDY
         )
         book = preflight.plan_from(self._scenario, preflight.poses_at(np.array(self._poses)))
-        preflight.require_divers(sentry, book.first.plan)
+        preflight.require_divers(failsafe, book.first.plan)
         exchange.stand(planned=True)
         self._until(self._unplanned, _REMEDY)
-        began = sentry.clock.now() + COUNTDOWN if first else exchange.teams_start
+        began = failsafe.clock.now() + COUNTDOWN if first else exchange.teams_start
         assert began is not None
         exchange.began = began
         exchange.stand(poses=None)
-        self._until(lambda: ["The clock has not started."] * (sentry.clock.now() < began), "")
+        self._until(lambda: ["The clock has not started."] * (failsafe.clock.now() < began), "")
         return book
 
     @property
@@ -81,7 +83,7 @@ class Start:
         return why and f"{self._scenario.names[row]} {why}."
 
     def _disarmed(self) -> list[str | None]:
-        link = self._sentry.links[self._row]
+        link = self._failsafe.links[self._row]
         return [None if link.obeys or self._may_arm else self._own(f"is {link.state}")]
 
     def _unplanned(self) -> list[str | None]:
@@ -92,7 +94,7 @@ class Start:
         return [self._of(row, "has no plan yet") for row in late]
 
     def _unfit(self, armed: bool = False) -> list[str | None]:
-        exchange, now = self._exchange, self._sentry.clock.now()
+        exchange, now = self._exchange, self._failsafe.clock.now()
         musters = exchange.musters | {self._row: exchange.own}
         places = {row: np.array(each.pose[:3]) for row, each in musters.items() if each.pose}
 
@@ -114,30 +116,30 @@ class Start:
         return [] if armed and self._poses else [self._of(row, why(row)) for row in self._rows]
 
     def _until(self, faults: Callable[[], list[str | None]], remedy: str) -> None:
-        sentry, clock = self._sentry, self._sentry.clock
+        failsafe, clock = self._failsafe, self._failsafe.clock
         while True:
             self._take_stock()
             if not (found := [*filter(None, faults())]):
                 return
             if clock.now() > self._deadline and self._exchange.began is None:
                 raise preflight.not_ready(found, remedy)
-            sentry.wait_until(clock.now() + min(self._scenario.settings.step, COUNTDOWN / 10))
+            failsafe.wait_until(clock.now() + min(self._scenario.settings.step, COUNTDOWN / 10))
 
     def _take_stock(self) -> None:
-        sentry, exchange, row, earth = self._sentry, self._exchange, self._row, self._earth
+        failsafe, exchange, row, earth = self._failsafe, self._exchange, self._row, self._earth
         exchange.listen()
         if exchange.own.orders.stop:
-            sentry.sound(exchange.own.orders.stop)
-        preflight.check_alarm(sentry)
+            failsafe.abort(exchange.own.orders.stop)
+        preflight.check_alarm(failsafe)
         told = exchange.teams_start
-        if told is not None and not exchange.own.planned and sentry.clock.now() > told + TOO_LATE:
+        if told is not None and not exchange.own.planned and failsafe.clock.now() > told + TOO_LATE:
             raise InputError("The team is already under way.", "Stop it, and start all again.")
         if (pinning := exchange.musters.get(earth.first)) and pinning.origin:
             earth.pin(*pinning.origin)
-        with sentry.lock:
-            preflight.show_warnings(sentry, self._station.say)
-            link, fix = sentry.links[row], sentry.fixes[row]
-            trouble = preflight.unready(sentry, row) or preflight.misplaced(sentry, row)
+        with failsafe.lock:
+            preflight.show_warnings(failsafe, self._station.say)
+            link, fix = failsafe.links[row], failsafe.fixes[row]
+            trouble = preflight.unready(failsafe, row) or preflight.misplaced(failsafe, row)
             exchange.stand(state=link.state, trouble=trouble, obeys=link.obeys)
         if fix and exchange.began is None:
             pose = *fix.position.round(3).tolist(), round(fix.yaw, 3)

@@ -12,7 +12,7 @@ from shoal.arrays import Floats, Vector
 from shoal.checks import prepare
 from shoal.errors import InputError
 from shoal.journal import Journal
-from shoal.live.contacts import Sightings
+from shoal.live.percepts import Perception
 from shoal.mission.schema import Mission
 from shoal.pilot.pilots import Pilots
 from shoal.pilot.plans import PlanBook
@@ -21,7 +21,7 @@ from shoal.planning.team.margins import FIX_SHARE
 from shoal.planning.team.plan import NoRoute
 from shoal.world.briefing import Briefing
 from shoal.world.chart import Obstacle
-from shoal.world.percepts import CONTACT, SHIP, Contacts, Percepts
+from shoal.world.percepts import CONTACT, SHIP
 from shoal.world.ships import ALL, SHIP_FIX, UNDER_WAY, usual_beam
 
 
@@ -48,7 +48,7 @@ class Pilot:
             raise InputError(str(error)) from None
         self._pilots: Pilots | None = None
         self._ships: dict[Any, int] = {}
-        self._sightings = Sightings(self._book)
+        self._perception = Perception(self._book, np.array([self._robot]))
         self._time, self._done = -math.inf, False
 
     @property
@@ -79,20 +79,17 @@ class Pilot:
             raise InputError(cause, "Give the seconds since the start, or make a new Pilot.")
         if isinstance(messages, bytes | bytearray):
             raise InputError("messages is one message.", "Give a list of bytes.")
-        robot, count = self._robot, len(self._numbers)
-        vectors, numbers = np.zeros((2, count, 3)), np.zeros((3, count))
-        vectors[:, robot] = _vector("position", position), _vector("velocity", velocity)
-        numbers[:, robot] = yaw, _number("accuracy", accuracy), _number("counts", counts)
-        around, obstacles = self._sorted(contacts)
+        robot, own = self._robot, self._perception
+        own.position[robot] = _vector("position", position)
+        own.velocity[robot], own.yaw[robot] = _vector("velocity", velocity), yaw
+        own.accuracy[robot] = _number("accuracy", accuracy)
+        own.counts[robot] = _number("counts", counts)
+        teammates, traffic, still = self._sorted(contacts)
         fixes = np.array([self._fix(each, time) for each in ships], SHIP_FIX)
         self._time = time
-        self._pilots = pilots = self._pilots or Pilots(
-            self._book, np.array([robot]), Journal(), time
-        )
-        (places, motions), (yaws, accuracies, counted) = vectors, numbers
-        percepts = Percepts(
-            time, places, motions, yaws, accuracies, counted, around, obstacles, fixes
-        )
+        self._pilots = pilots = self._pilots or Pilots(self._book, own.rows, Journal(), time)
+        sensed = own.teammates(teammates)
+        percepts = own.percepts(time, sensed, np.array(traffic, CONTACT), still, fixes)
         wanted = pilots.step(percepts, messages)[robot].copy()
         heading, speed = pilots.helm(robot)
         self._done |= pilots.finished or pilots.timed_out
@@ -113,24 +110,17 @@ class Pilot:
         beam = usual_beam(length) if math.hypot(vx, vy) >= UNDER_WAY else length  # it lies any way
         return time, x, y, vx, vy, math.atan2(vy, vx), length, beam, number, ALL, False
 
-    def _sorted(
-        self, contacts: Iterable[Sequence[Any]]
-    ) -> tuple[Contacts, list[tuple[int, Obstacle]]]:
-        """Teammates and ships, then the obstacles that are new."""
-        count, robot = len(self._numbers), self._robot
-        teammates, ships, obstacles = np.zeros(count, CONTACT), [], []
-        teammates["robot"] = np.arange(count)
-        for contact in contacts:
-            name, at, velocity, radius, body = _contact(contact)
+    def _sorted(self, contacts: Iterable[Sequence[Any]]) -> tuple[list[Any], ...]:
+        """Into teammates, traffic and what lies still."""
+        teammates, traffic, still = [], [], []
+        for name, at, velocity, radius, body in map(_contact, contacts):
             if (number := self._numbers.get(name)) is not None:
-                teammates[number] = (*at, *velocity, radius, 0.0, number, True)
+                teammates.append((*at, *velocity, radius, 0.0, number, True))
             elif math.hypot(*velocity) >= self._briefing.settings.rest_speed:
-                half_height = (body.top - body.bottom) / 2
-                ships.append((*at, *velocity, radius, half_height, SHIP, True))
-            elif self._sightings.is_news(name, body):
-                obstacles.append((robot, body))
-        entries = np.append(np.delete(teammates, robot), np.array(ships, CONTACT))
-        return Contacts(len(entries) * (np.arange(count + 1) > robot), entries), obstacles
+                traffic.append((*at, *velocity, radius, (body.top - body.bottom) / 2, SHIP, True))
+            else:
+                still.append((name, body))
+        return teammates, traffic, still
 
 
 def row_of(briefing: Briefing, name: str) -> int:

@@ -11,8 +11,9 @@ from shoal.errors import InputError
 from shoal.formation.shapes import changed, first_formation
 from shoal.formats.notes import Unchecked
 from shoal.live.console.order_plans import OrderPlanner, Situation
-from shoal.live.console.page_state import Conductor
+from shoal.live.console.page_state import Conductor, state_of
 from shoal.live.failsafe.monitor import Failsafe
+from shoal.live.onboard.messages import StandingOrders
 from shoal.mission.keys.formation import FormationChange, ShapeName
 from shoal.pilot.radio.findings import obstacle_of
 from shoal.pilot.radio.messages import Command, CommandKind
@@ -32,22 +33,32 @@ class Proposal(NamedTuple):
 class OrderDesk:
     """It learns how the team stands from the run's events, which pilots on board send too."""
 
-    def __init__(self, failsafe: Failsafe, conductor: Conductor) -> None:
-        self._failsafe, self.conductor = failsafe, conductor
+    def __init__(self, failsafe: Failsafe, conductor: Conductor, standing: StandingOrders) -> None:
+        self._failsafe, self._conductor, self._standing = failsafe, conductor, standing
         self._planner, self._planning = OrderPlanner(failsafe.scenario), threading.Lock()
         self._formation = first_formation(failsafe.scenario.briefing)
         self._start: Floats = failsafe.scenario.waypoints[0]
-        self._lost: set[str] = set()
+        self.lost: set[str] = set()
         self._proposal: Proposal | None = None
         self._answer: dict[str, Any] | None = None  # to the last order
         self._answered = 0
         self.notes: list[str] = []  # for the verdict
 
     def state(self) -> dict[str, Any]:
-        command, answer = self.conductor.command, self._answer
+        command, answer = self._standing.orders.command, self._answer
         if command and command.serial > self._answered:
             answer = {"words": "Sent. The leader has not taken it up yet."}
-        return {"order": answer, "may_order": self._may_order()}
+        state = state_of(self._failsafe, self._conductor, self._standing.orders.hold)
+        return state | {"order": answer, "may_order": self._may_order()}
+
+    def hold(self) -> None:
+        with self._failsafe.lock:
+            self._standing.order(hold=True)
+
+    def resume(self) -> None:
+        with self._failsafe.lock:
+            if self._failsafe.resume():
+                self._standing.order(hold=False)
 
     def propose(
         self,
@@ -71,15 +82,14 @@ class OrderDesk:
     def confirm(self, ticket: str) -> None:
         with self._failsafe.lock:
             self._require_way()
-            proposal, last = self._proposal, self.conductor.command
+            proposal, last = self._proposal, self._standing.orders.command
             if not proposal or proposal.ticket != ticket:
                 raise InputError("That order was sent already, or replaced.", "Plan it again.")
             if self._failsafe.clock.now() > proposal.made_at + GOOD_FOR:
                 raise InputError(f"That plan is over {GOOD_FOR:g} s old.", "Plan it again.")
             self._proposal = None
-            self.conductor.command = proposal.command._replace(
-                serial=last.serial + 1 if last else 1
-            )
+            serial = last.serial + 1 if last else 1
+            self._standing.order(command=proposal.command._replace(serial=serial))
 
     def hear(self, t: float, kind: str, **details: Any) -> None:
         if kind == "route":
@@ -87,7 +97,7 @@ class OrderDesk:
         elif kind == "shape" and details["shape"] in get_args(ShapeName):
             self._formation = changed(self._formation, FormationChange(shape=details["shape"]))
         elif kind in ("lost", "rejoin"):
-            (self._lost.add if kind == "lost" else self._lost.discard)(details["robot"])
+            (self.lost.add if kind == "lost" else self.lost.discard)(details["robot"])
         elif kind == "awaiting":
             self._answer = {"words": "The team is there, and waits for your next order."}
         elif kind == "refused" and details["serial"] > self._answered:
@@ -101,7 +111,7 @@ class OrderDesk:
                 self.notes.append(Unchecked(f"{told} is judged where the last order sent it."))
 
     def _may_order(self) -> bool:
-        failsafe, conductor = self._failsafe, self.conductor
+        failsafe, conductor = self._failsafe, self._conductor
         with failsafe.lock:
             view = conductor.view()
             halted = failsafe.alarm or failsafe.holding_since is not None or conductor.finished
@@ -115,11 +125,11 @@ class OrderDesk:
         failsafe = self._failsafe
         with failsafe.lock:
             self._require_way()
-            view, names = self.conductor.view(), failsafe.scenario.names
+            view, names = self._conductor.view(), failsafe.scenario.names
             fixes = {
                 row: fix.position.copy()
                 for row, fix in failsafe.fixes.items()
-                if fix and row not in failsafe.taken and names[row] not in self._lost
+                if fix and row not in failsafe.taken and names[row] not in self.lost
             }
         if not view or not fixes:
             raise InputError("No robot is left to take an order.")

@@ -11,7 +11,7 @@ from starlette.routing import Route
 from shoal.display import server
 from shoal.display.answers import doing, page_routes, telling
 from shoal.live.console.orders import OrderDesk
-from shoal.live.console.page_state import chart_of, scene_of, state_of
+from shoal.live.console.page_state import chart_of, scene_of
 from shoal.live.failsafe.monitor import Failsafe
 from shoal.mission.keys.formation import ShapeName
 
@@ -19,25 +19,21 @@ from shoal.mission.keys.formation import ShapeName
 def serving(failsafe: Failsafe, desk: OrderDesk, port: int) -> AbstractContextManager[str]:
     """Yields the page's address."""
     chart, scene = chart_of(failsafe.scenario), scene_of(failsafe.scenario)
-    conductor = desk.conductor
 
     async def stop(request: Request) -> Response:
         """It waits for no thread and no lock."""
         failsafe.abort("the operator pressed Stop.")
         return JSONResponse(None)
 
-    def hold() -> None:
-        conductor.hold = True
-
     assets, shapes = Path(__file__).with_name("assets"), get_args(ShapeName)
     routes = [
         *page_routes(assets, "live", ["orders", "live"], {"shapes": shapes}),
         telling("chart", lambda: chart),
         telling("scene", lambda: scene),
-        telling("state", lambda: state_of(failsafe, conductor) | desk.state()),
+        telling("state", desk.state),
         Route("/stop", stop, methods=["POST"]),
-        doing("hold", hold),
-        doing("resume", conductor.resume),
+        doing("hold", desk.hold),
+        doing("resume", desk.resume),
         doing("propose", desk.propose),
         doing("confirm", desk.confirm),
     ]

@@ -6,7 +6,6 @@ import numpy as np
 import shapely
 
 from shoal.live.failsafe.monitor import Failsafe
-from shoal.pilot.radio.messages import Command
 from shoal.results.report import chart_scene
 from shoal.world.frames import boxes_round
 from shoal.world.scenario import Scenario
@@ -16,13 +15,9 @@ MOST_ROUTE_POINTS, MOST_SHIPS = 300, 100
 
 
 class Conductor(Protocol):
-    """Whatever takes the operator's orders: the pilots here, or the way to those on board."""
+    """Whatever knows how the mission stands: the pilots here, or the watch on those on board."""
 
-    hold: bool
     finished: bool
-    command: Command | None
-
-    def resume(self) -> None: ...
 
     def view(self) -> dict[str, Any] | None:
         """Once under way: the `reason` for giving up, `done`, `route`, `slots`, `traffic`,
@@ -62,13 +57,13 @@ def chart_of(scenario: Scenario) -> dict[str, Any]:
     }
 
 
-def state_of(failsafe: Failsafe, conductor: Conductor) -> dict[str, Any]:
+def state_of(failsafe: Failsafe, conductor: Conductor, held: bool) -> dict[str, Any]:
     state: dict[str, Any] = {"phase": "checking", "done": 0, "route": [], "traffic": []}
     state["ships"] = []
     with failsafe.lock:
         robots = [_robot(failsafe, row) for row in failsafe.links]
         view, left, faulty = conductor.view(), failsafe.time_to_resume, bool(failsafe.faults)
-    hold, reason = conductor.hold or left is not None, failsafe.alarm or (view and view["reason"])
+    hold, reason = held or left is not None, failsafe.alarm or (view and view["reason"])
     if view:
         points = view["route"]
         kept = np.linspace(0, len(points) - 1, min(len(points), MOST_ROUTE_POINTS)).astype(int)

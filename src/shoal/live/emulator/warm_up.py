@@ -8,7 +8,7 @@ import shapely
 
 from shoal.arrays import Points
 from shoal.journal import Journal
-from shoal.live.contacts import by_radio
+from shoal.live.percepts import Perception
 from shoal.mission.keys.events import Event
 from shoal.pilot.clock import REVIEW_STEPS
 from shoal.pilot.pilots import Pilots
@@ -20,7 +20,6 @@ from shoal.sim.launch import launch
 from shoal.sim.simulation import Rehearsal
 from shoal.world.chart import Chart, Obstacle
 from shoal.world.field import DistanceField
-from shoal.world.percepts import Percepts
 from shoal.world.scenario import Scenario
 from shoal.world.ships import Ship
 
@@ -69,10 +68,10 @@ def warm_up(scenario: Scenario, alone: int | None = None) -> Points:
 
 def _hear_oneself(book: PlanBook, row: int, starts: Points) -> None:
     """A lone pilot reads its mail, and runs its law, by kernels of its own."""
-    pilots, count = Pilots(book, np.array([row]), Journal()), len(starts)
+    own = Perception(book, np.array([row]))
+    pilots, own.position[:] = Pilots(book, own.rows, Journal()), starts
     for step in range(3 * REVIEW_STEPS):
-        time, (yaw, accuracy, counts) = step * book.briefing.settings.step, np.zeros((3, count))
-        percepts = Percepts(time, starts, 0 * starts, yaw, accuracy, counts, by_radio(row, count))
+        percepts = own.percepts(step * book.briefing.settings.step, own.teammates())
         pilots.step(percepts, pilots.broadcasts())
 
 

@@ -9,10 +9,8 @@ from shoal.arrays import Floats
 from shoal.errors import InputError
 from shoal.live.failsafe.monitor import Failsafe
 from shoal.live.failsafe.suitability import as_limited, unsuitable
-from shoal.pilot.pilots import Pilots
 from shoal.pilot.plans import PlanBook
 from shoal.planning.team.form_up import Poses
-from shoal.planning.team.plan import Plan
 from shoal.world.scenario import Scenario
 
 LISTENING = 0.5  # s, at least, so that a second vehicle on a link has a chance to be heard
@@ -44,26 +42,28 @@ def review_parameters(failsafe: Failsafe) -> list[str]:
     ]
 
 
-def allow_for_limits(failsafe: Failsafe, pilots: Pilots) -> None:
-    """The filter brakes no harder, and turns no faster, than the autopilots will."""
-    for limit in ("acceleration", "turn_rate"):
-        pilots.beliefs.own.hulls[limit] = [getattr(spec, limit) for spec in failsafe.specs]
-
-
 def require_obedience(failsafe: Failsafe) -> None:
     remedy = "Arm each vehicle in GUIDED mode yourself, or add --arm."
     _await(failsafe, lambda row: _disobedient(failsafe, row), 0.0, 0.0, remedy)
 
 
-def require_divers(failsafe: Failsafe, plan: Plan) -> None:
-    tolerance = failsafe.scenario.settings.pivot_tolerance
-    leaves = np.abs(plan.slots_along(50)[..., 2]).max(axis=0) > tolerance
+def plan_from(failsafe: Failsafe, poses: Floats) -> PlanBook:
+    """The very plan that was rehearsed if the vehicles are where it starts, or else a new one.
+
+    `poses` are each robot's x, y, z and yaw.
+    """
+    briefing, at, yaw = failsafe.scenario.briefing, poses[:, :3].copy(), poses[:, 3]
+    book, tolerance = PlanBook(briefing), briefing.settings.pivot_tolerance
+    if np.linalg.norm(book.launch - at, axis=1).max() > tolerance:
+        book = PlanBook(briefing, Poses(at, np.column_stack([np.cos(yaw), np.sin(yaw), 0 * yaw])))
+    leaves = np.abs(book.first.plan.slots_along(50)[..., 2]).max(axis=0) > tolerance
 
     def trouble(row: int) -> str | None:
         cannot = leaves[row] and not failsafe.links[row].dives
         return "is a boat or a rover, and the mission has it leave the surface" if cannot else None
 
     _await(failsafe, trouble, 0.0, 0.0, "Keep the mission at z = 0, or check the robot's link.")
+    return book
 
 
 def arm_team(failsafe: Failsafe, say: Say) -> None:
@@ -73,26 +73,6 @@ def arm_team(failsafe: Failsafe, say: Say) -> None:
                 link.arm()
     remedy = "Put that right and start again. Any vehicle that was armed is still armed."
     _await(failsafe, lambda row: _disobedient(failsafe, row), 0.0, ARMING, remedy, say)
-
-
-def poses_of(failsafe: Failsafe) -> Poses:
-    fixes = [fix for fix in failsafe.fixes.values() if fix]
-    return poses_at(np.array([[*fix.position, fix.yaw] for fix in fixes]))
-
-
-def poses_at(rows: Floats) -> Poses:
-    """From each robot's x, y, z and yaw."""
-    yaw = rows[:, 3]
-    return Poses(rows[:, :3].copy(), np.column_stack([np.cos(yaw), np.sin(yaw), 0 * yaw]))
-
-
-def plan_from(scenario: Scenario, poses: Poses) -> PlanBook:
-    """The very plan that was rehearsed if the vehicles are where it starts, or else a new one."""
-    book = PlanBook(scenario.briefing)
-    astray = np.linalg.norm(book.launch - poses.position, axis=1).max()
-    return (
-        PlanBook(scenario.briefing, poses) if astray > scenario.settings.pivot_tolerance else book
-    )
 
 
 def unready(failsafe: Failsafe, row: int) -> str | None:

@@ -5,7 +5,7 @@ at once, and one that is in its way runs on for as long as it can.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -79,17 +79,17 @@ def stopping_distance(spec: VehicleSpec, speed: float) -> float:
 class Standby:
     """Each robot's aim, from a fault until the operator resumes."""
 
-    def __init__(self, specs: list[VehicleSpec], separation: float) -> None:
-        self._specs, self._separation, count = specs, separation, len(specs)
+    def __init__(
+        self, specs: list[VehicleSpec], separation: float, now: float, at: Points, velocity: Points
+    ) -> None:
+        """All begin to stop. The caller keeps their positions, `at`, up to date."""
+        self._specs, self._separation, self._position, count = specs, separation, at, len(specs)
         self._radii = np.array([spec.radius for spec in specs])
         self._run, self._place = np.zeros((count, 3)), np.full((count, 3), np.nan)
-        self._run_until, self._rest_at = np.full((2, count), -np.inf)
+        self._run_until, self._made_way = np.full(count, -np.inf), set[int]()
+        self._rest_at = now + np.array([*map(_stopping_time, specs, velocity)])
 
-    def stop(self, now: float, velocity: Points) -> None:
-        for row, spec in enumerate(self._specs):
-            self._rest_at[row] = now + _stopping_time(spec, velocity[row])
-
-    def make_way(self, row: int, unseen: Unseen, now: float, position: Points) -> None:
+    def _make_way(self, row: int, unseen: Unseen, now: float) -> None:
         """Those in this one's way run on, and so do those in theirs."""
         velocity, doubt = unseen.farthest()
         if (speed := float(np.linalg.norm(velocity))) < CREEP:
@@ -98,7 +98,7 @@ class Standby:
         run = speed * (until - now) + stopping_distance(unseen.spec, speed)
         coming = [row]
         for mover in coming:
-            offset = position - position[mover]
+            offset = self._position - self._position[mover]
             ahead = offset @ velocity / speed
             abeam = np.linalg.norm(offset - np.outer(ahead, velocity / speed), axis=1)
             room = self._radii + self._radii[mover] + self._separation + doubt
@@ -112,8 +112,11 @@ class Standby:
     def running(self, now: float) -> list[int]:
         return [row for row, until in enumerate(self._run_until) if now < until]
 
-    def aim(self, now: float, position: Points, faulty: Mapping[int, object]) -> Aim:
+    def aim(self, now: float, unseen: Mapping[int, Unseen], faulty: Iterable[int]) -> Aim:
         """A robot holds the place where it comes to rest."""
+        for row in unseen.keys() - self._made_way:
+            self._make_way(row, unseen[row], now)
+        self._made_way, position = set(unseen), self._position
         settled = (now >= self._rest_at) & np.isnan(self._place[:, 0])
         self._place[settled] = position[settled]
         self._place[list(faulty)] = np.nan

@@ -8,26 +8,24 @@ import numpy as np
 from shoal.errors import InputError
 from shoal.formats.extras import require
 from shoal.journal import Journal
-from shoal.live.console.orders import OrderDesk
 from shoal.live.console.page import serving
 from shoal.live.emulator.warm_up import warm_up
 from shoal.live.failsafe import preflight
 from shoal.live.failsafe.monitor import Failsafe
 from shoal.live.fleet import LiveFleet
-from shoal.live.ground.logbook import Logbook, logged_often
-from shoal.live.ground.supervisor import Supervisor
+from shoal.live.ground.logbook import logged_often
+from shoal.live.ground.supervisor import GroundLoop, Supervisor
 from shoal.live.links.addresses import Address, as_linked, refusal, team_addresses
 from shoal.live.links.connecting import open_links
 from shoal.live.links.earth import earth_for
 from shoal.live.ship_watch import ShipWatch
-from shoal.live.station import Station, interrupted, on_signals
+from shoal.live.station import Station, on_signals
 from shoal.pilot.pilots import Pilots
 from shoal.pilot.plans import PlanBook
-from shoal.results.outcome import Standing, ending_of
+from shoal.results.outcome import ending_of
 from shoal.results.run import Run
-from shoal.results.sample import Sample
-from shoal.stages import Program
 from shoal.world.scenario import Scenario
+from shoal.world.sensors import Sensors
 
 
 def drive(scenario: Scenario, station: Station) -> Run:
@@ -36,7 +34,7 @@ def drive(scenario: Scenario, station: Station) -> Run:
     _check(scenario, addresses, station)
     scenario = logged_often(as_linked(scenario, addresses))
     starts = warm_up(scenario)
-    earth, journal = earth_for(scenario, addresses, starts), Journal()
+    earth = earth_for(scenario, addresses, starts)
     with ExitStack() as stack:
         locator = station.locator
         if scenario.mission.live.camera and not locator:
@@ -47,16 +45,10 @@ def drive(scenario: Scenario, station: Station) -> Run:
         ships = stack.enter_context(closing(ShipWatch(scenario, earth)))
         links = open_links(scenario, enumerate(addresses), earth, station, stack)
         failsafe = Failsafe(scenario, links, station.clock, locator)
-        supervisor = Supervisor(failsafe, journal)
-        desk = OrderDesk(failsafe, supervisor)
-        station.say(f"Live page: {stack.enter_context(serving(failsafe, desk, station.page_port))}")
-
-        def stop(signal: str) -> None:
-            """The first stops the team. Another also cuts short the log of its coming to rest."""
-            supervisor.finished |= bool(failsafe.alarm and supervisor.pilots)
-            failsafe.abort(interrupted(signal))
-
-        stack.enter_context(on_signals(stop))
+        supervisor = Supervisor(failsafe)
+        page = stack.enter_context(serving(failsafe, supervisor.desk, station.page_port))
+        station.say(f"Live page: {page}")
+        stack.enter_context(on_signals(supervisor.signalled))
         stack.enter_context(failsafe.watching())
         station.say("Waiting for the vehicles.")
         preflight.await_team(failsafe, station.patience, station.say)
@@ -66,55 +58,30 @@ def drive(scenario: Scenario, station: Station) -> Run:
             station.say(f"Note: {each}")
         if not station.arm:
             preflight.require_obedience(failsafe)
-        book = preflight.plan_from(scenario, preflight.poses_of(failsafe))
-        preflight.require_divers(failsafe, book.first.plan)
+        poses = [[*fix.position, fix.yaw] for fix in failsafe.fixes.values() if fix]
+        book = preflight.plan_from(failsafe, np.array(poses))
         if station.arm:
             preflight.arm_team(failsafe, station.say)
-        return _run(book, failsafe, supervisor, desk, journal, station, notes, ships)
+        return _run(book, supervisor, ships, station, notes)
 
 
 def _run(
-    book: PlanBook,
-    failsafe: Failsafe,
-    supervisor: Supervisor,
-    desk: OrderDesk,
-    journal: Journal,
-    station: Station,
-    notes: list[str],
-    ships: ShipWatch,
+    book: PlanBook, supervisor: Supervisor, ships: ShipWatch, station: Station, notes: list[str]
 ) -> Run:
-    supervisor.fleet = fleet = LiveFleet(failsafe, book, journal, ships)
+    failsafe, journal = supervisor.failsafe, Journal()
     # The pilots share this machine, so each hears all the others at every step.
     links = failsafe.scenario.settings.links
     links = replace(links, range=np.inf, loss=0.0, delay=0.0, period=links.step, rate=np.inf)
     pilots = Pilots(book, np.arange(links.robots), journal, links=links, shared=True)
-    preflight.allow_for_limits(failsafe, pilots)
-    supervisor.pilots, standing = pilots, Standing(pilots, in_step=True)
-    motion = fleet.position, fleet.velocity, fleet.yaw, fleet.energy, fleet.steered
-    sample = Sample(*motion, standing.slots, fleet.position, standing.silence, fleet.counts)
-    logbook = Logbook(failsafe.scenario, sample, station, desk, ships.ships)
-    stand = Program(standing.stages)
-
-    def record(t: float) -> None:
-        stand.run()
-        logbook.record(t)
-
-    journal.forward_to(logbook.event)
+    fleet = LiveFleet(failsafe, pilots, ships, Sensors(failsafe.scenario, journal, telemetry=True))
+    loop = GroundLoop(fleet, journal, supervisor, station)
     station.say("Under way. Ctrl-C stops the team.")
-    with logbook.flushing(failsafe.fail):
-        try:
-            failsafe.begin()
-            fleet.steps.start(failsafe.clock.now())
-            supervisor.run(record)
-        except Exception as error:  # whatever it is, the team stops and the log is kept
-            failsafe.fail(error)
-        finally:
-            alarm = failsafe.alarm
-            failsafe.stop_for_good()
+    with loop.logbook.flushing(failsafe.fail):
+        alarm = loop.run(failsafe.clock.now())
     ending = ending_of(pilots)
     ending.reasons += filter(None, [alarm])
     ending.notes += [*notes, *fleet.gaps.notes(), *ships.notes()]
-    return logbook.finish(ending)
+    return loop.logbook.finish(ending)
 
 
 def _check(scenario: Scenario, addresses: list[Address], station: Station) -> None:

@@ -1,37 +1,33 @@
 """The ground station's end of a link to a pilot on board. It carries orders, and no velocities."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
 
 import numpy as np
 
 from shoal.arrays import Floats
 from shoal.live.links.addresses import Address
 from shoal.live.links.link import Fix, Helm, Link, Stamps, printable
+from shoal.live.onboard import messages
 from shoal.live.onboard.mesh import Mesh
-from shoal.live.onboard.messages import End, Muster, News, Orders, Poll, Report, decode, encode
+from shoal.live.onboard.messages import End, Muster, News, Orders, Poll, Report, StandingOrders
 from shoal.world.scenario import Scenario
 
 CALL_PERIOD, URGENT_PERIOD = 2.0, 0.2  # s; the second while an order or some news is outstanding
 UNHEARD = 3.0  # s
 
 
-class Switchboard:
+class Switchboard(StandingOrders):
     """One socket, the links to all the pilots, and the orders that stand."""
 
     def __init__(self, mesh: Mesh, mission: str) -> None:
         self.mesh, self.mission = mesh, mission
         self.links: dict[int, PilotLink] = {}
-        self.orders = Orders()
-
-    def order(self, **changes: object) -> None:
-        if (orders := self.orders.model_copy(update=changes)) != self.orders:
-            self.orders = orders.model_copy(update={"serial": orders.serial + 1})
 
     def poll(self, now: float) -> None:
         for sender, data in self.mesh.receive():
             if link := self.links.get(sender):
-                link.hear(decode(data), now)
+                link.hear(messages.decode(data), now)
 
 
 class PilotLink(Link):
@@ -62,10 +58,10 @@ class PilotLink(Link):
             return "has another mission, or another release of Shoal"
         return self.muster.trouble and printable(self.muster.trouble)
 
-    def read_news(self, take: Callable[[News], None]) -> None:
+    def read_news(self) -> Iterator[News]:
         for news in self._news[self._news_read :]:
             self._news_read, self.end = self._news_read + 1, news.end or self.end
-            take(news)
+            yield news
 
     def poll(self, now: float) -> None:
         board = self._board
@@ -75,7 +71,7 @@ class PilotLink(Link):
             self._called_at, self._behind = now, False
             orders = Orders() if self.stranger or not self.muster else board.orders
             call = Poll(kind="call", orders=orders, news=len(self._news), mustered=not urgent)
-            board.mesh.send(self._row, encode(call))
+            board.mesh.send(self._row, messages.encode(call))
 
     def send(self, velocity: Floats, helm: Helm | None = None) -> None:
         raise TypeError("a pilot on board steers for itself")

@@ -18,7 +18,6 @@ from shoal.live.links.addresses import pilot_addresses
 from shoal.live.onboard.messages import News
 from shoal.live.onboard.team import REPORT_PERIOD, as_on_board, fingerprint, open_mesh
 from shoal.live.station import Station, interrupted, on_signals
-from shoal.pilot.radio.messages import Command
 from shoal.results.run import Run
 from shoal.results.sample import Ending, Sample
 from shoal.world.scenario import Scenario
@@ -60,32 +59,11 @@ class Watcher:
         self._steps = Steps(failsafe.clock, scenario.settings.step)
         self._stale = max(scenario.mission.live.stale, 4 * REPORT_PERIOD)
         self._route, self._unseen = scenario.waypoints, set[int]()
-        self._lost, self._taken = set[int](), set[int]()
+        self._taken: set[int] = set()
         self._logbook: Logbook | None = None
         self._left: str | None = None  # why we stopped watching a team that goes on
         self._held = self._stop_logged = self.finished = False
-        self.desk = OrderDesk(failsafe, self)
-
-    @property
-    def hold(self) -> bool:
-        return self._board.orders.hold
-
-    @hold.setter
-    def hold(self, held: bool) -> None:
-        with self._failsafe.lock:
-            self._board.order(hold=held)
-
-    @property
-    def command(self) -> Command | None:
-        return self._board.orders.command
-
-    @command.setter
-    def command(self, command: Command | None) -> None:
-        with self._failsafe.lock:
-            self._board.order(command=command)
-
-    def resume(self) -> None:
-        self.hold = False
+        self.desk = OrderDesk(failsafe, self, board)
 
     def view(self) -> dict[str, Any] | None:
         if not self._logbook:
@@ -171,7 +149,8 @@ class Watcher:
             self._pass_on_alarm()
             self._note_orders(logbook)
             for link in links.values():
-                link.read_news(lambda news: self._take(news, logbook))
+                for news in link.read_news():
+                    self._take(news, link, logbook)
             self._place_robots(logbook)
         logbook.record(time)
         working, patience = self._sample.working, self._station.patience
@@ -190,21 +169,17 @@ class Watcher:
             logbook.event(time, "stop", reason=orders.stop)
         self._held, self._stop_logged = orders.hold, bool(orders.stop)
 
-    def _take(self, news: News, logbook: Logbook) -> None:
+    def _take(self, news: News, link: PilotLink, logbook: Logbook) -> None:
         if news.end:
             return
         details: dict[str, Any] = news.details
         logbook.event(news.t, news.event, **details)
         if news.event in ("route", "replan"):
             self._route = np.array(details["points"])
-        elif news.event in ("lost", "takeover", "rejoin", "warning"):
-            row = self._scenario.names.index(details["robot"])
-            if news.event == "warning":
-                self._links[row].last_warning = details["text"]
-            elif news.event == "takeover":
-                self._taken.add(row)
-            else:
-                (self._lost.add if news.event == "lost" else self._lost.discard)(row)
+        elif news.event == "warning":
+            link.last_warning = details["text"]
+        elif news.event == "takeover":
+            self._taken.add(self._scenario.names.index(details["robot"]))
 
     def _place_robots(self, logbook: Logbook) -> None:
         """One that is not heard has no place in the log, as in a gap in a vehicle's own."""
@@ -214,7 +189,7 @@ class Watcher:
             age = steps.moment - link.fix.time
             sample.counts[row], sample.energy[row] = link.take_counts(), link.energy
             # Two parts of a team may each give the other up, and both sail on.
-            gone = row in self._lost and age > self._stale
+            gone = self._scenario.names[row] in self.desk.lost and age > self._stale
             sample.working[row] = not gone and row not in self._taken
             if age <= self._stale:
                 sample.position[row] = link.fix.position + age * link.fix.velocity

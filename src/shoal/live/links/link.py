@@ -7,13 +7,13 @@ from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from shoal.arrays import Floats
-from shoal.live.contacts import Contact
 from shoal.live.links.addresses import Address
 from shoal.live.links.ais import Heard
 from shoal.mission.hulls import VehicleSpec
-from shoal.world.chart import Current
+from shoal.world.chart import Current, Obstacle
 
 DRIFT = 1e-3  # how much slower than ours a vehicle's clock may run, unless an answer shows more
 MOST_WARNINGS = 20  # that wait to be shown
@@ -25,6 +25,25 @@ class Fix(NamedTuple):
     velocity: Floats
     yaw: float
     stamp: float = 0.0  # the same time on the vehicle's own clock, if it tells that
+
+
+class Contact(NamedTuple):
+    """A ship or an obstacle. Any source of them, whatever its protocol, gives these."""
+
+    name: Hashable
+    time: float  # when it was so, on our clock
+    position: Floats
+    velocity: Floats
+    radius: float
+    lifetime: float  # s for which it is taken to hold its course
+    fixed: bool = False  # whether it has been seen to lie still, and may go on the map
+
+    def at(self, now: float) -> Floats:
+        return self.position + self.velocity * (now - self.time)
+
+    @property
+    def body(self) -> Obstacle:
+        return Obstacle(shapely.Point(self.position[:2]), self.radius)
 
 
 class Helm(NamedTuple):

@@ -28,6 +28,16 @@ class Orders(_Message):
     command: Command | None = None
 
 
+class StandingOrders:
+    """A ground station's. Change them with the failsafe's lock held."""
+
+    orders = Orders()
+
+    def order(self, **changes: object) -> None:
+        if (orders := self.orders.model_copy(update=changes)) != self.orders:
+            self.orders = orders.model_copy(update={"serial": orders.serial + 1})
+
+
 class Muster(_Message):
     """How a pilot stands. It goes often before the start, and then only when it changes."""
 

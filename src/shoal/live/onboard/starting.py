@@ -25,25 +25,25 @@ class Start:
     def __init__(
         self, failsafe: Failsafe, exchange: Exchange, earth: Earth, station: Station
     ) -> None:
-        self._failsafe, self._exchange, self._earth = failsafe, exchange, earth
-        self._station, self._row, self._scenario = station, exchange.mesh.me, failsafe.scenario
+        self._failsafe, self.exchange, self._earth = failsafe, exchange, earth
+        self.station, self._row, self._scenario = station, exchange.mesh.me, failsafe.scenario
         self._deadline = station.clock.now() + station.patience
         self.notes: list[str] = []
 
     def agree(self) -> PlanBook:
         """Returns at t = 0. Raises `InputError` or `NoRoute`, with nothing told to move."""
-        failsafe, exchange, first = self._failsafe, self._exchange, self._row == 0
+        failsafe, exchange, first = self._failsafe, self.exchange, self._row == 0
         self._until(lambda: [self._own(preflight.unready(failsafe, self._row))], "Check its link.")
         self.notes = [*preflight.review_parameters(failsafe), *filter(None, [self._earth.note])]
         for each in self.notes:
-            self._station.say(f"Note: {each}")
+            self.station.say(f"Note: {each}")
         self._until(self._unfit, _REMEDY)
         if not (failsafe.links[self._row].obeys or self._may_arm):
-            self._station.say("Waiting to be armed, in GUIDED mode.")
+            self.station.say("Waiting to be armed, in GUIDED mode.")
         remedy = "Arm each vehicle in GUIDED mode yourself, or add --arm."
         self._until(self._disarmed, remedy)
         if not failsafe.links[self._row].obeys:
-            preflight.arm_team(failsafe, self._station.say)
+            preflight.arm_team(failsafe, self.station.say)
         self._until(lambda: self._unfit(armed=True), remedy)
         if first:
             poses = {row: each.pose for row, each in exchange.musters.items()}
@@ -51,8 +51,7 @@ class Start:
         self._until(
             lambda: [] if self._poses else [self._of(0, "has not given the start")], _REMEDY
         )
-        book = preflight.plan_from(self._scenario, preflight.poses_at(np.array(self._poses)))
-        preflight.require_divers(failsafe, book.first.plan)
+        book = preflight.plan_from(failsafe, np.array(self._poses))
         exchange.stand(planned=True)
         self._until(self._unplanned, _REMEDY)
         began = failsafe.clock.now() + COUNTDOWN if first else exchange.teams_start
@@ -68,11 +67,11 @@ class Start:
 
     @property
     def _may_arm(self) -> bool:
-        return self._station.arm or self._exchange.own.orders.arm
+        return self.station.arm or self.exchange.own.orders.arm
 
     @property
     def _poses(self) -> list[tuple[float, ...]] | None:
-        exchange = self._exchange
+        exchange = self.exchange
         poses = (exchange.musters.get(0) or exchange.own).poses
         return list(poses) if poses and len(poses) == len(self._rows) else None
 
@@ -87,14 +86,14 @@ class Start:
         return [None if link.obeys or self._may_arm else self._own(f"is {link.state}")]
 
     def _unplanned(self) -> list[str | None]:
-        exchange = self._exchange
+        exchange = self.exchange
         if self._row:
             return [self._of(0, "has not started the clock")] * (exchange.teams_start is None)
         late = [row for row, each in exchange.musters.items() if not each.planned]
         return [self._of(row, "has no plan yet") for row in late]
 
     def _unfit(self, armed: bool = False) -> list[str | None]:
-        exchange, now = self._exchange, self._failsafe.clock.now()
+        exchange, now = self.exchange, self._failsafe.clock.now()
         musters = exchange.musters | {self._row: exchange.own}
         places = {row: np.array(each.pose[:3]) for row, each in musters.items() if each.pose}
 
@@ -121,12 +120,12 @@ class Start:
             self._take_stock()
             if not (found := [*filter(None, faults())]):
                 return
-            if clock.now() > self._deadline and self._exchange.began is None:
+            if clock.now() > self._deadline and self.exchange.began is None:
                 raise preflight.not_ready(found, remedy)
             failsafe.wait_until(clock.now() + min(self._scenario.settings.step, COUNTDOWN / 10))
 
     def _take_stock(self) -> None:
-        failsafe, exchange, row, earth = self._failsafe, self._exchange, self._row, self._earth
+        failsafe, exchange, row, earth = self._failsafe, self.exchange, self._row, self._earth
         exchange.listen()
         if exchange.own.orders.stop:
             failsafe.abort(exchange.own.orders.stop)
@@ -137,7 +136,7 @@ class Start:
         if (pinning := exchange.musters.get(earth.first)) and pinning.origin:
             earth.pin(*pinning.origin)
         with failsafe.lock:
-            preflight.show_warnings(failsafe, self._station.say)
+            preflight.show_warnings(failsafe, self.station.say)
             link, fix = failsafe.links[row], failsafe.fixes[row]
             trouble = preflight.unready(failsafe, row) or preflight.misplaced(failsafe, row)
             exchange.stand(state=link.state, trouble=trouble, obeys=link.obeys)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from shoal.arrays import Floats
-from shoal.live.contacts import Contact
+from shoal.live.links.link import Contact
 
 LIFETIME = 2.0  # s unseen, after which a thing is forgotten
 WINDOW = 2.0  # s over which its velocity is fitted

@@ -9,6 +9,7 @@ import pytest
 from shoal.errors import InputError
 from shoal.live.emulator.team import Conditions, EmulatedTeam
 from shoal.live.ground.watching import Watcher
+from shoal.live.onboard import fingerprint
 from shoal.live.onboard.mesh import Mesh
 from shoal.results.opening import open_run
 
@@ -115,6 +116,15 @@ def test_nobody_moves_until_all_agree(boats, each, words):
     run, (error, _) = bench.sail(each=lambda row: each(bench, row), patience=6.0)
     assert isinstance(error, InputError) and words in str(error)
     assert isinstance(run, InputError) and not bench.folder.exists()
+    assert all(autopilot.commanded_at == -np.inf for autopilot in bench.team.endpoints)
+
+
+def test_the_pilots_and_the_station_name_a_boat_with_another_release(boats, monkeypatch):
+    bench, releases = boats(), iter(["1.0", "1.1", "1.0"])  # in the order in which they start
+    monkeypatch.setattr(fingerprint, "version", lambda _: next(releases))
+    run, (error, _) = bench.sail(patience=6.0)
+    words = "r2 has another release of Shoal: 1.1, where this computer has 1.0."
+    assert words in str(error) and words in str(run)
     assert all(autopilot.commanded_at == -np.inf for autopilot in bench.team.endpoints)
 
 

@@ -9,6 +9,7 @@ from shoal.arrays import Floats
 from shoal.live.links.addresses import Address
 from shoal.live.links.link import Fix, Helm, Link, Stamps, printable
 from shoal.live.onboard import messages
+from shoal.live.onboard.fingerprint import mismatch
 from shoal.live.onboard.mesh import Mesh
 from shoal.live.onboard.messages import End, Muster, News, Orders, Poll, Report, StandingOrders
 from shoal.world.scenario import Scenario
@@ -48,15 +49,13 @@ class PilotLink(Link):
         return printable(self.muster.state) if self.muster else "not heard"
 
     @property
-    def stranger(self) -> bool:
-        return bool(self.muster and self.muster.mission != self._board.mission)
+    def stranger(self) -> str | None:
+        return mismatch(self._board.mission, self.muster.mission) if self.muster else None
 
     def trouble(self, now: float) -> str | None:
         if not self.muster or now - self.heard_at > UNHEARD:
             return None if self.end else f"has no pilot that answers at {self.address}"
-        if self.stranger:
-            return "has another mission, or another release of Shoal"
-        return self.muster.trouble and printable(self.muster.trouble)
+        return self.stranger or (self.muster.trouble and printable(self.muster.trouble))
 
     def read_news(self) -> Iterator[News]:
         for news in self._news[self._news_read :]:

@@ -15,8 +15,9 @@ from shoal.live.failsafe.monitor import Failsafe
 from shoal.live.ground.logbook import Logbook, logged_often
 from shoal.live.ground.pilot_link import PilotLink, Switchboard
 from shoal.live.links.addresses import pilot_addresses
+from shoal.live.onboard.fingerprint import fingerprint
 from shoal.live.onboard.messages import News
-from shoal.live.onboard.team import REPORT_PERIOD, as_on_board, fingerprint, open_mesh
+from shoal.live.onboard.team import REPORT_PERIOD, as_on_board, open_mesh
 from shoal.live.station import Station, interrupted, on_signals
 from shoal.results.run import Run
 from shoal.results.sample import Ending, Sample

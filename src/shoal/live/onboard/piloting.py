@@ -16,9 +16,10 @@ from shoal.live.links.connecting import open_links
 from shoal.live.links.earth import earth_for
 from shoal.live.loop import ControlLoop, Mode
 from shoal.live.onboard.exchange import Exchange
+from shoal.live.onboard.fingerprint import fingerprint
 from shoal.live.onboard.messages import End, Orders, Report
 from shoal.live.onboard.starting import Start
-from shoal.live.onboard.team import as_on_board, fingerprint, open_mesh, report_steps
+from shoal.live.onboard.team import as_on_board, open_mesh, report_steps
 from shoal.live.pilot import row_of
 from shoal.live.ship_watch import ShipWatch
 from shoal.live.station import Station, interrupted, on_signals

@@ -12,6 +12,7 @@ from shoal.live.failsafe import preflight
 from shoal.live.failsafe.monitor import Failsafe
 from shoal.live.links.earth import Earth
 from shoal.live.onboard.exchange import Exchange
+from shoal.live.onboard.fingerprint import mismatch
 from shoal.live.station import Station
 from shoal.pilot.plans import PlanBook
 
@@ -99,8 +100,8 @@ class Start:
 
         def why(row: int) -> str | None:
             muster = musters.get(row)
-            if muster and muster.mission != exchange.own.mission:
-                return "has another mission, or another release of Shoal"
+            if muster and (differs := mismatch(exchange.own.mission, muster.mission)):
+                return differs
             if muster and muster.poses:  # the first has found all ready, and is busy planning
                 return None
             if not muster or now - exchange.heard_at.get(row, now) > UNHEARD:

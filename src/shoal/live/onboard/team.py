@@ -1,12 +1,8 @@
 """The mission as pilots on board must take it, and their places on the network."""
 
-import hashlib
-import json
 import math
 import socket
-from dataclasses import asdict, replace
-
-import numpy as np
+from dataclasses import replace
 
 from shoal.errors import InputError
 from shoal.live.links.addresses import LOOPBACK, as_linked, pilot_addresses, refusal, team_addresses
@@ -39,26 +35,6 @@ def as_on_board(scenario: Scenario) -> Scenario:
             period=comms.period or min(max(period, bits / BUDGET), LONGEST_TURN),
         )
     return replace(scenario, settings=replace(scenario.settings, links=links, sensing_range=0.0))
-
-
-def fingerprint(scenario: Scenario) -> str:
-    """Of what a plan depends on. Links and addresses may differ from one computer to the next."""
-    briefing, chart = scenario.briefing, scenario.briefing.chart
-    told = briefing.mission.model_dump(mode="json", include={"formation", "safety", "events"})
-    solids = [chart.land.area, *(each.footprint.centroid.x for each in chart.obstacles)]
-    solids += [each.footprint.centroid.y + each.radius for each in chart.obstacles]
-    origin = scenario.mission.world.origin
-    facts = [
-        *(told, briefing.names, briefing.waypoints.tolist(), solids, origin and dict(origin)),
-        *(asdict(briefing.settings) | {"log_period": 0}, [*map(asdict, briefing.specs)]),
-        *(briefing.mission.route.hold, briefing.mission.seed, briefing.instructions),
-        None if briefing.berths is None else np.nan_to_num(briefing.berths).tolist(),
-        briefing.survey and (briefing.survey.swath, briefing.survey.done.area),
-    ]
-    # Two kinds of processor may differ in the last bits.
-    written = json.dumps(facts, default=lambda section: section.model_dump(mode="json"))
-    rounded = json.loads(written, parse_float=lambda text: round(float(text), 2) + 0.0)
-    return hashlib.sha256(json.dumps(rounded).encode()).hexdigest()[:8]
 
 
 def open_mesh(scenario: Scenario, row: int | None, key: bytes | None) -> Mesh:

@@ -16,6 +16,7 @@ from shoal.world.scenario import Scenario
 LISTENING = 0.5  # s, at least, so that a second vehicle on a link has a chance to be heard
 ARMING = 10.0  # s
 FARTHEST = 2000.0  # m from the start of the route; more means a wrong origin or frame
+ARM_THEM = "Arm each vehicle in GUIDED mode yourself, or add --arm."
 _NOTHING_MOVED = "Nothing was told to move."
 
 Say = Callable[[str], None]
@@ -29,22 +30,22 @@ def await_team(failsafe: Failsafe, patience: float, say: Say) -> None:
     _await(failsafe, lambda row: misplaced(failsafe, row), 0.0, 0.0, remedy)
 
 
-def review_parameters(failsafe: Failsafe) -> list[str]:
-    """Notes of what does not suit the mission. The failsafe takes up the limits that they set."""
+def give_notes(failsafe: Failsafe, others: list[str | None], say: Say) -> list[str]:
+    """Of parameters that do not suit, whose limits the failsafe takes up, and then the `others`."""
     scenario, robots = failsafe.scenario, defaultdict(list)
     for row, link in failsafe.links.items():
         failsafe.specs[row] = as_limited(scenario.specs[row], link.parameters)
         for words in unsuitable(scenario.specs[row], scenario.settings.speed, link.parameters):
             robots[words].append(scenario.names[row])
-    return [
-        f"{'Each of ' * (len(names) > 1)}{', '.join(names)} {words}."
-        for words, names in robots.items()
-    ]
+    notes = [f"{'Each of ' * (len(who) > 1)}{', '.join(who)} {why}." for why, who in robots.items()]
+    notes += filter(None, others)
+    for each in notes:
+        say(f"Note: {each}")
+    return notes
 
 
 def require_obedience(failsafe: Failsafe) -> None:
-    remedy = "Arm each vehicle in GUIDED mode yourself, or add --arm."
-    _await(failsafe, lambda row: _disobedient(failsafe, row), 0.0, 0.0, remedy)
+    _await(failsafe, lambda row: _disobedient(failsafe, row), 0.0, 0.0, ARM_THEM)
 
 
 def plan_from(failsafe: Failsafe, poses: Floats) -> PlanBook:

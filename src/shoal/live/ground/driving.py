@@ -52,10 +52,8 @@ def drive(scenario: Scenario, station: Station) -> Run:
         stack.enter_context(failsafe.watching())
         station.say("Waiting for the vehicles.")
         preflight.await_team(failsafe, station.patience, station.say)
-        notes = preflight.review_parameters(failsafe)
-        notes += [*filter(None, [None if locator else earth.note]), *_played(scenario)]
-        for each in notes:
-            station.say(f"Note: {each}")
+        others = [None if locator else earth.note, *_played(scenario)]
+        notes = preflight.give_notes(failsafe, others, station.say)
         if not station.arm:
             preflight.require_obedience(failsafe)
         poses = [[*fix.position, fix.yaw] for fix in failsafe.fixes.values() if fix]

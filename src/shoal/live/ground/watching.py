@@ -140,8 +140,7 @@ class Watcher:
             self._failsafe.wait_until(self._failsafe.clock.now() + FAREWELL / 3)
 
     def _pass_on_alarm(self) -> None:
-        if self._failsafe.alarm:
-            self._board.order(stop=self._failsafe.alarm)
+        self._board.order(stop=self._failsafe.alarm or self._board.orders.stop)
 
     def _step(self, logbook: Logbook) -> bool:
         """Returns whether there is no more to see."""

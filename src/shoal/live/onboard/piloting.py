@@ -19,7 +19,7 @@ from shoal.live.onboard.exchange import Exchange
 from shoal.live.onboard.fingerprint import fingerprint
 from shoal.live.onboard.messages import End, Orders, Report
 from shoal.live.onboard.starting import Start
-from shoal.live.onboard.team import as_on_board, open_mesh, report_steps
+from shoal.live.onboard.team import REPORT_PERIOD, as_on_board, open_mesh
 from shoal.live.pilot import row_of
 from shoal.live.ship_watch import ShipWatch
 from shoal.live.station import Station, interrupted, on_signals
@@ -145,8 +145,8 @@ class OnboardLoop(ControlLoop):
     def _report(self) -> None:
         row, fleet, time = self._row, self.fleet, self._steps.time
         self._counts += int(fleet.counts[row])
-        period = (report_steps(self._scenario) - 0.5) * self._scenario.settings.step
-        if time - self._reported_at > period:
+        # Now, if the next step would be too late.
+        if time + self._scenario.settings.step > self._reported_at + REPORT_PERIOD + 1e-6:
             self._reported_at = time
             report = Report(
                 time=time,

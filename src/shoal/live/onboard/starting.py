@@ -29,26 +29,22 @@ class Start:
         self._failsafe, self.exchange, self._earth = failsafe, exchange, earth
         self.station, self._row, self._scenario = station, exchange.mesh.me, failsafe.scenario
         self._deadline = station.clock.now() + station.patience
-        self.notes: list[str] = []
+        self._rows, self.notes = range(len(self._scenario.names)), list[str]()
 
     def agree(self) -> PlanBook:
         """Returns at t = 0. Raises `InputError` or `NoRoute`, with nothing told to move."""
-        failsafe, exchange, first = self._failsafe, self.exchange, self._row == 0
-        self._until(lambda: [self._own(preflight.unready(failsafe, self._row))], "Check its link.")
-        self.notes = [*preflight.review_parameters(failsafe), *filter(None, [self._earth.note])]
-        for each in self.notes:
-            self.station.say(f"Note: {each}")
+        failsafe, exchange, row, first = self._failsafe, self.exchange, self._row, self._row == 0
+        self._until(lambda: [self._of(row, preflight.unready(failsafe, row))], "Check its link.")
+        self.notes = preflight.give_notes(failsafe, [self._earth.note], self.station.say)
         self._until(self._unfit, _REMEDY)
-        if not (failsafe.links[self._row].obeys or self._may_arm):
+        if any(self._disarmed()):
             self.station.say("Waiting to be armed, in GUIDED mode.")
-        remedy = "Arm each vehicle in GUIDED mode yourself, or add --arm."
-        self._until(self._disarmed, remedy)
-        if not failsafe.links[self._row].obeys:
+        self._until(self._disarmed, preflight.ARM_THEM)
+        if not failsafe.links[row].obeys:
             preflight.arm_team(failsafe, self.station.say)
-        self._until(lambda: self._unfit(armed=True), remedy)
+        self._until(lambda: self._unfit(armed=True), preflight.ARM_THEM)
         if first:
-            poses = {row: each.pose for row, each in exchange.musters.items()}
-            exchange.stand(poses=[poses.get(row, exchange.own.pose) for row in self._rows])
+            exchange.stand(poses=[exchange.musters.get(k, exchange.own).pose for k in self._rows])
         self._until(
             lambda: [] if self._poses else [self._of(0, "has not given the start")], _REMEDY
         )
@@ -63,10 +59,6 @@ class Start:
         return book
 
     @property
-    def _rows(self) -> range:
-        return range(len(self._scenario.names))
-
-    @property
     def _may_arm(self) -> bool:
         return self.station.arm or self.exchange.own.orders.arm
 
@@ -76,15 +68,12 @@ class Start:
         poses = (exchange.musters.get(0) or exchange.own).poses
         return list(poses) if poses and len(poses) == len(self._rows) else None
 
-    def _own(self, why: str | None) -> str | None:
-        return self._of(self._row, why)
-
     def _of(self, row: int, why: str | None) -> str | None:
         return why and f"{self._scenario.names[row]} {why}."
 
     def _disarmed(self) -> list[str | None]:
         link = self._failsafe.links[self._row]
-        return [None if link.obeys or self._may_arm else self._own(f"is {link.state}")]
+        return [None if link.obeys or self._may_arm else self._of(self._row, f"is {link.state}")]
 
     def _unplanned(self) -> list[str | None]:
         exchange = self.exchange

@@ -1,6 +1,5 @@
 """The mission as pilots on board must take it, and their places on the network."""
 
-import math
 import socket
 from dataclasses import replace
 
@@ -57,7 +56,3 @@ def open_mesh(scenario: Scenario, row: int | None, key: bytes | None) -> Mesh:
             f"It must be this computer's, with no other pilot on it. Is this {scenario.names[row]}?"
         )
         raise refusal(scenario, row, cause, remedy, "address") from error
-
-
-def report_steps(scenario: Scenario) -> int:
-    return max(math.floor(REPORT_PERIOD / scenario.settings.step + 1e-6), 1)

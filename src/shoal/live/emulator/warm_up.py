@@ -1,4 +1,4 @@
-"""A short rehearsal, so that no kernel is compiled or loaded while vehicles are moving."""
+"""A short simulated run, so that no kernel is compiled or loaded while vehicles are moving."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -8,7 +8,7 @@ import shapely
 
 from shoal.arrays import Points
 from shoal.journal import Journal
-from shoal.live.contacts import by_radio
+from shoal.live.percepts import Perception
 from shoal.mission.keys.events import Event
 from shoal.pilot.clock import REVIEW_STEPS
 from shoal.pilot.pilots import Pilots
@@ -20,7 +20,6 @@ from shoal.sim.launch import launch
 from shoal.sim.simulation import Rehearsal
 from shoal.world.chart import Chart, Obstacle
 from shoal.world.field import DistanceField
-from shoal.world.percepts import Percepts
 from shoal.world.scenario import Scenario
 from shoal.world.ships import Ship
 
@@ -28,7 +27,7 @@ STEPS = 150  # with the whole team, and as many with a robot lost
 
 
 def warm_up(scenario: Scenario, alone: int | None = None) -> Points:
-    """Returns where the rehearsal starts each robot. `alone` is the row of a pilot on board.
+    """Returns where a rehearsal starts each robot. `alone` is the row of a pilot on board.
 
     Raises `NoRoute`.
     """
@@ -41,7 +40,7 @@ def warm_up(scenario: Scenario, alone: int | None = None) -> Points:
     # Then AIS tells of one that the mission does not name.
     heard = 2 * REVIEW_STEPS * settings.step, x, y + settings.spacing, -np.pi / 2
     knots = np.array([heard, (2 * STEPS * settings.step, x, y - 9 * settings.spacing, -np.pi / 2)])
-    ferry = Ship("a rehearsal", settings.spacing, settings.spacing / 4, knots)
+    ferry = Ship("the warm-up", settings.spacing, settings.spacing / 4, knots)
     obstacles, ships = (*scenario.chart.obstacles, ship, rock), (*scenario.chart.ships, ferry)
     failure = Event(at=STEPS * settings.step, fail=scenario.names[0])
     eventful = replace(
@@ -49,18 +48,18 @@ def warm_up(scenario: Scenario, alone: int | None = None) -> Points:
         mission=scenario.mission.model_copy(update={"events": [failure]}),
         chart=replace(scenario.chart, obstacles=obstacles, ships=ships),
     )
-    rehearsal = Rehearsal(eventful, book, (starts, yaw), None)
-    rehearsal.record_launch()
+    simulated = Rehearsal(eventful, book, (starts, yaw), None)
+    simulated.record_launch()
     for step in range(2 * STEPS):
-        rehearsal.step()
-        if step == STEPS // 2 and (leader := rehearsal.pilots.leadership.chief):
+        simulated.step()
+        if step == STEPS // 2 and (leader := simulated.pilots.leadership.chief):
             with suppress(NoRoute):
                 leader.dispatcher.order(Move.REGROUP)
-                leader.divert(scenario.waypoints[-1], "a rehearsal")
+                leader.divert(scenario.waypoints[-1], "the warm-up")
     for row in range(len(starts)):
-        rehearsal.pilots.helm(row)
-    rehearsal.pilots.drift_speeds()
-    rehearsal.finish(over=True)
+        simulated.pilots.helm(row)
+    simulated.pilots.drift_speeds()
+    simulated.finish(over=True)
     if alone is not None:
         _hear_oneself(book, alone, starts)
     _cross_an_obstacle(scenario)
@@ -69,10 +68,10 @@ def warm_up(scenario: Scenario, alone: int | None = None) -> Points:
 
 def _hear_oneself(book: PlanBook, row: int, starts: Points) -> None:
     """A lone pilot reads its mail, and runs its law, by kernels of its own."""
-    pilots, count = Pilots(book, np.array([row]), Journal()), len(starts)
+    own = Perception(book, np.array([row]))
+    pilots, own.position[:] = Pilots(book, own.rows, Journal()), starts
     for step in range(3 * REVIEW_STEPS):
-        time, (yaw, accuracy, counts) = step * book.briefing.settings.step, np.zeros((3, count))
-        percepts = Percepts(time, starts, 0 * starts, yaw, accuracy, counts, by_radio(row, count))
+        percepts = own.percepts(step * book.briefing.settings.step, own.teammates())
         pilots.step(percepts, pilots.broadcasts())
 
 

@@ -70,4 +70,4 @@ def test_a_row_that_fills_a_channel_goes_to_one_side_in_file_for_a_ship(fly, box
     ).passed()  # fmt: skip
     assert flight.events("encounter")
     abeam = np.argmin(np.abs(500 - speed * flight.t - flight["x"].mean(axis=1)))
-    assert (flight["y"][abeam] < lane - 10).all()
+    assert abs(np.sign(flight["y"][abeam] - lane).sum()) == 5

@@ -16,9 +16,9 @@ from w9_pathfinding.pf import AStar
 
 from shoal.formats.maps.movingai import read_grid
 from shoal.planning import DStarLite, assign_slots, tangent_path
-from shoal.planning.search.rrt import search_tree
+from shoal.planning.search.rrt import Tuning, search_tree
 from shoal.world.chart import Chart, Obstacle
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 
 GRIDS = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parents[2] / "shared/data/grids"
 CLEARANCE, RUNS = 1.0, 20
@@ -96,7 +96,8 @@ def sampling():
 
     def route(seed, **options):
         ends = (1, 1), (100, 100), (0, 0), (100, 100)
-        points = search_tree(field, *ends, CLEARANCE, np.random.default_rng(seed), **options).points
+        rng = np.random.default_rng(seed)
+        points = search_tree(field, *ends[:2], ends[2:], CLEARANCE, rng, Tuning(**options)).points
         return shapely.LineString(points).length
 
     route(0)

@@ -27,6 +27,29 @@ def test_a_bound_kernel_first_given_integers_and_packed_rows_takes_fractions_and
     assert call(Gain(0.5), values[::2], 0.25) == 3.25
 
 
+def test_a_bound_kernel_takes_an_array_of_integers_after_one_of_floats():
+    call = bound(weighted_sum, Gain(1.0))
+    assert [call(np.arange(3.0), 0.0), call(np.arange(3), 0.0)] == [3, 3]
+
+
+@pytest.mark.parametrize(
+    ("constant", "head", "use"),
+    [
+        ("np.array([{}])", "from inner import GAIN", "GAIN[0]"),
+        ("np.int32({})", "from inner import GAIN", "GAIN"),
+        ("{}", "import inner", "inner.GAIN"),
+    ],
+)
+def test_a_kernel_is_compiled_again_if_a_constant_changes(tmp_path, constant, head, use):
+    outer = f"from shoal.compiled import kernel\n{head}\n@kernel\ndef g(): return {use}\nprint(g())"
+    (tmp_path / "outer.py").write_text(outer)
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    for gain in (2, 3):
+        (tmp_path / "inner.py").write_text(f"import numpy as np\nGAIN = {constant.format(gain)}")
+        said = subprocess.check_output([sys.executable, "-B", tmp_path / "outer.py"], env=env)
+        assert int(said) == gain
+
+
 def test_a_bound_kernel_sees_its_arrays_change():
     values = np.zeros(3)
     call = bound(weighted_sum, Gain(1.0), values)

@@ -45,7 +45,7 @@ def add(total: np.ndarray, values: np.ndarray) -> None:
 @tight_kernel
 def refuse(count: int) -> None:
     if count:
-        raise ValueError
+        raise ValueError("too many")
 
 
 def test_a_kernel_is_given_numbers_tuples_strided_arrays_and_the_variables_as_they_are_now():
@@ -117,9 +117,9 @@ def test_a_program_cannot_be_copied_since_the_copy_would_write_to_the_first_ones
         copy.deepcopy(Program(call(add, np.zeros(1), np.ones(1))))
 
 
-def test_a_kernel_that_raises_is_named():
+def test_a_kernel_that_raises_keeps_its_message():
     Program(call(refuse, 0)).run()
-    with pytest.raises(RuntimeError, match="refuse"):
+    with pytest.raises(ValueError, match="too many"):
         Program(call(refuse, 1)).run()
 
 

@@ -12,8 +12,9 @@ import tempfile
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from functools import cache, cached_property, partial, update_wrapper
+from numbers import Number
 from pathlib import Path
-from types import FunctionType
+from types import FunctionType, ModuleType
 from typing import Any, TypeVar, cast, get_args, get_type_hints
 
 import numba
@@ -25,6 +26,7 @@ Result = TypeVar("Result")
 
 # Without the GIL, a long search cannot hold up the thread that stops a live team.
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True}
+_LIBRARIES = "numpy", "numba", "scipy", "shapely"  # their constants do not change
 _fingerprints: dict[str, str] = {}
 
 
@@ -53,32 +55,43 @@ def _writable(cache: Path) -> Path:
 
 
 def _fingerprint(function: Callable[..., Any]) -> str:
+    """Of its module's source, and of every constant and kernel that the module holds."""
     module = function.__module__
     if module not in _fingerprints:
-        digest = hashlib.sha256(Path(function.__code__.co_filename).read_bytes())
+        _fingerprints[module] = ""  # its own kernels add nothing to its source
+        digest = hashlib.sha256(_source(function.__code__.co_filename))
         digest.update(repr(_OPTIONS).encode())  # Numba's own key leaves them out
-        for value in function.__globals__.values():
-            digest.update(_baked_in(value).encode())
+        for name, value in list(function.__globals__.items()):
+            digest.update(b"" if name.startswith("__") else _baked_in(value).encode())
         _fingerprints[module] = digest.hexdigest()[:16]
     return _fingerprints[module]
 
 
+@cache
+def _source(file: str) -> bytes:
+    return Path(file).read_bytes()
+
+
 def _baked_in(value: Any) -> str:
-    """What a kernel's code may hold of something that its module imports."""
+    """What a kernel's code may hold of one of its module's globals."""
     if isinstance(value, _Kernel):
-        return _fingerprints[value.function.__module__]
+        return _fingerprint(value.function)
     if isinstance(value, tuple):
-        return "".join(map(_baked_in, value))
+        return " ".join(map(_baked_in, value))
+    if isinstance(value, np.ndarray):
+        return f"{value.dtype} {value.shape} {value.tobytes().hex()}"
     if isinstance(value, type):
-        return " ".join(getattr(value, "_fields", ()))
-    return repr(value) if isinstance(value, int | float | np.dtype) else ""
+        return f"{getattr(value, '_fields', '')} {getattr(value, '__members__', '')}"
+    if isinstance(value, ModuleType) and not value.__name__.startswith(_LIBRARIES):
+        return repr([each for each in vars(value).values() if isinstance(each, Number)])
+    return repr(value) if isinstance(value, Number | str | np.generic | np.dtype) else ""
 
 
 def _as_if_in(folder: Path, function: Callable[..., Any]) -> Callable[..., Any]:
     source = Path(function.__code__.co_filename)
     folder.mkdir(parents=True, exist_ok=True)
     with suppress(FileExistsError), (folder / source.name).open("xb") as copy:
-        copy.write(source.read_bytes())
+        copy.write(_source(str(source)))
     code = function.__code__.replace(co_filename=str(folder / source.name))
     return FunctionType(code, function.__globals__, argdefs=function.__defaults__)
 
@@ -88,19 +101,17 @@ class _Kernel:
 
     def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         update_wrapper(self, function)
-        self.function, self._options, self._name = function, options, _fingerprint(function)
-        self._entries: dict[Hashable, Callable[..., Any]] = {}
+        self.function, self._options = function, options
+        _source(function.__code__.co_filename)  # as it was imported, whatever is edited later
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         return self._from_python(*arguments, **named)
 
     def entry(self, first: tuple[Any, ...], rest: tuple[Any, ...]) -> Callable[..., Any]:
         """The compiled code for arguments like these."""
-        if (key := (kind_of(first), kind_of(rest))) not in self._entries:
-            types = self._types((*first, *rest))
-            types[len(first) :] = map(_in_any_layout, types[len(first) :])
-            self._entries[key] = self._from_python.compile(tuple(types))
-        return self._entries[key]
+        types = self._types((*first, *rest))
+        types[len(first) :] = map(_in_any_layout, types[len(first) :])
+        return cast(Callable[..., Any], self._from_python.compile(tuple(types)))
 
     def overload(self, arguments: tuple[Any, ...]) -> Any:
         """Numba's result of compiling it for arguments like these, with no way in from Python."""
@@ -126,7 +137,7 @@ class _Kernel:
     def _dispatcher(self, folder: str, **options: Any) -> Any:
         kept, function = cache_folder(), self.function
         if kept:
-            function = _as_if_in(kept / self._name / folder, function)
+            function = _as_if_in(kept / _fingerprint(function) / folder, function)
         return numba.njit(cache=bool(kept), **_OPTIONS, **self._options, **options)(function)
 
 
@@ -152,22 +163,18 @@ def inlined_kernel(function: Function) -> Function:
 
 
 def bound(function: Callable[..., Result], *first: Any) -> Callable[..., Result]:
-    """As `partial`, for a kernel that Python calls often: it finds the types only once.
-
-    For a small team that is most of a call's cost. Nothing checks them again, so the other
-    arguments must keep the types of the first call. Only a bare array's strides may change.
-    """
+    """As `partial`, for a kernel that Python calls often. It is far quicker to find the types."""
     if not is_compiled(function):
         return partial(function, *first)
-    compiled = cast(_Kernel, function)
+    entries: dict[Hashable, Callable[..., Result]] = {}
 
-    def first_call(*rest: Any) -> Any:
-        call.__setstate__((compiled.entry(first, rest), first, None, vars(call)))
-        return call(*rest)
+    def call(*rest: Any) -> Result:
+        if (kinds := kind_of(rest)) not in entries:
+            entries[kinds] = cast(_Kernel, function).entry(first, rest)
+        return entries[kinds](*first, *rest)
 
-    call: Any = partial(first_call)
-    call.kernel, call.first = function, first
-    return cast(Callable[..., Result], call)
+    vars(call).update(kernel=function, first=first)
+    return call
 
 
 def unbound(function: Callable[..., Any]) -> tuple[Callable[..., Any], tuple[Any, ...]]:

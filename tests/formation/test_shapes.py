@@ -8,7 +8,7 @@ from scipy.spatial.distance import pdist
 from shoal.formation.forms import narrowed_forms
 from shoal.formation.shapes import NAMED, shape_offsets
 from shoal.mission.keys.formation import FormationChange
-from shoal.world.route import Route
+from shoal.world.geometry.route import Route
 
 
 def offsets(count=5, spacing=15.0, **formation):

@@ -25,7 +25,7 @@ def test_waypoint_file_equals_pymavlinks_without_home_or_speed_commands(shared):
     points, notes = read(path)
     assert points == pytest.approx(np.array([(w.y, w.x) for w in items if w.command != 178]))
     assert "NAV_LOITER_TURNS" in notes
-    assert [call.speed for call in read_route(path, []).calls[:10]] == [5] * 3 + [1] * 5 + [5] * 2
+    assert [call.speed for call in read_route(path, []).actions[:10]] == [5] * 3 + [1] * 5 + [5] * 2
 
 
 @pytest.mark.parametrize(

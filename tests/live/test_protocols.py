@@ -25,7 +25,7 @@ from shoal.live.links.mavlink.link import MavlinkLink, Radio
 from shoal.live.links.ros import messages as ros
 from shoal.mission.hulls import MODELS
 from shoal.world.chart import UniformCurrent
-from shoal.world.projection import LocalProjection
+from shoal.world.geometry.projection import LocalProjection
 
 
 def heartbeat(kind):

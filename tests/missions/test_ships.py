@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import shoal
-from shoal.pilot.behaviours.keep_the_rules import KeepTheRules
+from shoal.pilot.colregs.keep_the_rules import KeepTheRules
 from shoal.results.run import ships_of
 
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"

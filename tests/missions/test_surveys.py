@@ -8,8 +8,8 @@ from scipy.spatial import KDTree
 import shoal
 from shoal.campaign.gauntlet.jobs import draw_bay
 from shoal.checks import prepare
-from shoal.pilot.radio.codec import Codec
-from shoal.pilot.radio.messages import Move, Order, Packet
+from shoal.pilot.protocol.codec import Codec
+from shoal.pilot.protocol.messages import Move, Order, Packet
 from shoal.results.report.scene import build_scene
 from shoal.sim.simulation import Simulation
 
@@ -101,7 +101,7 @@ def test_on_wandering_fixes_lanes_close_on_the_shore_and_the_filter_keeps_its_ma
     simulation, cuts = Simulation(shoal.load(data)), []
     while not simulation.done:
         simulation.step()
-        rules = simulation.rehearsal.pilots.parties[0].issued.rules
+        rules = simulation.rehearsal.pilots.groups[0].issued.rules
         cuts.append(1 - rules.wall_margin / rules.passage_margin)
     assert simulation.result().summary["reasons"] == [] and max(cuts) < 0.05
 

@@ -25,4 +25,4 @@ def test_a_robot_that_leads_again_has_only_the_time_that_it_had_left():
     first = leadership.chief
     leadership._stand_down(0)
     again = leadership._promote(0, first.dispatcher.issued)
-    assert again._watchdog.limit == pytest.approx(first._watchdog.limit, abs=0.5)
+    assert again.navigator.watchdog.limit == pytest.approx(first.navigator.watchdog.limit, abs=0.5)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import shoal
-from shoal.pilot import drift_watch
+from shoal.pilot.estimation import drift_watch
 
 OTTER_LIKE = {"model": "wamv", "radius": 1.14, "max_speed": 3.0, "mass": 80, "thrust": 239}
 GUSTS = {"speed": 8, "from_deg": 250, "gust": 1.5}

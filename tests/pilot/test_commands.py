@@ -3,7 +3,7 @@
 import numpy as np
 
 import shoal
-from shoal.pilot.radio.messages import Command
+from shoal.pilot.protocol.messages import Command
 
 
 def commanded(mission_with, command, seconds, **sections):

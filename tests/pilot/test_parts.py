@@ -4,18 +4,19 @@ import numpy as np
 import pytest
 
 from shoal.mission.hulls import MODELS
-from shoal.pilot.following import FOLLOWING, NOBODY, Timing, keep_pace, listen
-from shoal.pilot.membership import ALONE, ELECTED, RollCall, find_heirs
-from shoal.pilot.radio.inbox import Heard
-from shoal.pilot.radio.status import LEADS, ORPHAN, STATUS, STUCK
-from shoal.pilot.self_check import TRIAL, try_drives
-from shoal.pilot.silence import Drifts
-from shoal.pilot.surroundings import Senses, locate_teammates, nothing_around
+from shoal.pilot.estimation.self_check import TRIAL, try_drives
+from shoal.pilot.estimation.silence import Drifts
+from shoal.pilot.estimation.surroundings import Evidence, Senses, locate_teammates, nothing_around
+from shoal.pilot.leader.roll_call import SUCCESSION, RollCall, find_heirs
+from shoal.pilot.leader.states import ALONE, ELECTED
+from shoal.pilot.protocol.following import FOLLOWING, NOBODY, Timing, keep_pace, listen
+from shoal.pilot.protocol.inbox import Heard
+from shoal.pilot.protocol.status import LEADS, ORPHAN, STATUS, STUCK
 from shoal.planning.team.pace import PaceTable
 from shoal.world.chart import Chart
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 from shoal.world.own_state import OwnState, hull_table
-from shoal.world.percepts import CONTACT, Contacts
+from shoal.world.sensing.percepts import CONTACT, Contacts
 
 TIMING = Timing(step=0.05, timeout=4.0, overdue=1.0, deaf=np.inf)
 
@@ -65,15 +66,13 @@ def test_a_late_word_is_carried_to_the_present_and_silence_brings_the_team_to_re
 def test_the_first_able_robot_leads_soon_if_most_agree_and_late_if_not(flags, silent, heirs):
     heard, following = heard_of(5, flags=flags), np.zeros(5, FOLLOWING)
     following["leader"], following["anyone_at"] = NOBODY, 1.0
-    rows, backed, found = np.setdiff1d(np.arange(5), silent), np.full(5, np.inf), {}
-    status, marks = heard.table[0].copy(), np.zeros(5, dtype=np.int64)
+    rows, found = np.setdiff1d(np.arange(5), silent), {}
+    status, marks = heard.table[0].copy(), np.array([(0, np.inf)] * 5, SUCCESSION)
     for now in np.arange(1, 30, 0.1):
         heard.table["arrived"][0, rows] = now
-        find_heirs(
-            heard, rows, np.ones(5, bool), following, status, backed, (now, 4.0, 0.0), False, marks
-        )
-        for robot in np.flatnonzero(marks):
-            found.setdefault(robot, (marks[robot], round(now)))
+        find_heirs(heard, rows, np.ones(5, bool), following, status, (now, 4.0, 0.0), False, marks)
+        for robot in np.flatnonzero(marks["role"] >= ELECTED):
+            found.setdefault(robot, (marks["role"][robot], round(now)))
     assert found == heirs
 
 
@@ -100,15 +99,11 @@ def test_a_drive_has_jammed_only_if_it_is_asked_for_way_and_makes_none():
 def test_a_teammate_that_is_only_heard_may_have_stopped_or_sailed_on(own_east, nearest):
     own, around, entries = at_rest(2), nothing_around(2, 1), np.zeros(1, CONTACT)
     own.position[0], entries["robot"] = (own_east, 1, 0), 1
-    locate_teammates(
-        *(Contacts(np.array([0, 1, 1]), entries), heard_of(2, vx=1.0), own, np.array([0])),
-        *(
-            np.zeros(2, FOLLOWING),
-            Drifts(*np.zeros((2, 2, 3)), np.zeros(2, complex), DistanceField(Chart()).solids),
-        ),
-        np.ones(2, bool),
-        *(DistanceField(Chart()).solids, (Senses(0.0, 3.0, 0.06), TIMING), 2.0, around),
-    )
+    contacts, water = Contacts(np.array([0, 1, 1]), entries), DistanceField(Chart()).solids
+    known = own, np.ones(2, bool), water, Senses(0.0, 3.0, 0.06), TIMING
+    evidence = Evidence(contacts, heard_of(2, vx=1.0), *known, 2.0)
+    drifts = Drifts(*np.zeros((2, 2, 3)), np.zeros(2, complex), water)
+    locate_teammates(evidence, np.array([0]), np.zeros(2, FOLLOWING), drifts, around)
     assert around.last[0] == 1 and around.teammates[0][["x", "age"]].tolist() == pytest.approx(
         (nearest, 2)
     )

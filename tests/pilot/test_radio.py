@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 import shapely
 
-from shoal.pilot.radio.codec import Codec, Malformed, PlanIds
-from shoal.pilot.radio.findings import finding_of, obstacle_of
-from shoal.pilot.radio.messages import Command, Move, Order, Packet, Sighting, Wreck
-from shoal.pilot.radio.outbox import Outbox
-from shoal.pilot.radio.status import STATUS, measures, rounded
+from shoal.pilot.protocol.codec import Codec, Malformed, PlanIds
+from shoal.pilot.protocol.findings import finding_of, obstacle_of
+from shoal.pilot.protocol.messages import Command, Move, Order, Packet, Sighting, Wreck
+from shoal.pilot.protocol.outbox import Outbox
+from shoal.pilot.protocol.status import STATUS, measures, rounded
 from shoal.stages import Program, variable
 from shoal.world.chart import Obstacle
 

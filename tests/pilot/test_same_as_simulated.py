@@ -14,16 +14,16 @@ import shoal
 from shoal.campaign.gauntlet.drawing import draw_mission
 from shoal.checks import prepare
 from shoal.journal import Journal
-from shoal.pilot.radio.codec import Codec
-from shoal.pilot.radio.messages import Packet, Sent
-from shoal.pilot.radio.status import STATUS
+from shoal.pilot.protocol.codec import Codec
+from shoal.pilot.protocol.messages import Packet, Sent
+from shoal.pilot.protocol.status import STATUS
 from shoal.planning.team.planner import plan_mission
 from shoal.sim.launch import launch
 from shoal.sim.network import Network
 from shoal.sim.world import TrueWorld
 from shoal.stages import Program
 from shoal.world.chart import Obstacle
-from shoal.world.percepts import SHIP
+from shoal.world.sensing.percepts import SHIP
 
 MOST = 5  # robots, each with a process of its own
 

@@ -5,8 +5,8 @@ import pytest
 
 import shoal
 from shoal.checks import prepare
-from shoal.pilot.radio.status import STATUS
-from shoal.pilot.silence import Current, current_met, leeways, whereabouts
+from shoal.pilot.estimation.silence import Current, current_met, leeways, whereabouts
+from shoal.pilot.protocol.status import STATUS
 from shoal.world.own_state import hull_table
 
 CASES = Path(__file__).parents[1] / "cases"

@@ -5,8 +5,8 @@ import shapely
 from shoal.planning.search.router import Router
 from shoal.planning.smoothing import smooth
 from shoal.world.chart import Chart, Obstacle
-from shoal.world.field import DistanceField
-from shoal.world.route import arc_lengths
+from shoal.world.geometry.field import DistanceField
+from shoal.world.geometry.route import arc_lengths
 
 START, GOAL = np.array([0.0, 0, 0]), np.array([100.0, 0, 0])
 

@@ -10,7 +10,7 @@ from shoal.checks import prepare
 from shoal.planning.team.form_up import Poses
 from shoal.planning.team.planner import Planner, plan_mission
 from shoal.world.chart import Obstacle
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 
 
 def briefing(route, vehicle="wamv", count=1, **sections):

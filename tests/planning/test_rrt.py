@@ -7,9 +7,9 @@ from shoal.formats.maps.movingai import read_grid
 from shoal.papers.he.maps import clutter
 from shoal.papers.shortest import shortest
 from shoal.planning import rrt_star
-from shoal.planning.search.rrt import search_tree
+from shoal.planning.search.rrt import Tuning, search_tree
 from shoal.world.chart import Chart, Obstacle
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 
 START, GOAL, LOW, HIGH = (1, 1, 0), (100, 100, 0), (0, 0, 0), (100, 100, 0)
 
@@ -18,7 +18,13 @@ def routes(land, clearance, runs, **options):
     field = DistanceField(Chart(land=land))
     results = [
         search_tree(
-            field, START, GOAL, LOW, HIGH, clearance, np.random.default_rng(seed), **options
+            field,
+            START,
+            GOAL,
+            (LOW, HIGH),
+            clearance,
+            np.random.default_rng(seed),
+            Tuning(**options),
         )
         for seed in range(runs)
     ]
@@ -61,13 +67,17 @@ def test_a_slot_barely_wider_than_the_clearance_is_found(field_range):
 def test_a_walled_in_goal_has_no_route():
     ring = shapely.box(90, 90, 110, 110).difference(shapely.box(91, 91, 109, 109))
     field, rng = DistanceField(Chart(land=ring)), np.random.default_rng(0)
-    assert search_tree(field, START, GOAL, LOW, HIGH, 0.5, rng, probes=9000) == (None, None, 13000)
+    assert search_tree(field, START, GOAL, (LOW, HIGH), 0.5, rng, Tuning(probes=9000)) == (
+        None,
+        None,
+        13000,
+    )
 
 
 def test_a_wall_is_crossed_by_going_over_it():
     wall = Obstacle(shapely.box(48, -50, 52, 150), bottom=-50, top=10)
     field, rng = DistanceField(Chart(obstacles=(wall,))), np.random.default_rng(0)
-    path = search_tree(field, START, GOAL, LOW, (100, 100, 30), 1.0, rng).points
+    path = search_tree(field, START, GOAL, (LOW, (100, 100, 30)), 1.0, rng, Tuning()).points
     fine = np.linspace(path[:-1], path[1:], 200).reshape(-1, 3)
     beside, above = np.abs(fine[:, 0] - 50) - 2, fine[:, 2] - 10
     assert np.hypot(beside.clip(0), above.clip(0)).min() >= 1.0
@@ -79,7 +89,7 @@ def test_the_longest_way_through_the_maze_is_found(shared):
     last = (shared / "data/grids/maze512-32-9.map.scen").read_text().splitlines()[-1].split()
     start, goal = np.array(last[4:8], dtype=float).reshape(2, 2) + 0.5
     field, rng = DistanceField(Chart(land=land)), np.random.default_rng(0)
-    result = search_tree(field, start, goal, (0, 0), (512, 512), 0.4, rng)
+    result = search_tree(field, start, goal, ((0, 0), (512, 512)), 0.4, rng, Tuning())
     route = shapely.LineString(result.points)
     assert route.distance(land) >= 0.4 and route.length < 1.2 * float(last[8])
 

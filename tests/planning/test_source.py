@@ -6,7 +6,7 @@ import pytest
 from shoal.planning import source as module
 from shoal.planning.source import SourceEstimator
 from shoal.world.chart import Chart, Source
-from shoal.world.radiation import count_rates
+from shoal.world.environment.radiation import count_rates
 
 WEDGE = np.array([[0, 0, 0], [-1, 1, 0], [-1, -1, 0]], dtype=float)
 

@@ -5,7 +5,7 @@ from scipy.spatial.distance import cdist
 
 from shoal.safety.planes import PLANE, nearest_allowed
 from shoal.safety.potential import repulsion
-from shoal.world.neighbours import NeighbourList
+from shoal.world.geometry.neighbours import NeighbourList
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -5,13 +5,13 @@ import pytest
 import shapely
 
 import shoal
-from shoal.pilot.radio.messages import Sent
+from shoal.pilot.protocol.messages import Sent
 from shoal.results.trajectory import Trajectory
 from shoal.sim.network import Network
 from shoal.stages import Call, Program, variable
 from shoal.world.chart import Chart
-from shoal.world.distance import behind_land
-from shoal.world.field import DistanceField
+from shoal.world.geometry.distance import behind_land
+from shoal.world.geometry.field import DistanceField
 
 NOISY = {
     "shoal": 1,

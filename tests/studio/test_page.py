@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 import shoal
 from shoal.checks import prepare
 from shoal.cli import app
-from shoal.world.projection import LocalProjection
+from shoal.world.geometry.projection import LocalProjection
 
 NAME = "<img src=x onerror=alert(1)>"
 MISSION = f"""\

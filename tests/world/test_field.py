@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from shoal.world.chart import Chart, Obstacle
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 
 
 def islands(seed, count=40):

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import shoal
-from shoal.world.currents import read_current
-from shoal.world.projection import LocalProjection
+from shoal.world.environment.currents import read_current
+from shoal.world.geometry.projection import LocalProjection
 
 
 def roms(file, depth):

@@ -11,7 +11,7 @@ from PIL import Image
 import shoal
 from shoal.checks import prepare
 from shoal.formats.maps.raster import outline_cells
-from shoal.world.projection import LocalProjection
+from shoal.world.geometry.projection import LocalProjection
 
 ROUTE = {"start": {"lat": 59.399, "lon": 18.299}, "goal": {"lat": 59.399, "lon": 18.305}}
 ISLAND = shapely.box(18.300, 59.400, 18.304, 59.402) - shapely.box(18.301, 59.4005, 18.302, 59.401)

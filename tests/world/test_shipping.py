@@ -9,7 +9,7 @@ from shoal.checks import prepare
 from shoal.formats import limits
 from shoal.formats.ais import read_ais
 from shoal.results.logs import judge_logs
-from shoal.world.lookout import Lookout
+from shoal.world.sensing.lookout import Lookout
 
 ROUTE = {"start": {"lat": 55.0, "lon": 11.0}, "goal": [0, 50]}
 # Seconds, MMSI, latitude and longitude. The fourth row jumps 60 km, and the fifth has no place.

@@ -12,9 +12,9 @@ from shoal.checks.route import Stop
 from shoal.errors import InputError
 from shoal.formation.shapes import first_shape
 from shoal.formats.notes import Unchecked
-from shoal.world.places import write_place
+from shoal.world.chart.shoals import Shoals
+from shoal.world.geometry.places import write_place
 from shoal.world.scenario import Scenario
-from shoal.world.shoals import Shoals
 
 SPARE_TIME = 1.15  # times a route's time at the team's speed, for its bends and narrows
 SETTLING_LAGS = 60  # to form up, and to come to rest

@@ -10,8 +10,8 @@ import shapely
 from shoal.arrays import Floats
 from shoal.errors import InputError
 from shoal.world.chart import Projection
+from shoal.world.geometry.swaths import swept_by
 from shoal.world.scenario import Scenario
-from shoal.world.swaths import swept_by
 
 _REMEDY = "Give the folder that `shoal run` or `shoal live` wrote for the survey."
 

@@ -11,8 +11,8 @@ from shoal.errors import InputError
 from shoal.formation.shapes import first_shape
 from shoal.planning.team.margins import Margins
 from shoal.world.chart import Obstacle
-from shoal.world.fences import Fenced
-from shoal.world.places import write_place
+from shoal.world.chart.fences import Fenced
+from shoal.world.geometry.places import write_place
 from shoal.world.scenario import Scenario
 
 A_LITTLE = 5.0  # m beyond a fence: a slip of the pointer, or a survey drawn up to the fence

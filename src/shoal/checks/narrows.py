@@ -15,7 +15,7 @@ from shoal.checks.room import placed_berths, placed_starts
 from shoal.checks.route import Stop
 from shoal.errors import InputError
 from shoal.mission.weather import GNSS_ERROR, SIGMAS
-from shoal.world.places import write_place
+from shoal.world.geometry.places import write_place
 from shoal.world.scenario import Scenario
 
 # A step must win this share of its length in room. One out of a right-angled corner wins 0.71,
@@ -72,7 +72,7 @@ def _first_narrow(scenario: Scenario, stops: list[Stop], error: float) -> Narrow
         places += [stop for i, stop in berths.items() if radii[i] == radius]
         roomy = []
         for stop in places:
-            set_by = _set_in_a_turn(scenario, stop, radius)
+            set_by = _set_in_a_turn(scenario, water, stop, radius, need)
             point, room = water.keep_off(stop.point[:2], need + set_by)
             if room >= need + set_by:
                 roomy.append((stop, point))
@@ -84,13 +84,16 @@ def _first_narrow(scenario: Scenario, stops: list[Stop], error: float) -> Narrow
     return None
 
 
-def _set_in_a_turn(scenario: Scenario, stop: Stop, radius: float) -> float:
+def _set_in_a_turn(
+    scenario: Scenario, water: "_Water", stop: Stop, radius: float, need: float
+) -> float:
     """Metres by which the current there moves a boat, as it turns from stemming that to leave."""
     boats = [s for s in scenario.specs if s.radius == radius and s.steering == "hull"]
-    current = np.zeros((1, 3))
-    scenario.briefing.chart.current.sample(stop.point[None], 0.0, current)
     seconds = max((TURN_TO_LEAVE / spec.turn_rate for spec in boats), default=0.0)
-    return float(np.linalg.norm(current)) * seconds
+    current, there = scenario.briefing.chart.current, np.zeros((1, 3))
+    if not water.is_clear(stop.point[None, :2], need + current.strongest * seconds):
+        current.sample(stop.point[None], 0.0, there)  # only then, as a forecast's needs Numba
+    return float(np.linalg.norm(there)) * seconds
 
 
 class _Water:
@@ -114,7 +117,7 @@ class _Water:
 
         Returns the place, and its distance from them, which is then half the water's width.
         """
-        if self._is_clear(point[None], need):
+        if self.is_clear(point[None], need):
             return point, need
         near = self._within(point - 3 * need, point + 3 * need)
 
@@ -141,7 +144,7 @@ class _Water:
         None too if no way has the `least` room, since the planner then says that there is no route.
         """
         ends = np.array([start, goal])
-        if self._is_clear(ends, need):
+        if self.is_clear(ends, need):
             return None
         # A whole coast is slow to erode, and most ways stay near their ends.
         bounds = shapely.total_bounds([*self._solids.geometries, *shapely.points(ends)])
@@ -172,7 +175,7 @@ class _Water:
         way_on = min([*shapely.get_parts(beyond), goal], key=goal.distance)
         return fits, shapely.get_coordinates(shapely.shortest_line(before, way_on))[0]
 
-    def _is_clear(self, points: Floats, room: float) -> bool:
+    def is_clear(self, points: Floats, room: float) -> bool:
         """Whether a place, or the line between two, has that much room."""
         walls = np.minimum(points - self._low, self._high - points).min()
         line = shapely.multipoints(points).convex_hull

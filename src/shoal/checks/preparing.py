@@ -29,11 +29,11 @@ from shoal.mission.loading import parse_mission, revalidate
 from shoal.mission.schema import Mission
 from shoal.mission.source import about
 from shoal.world.briefing import Instruction, SurveyArea
-from shoal.world.charting import build_chart
-from shoal.world.fences import fence_in
-from shoal.world.frames import boxes_round
-from shoal.world.land import read_land
-from shoal.world.places import choose_projection
+from shoal.world.chart.charting import build_chart
+from shoal.world.chart.fences import fence_in
+from shoal.world.chart.land import read_land
+from shoal.world.geometry.frames import boxes_round
+from shoal.world.geometry.places import choose_projection
 from shoal.world.scenario import SURVEY, Scenario
 
 

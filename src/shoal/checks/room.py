@@ -9,7 +9,7 @@ from shoal.arrays import Flags, Floats, Points
 from shoal.checks.route import Stop
 from shoal.errors import InputError
 from shoal.world.chart import Chart, Obstacle
-from shoal.world.places import write_place
+from shoal.world.geometry.places import write_place
 from shoal.world.scenario import Scenario
 
 _ROUNDING = 1e-9  # m: a hull exactly at its clearance fits

@@ -8,7 +8,7 @@ from shoal.arrays import Floats, Points
 from shoal.errors import InputError
 from shoal.formats import limits
 from shoal.formats.routes import read_route
-from shoal.formats.routes.content import Call, Fence
+from shoal.formats.routes.content import Fence, WaypointAction
 from shoal.formats.yaml_file import Key
 from shoal.mission.hulls import VehicleSpec
 from shoal.mission.keys.formation import FormationChange
@@ -17,8 +17,8 @@ from shoal.mission.schema import Mission
 from shoal.mission.section import LatLon, Place
 from shoal.mission.source import about, spell
 from shoal.world.briefing import Instruction
-from shoal.world.places import locate, place_of, wrap_degrees
-from shoal.world.projection import LocalProjection
+from shoal.world.geometry.places import locate, place_of, wrap_degrees
+from shoal.world.geometry.projection import LocalProjection
 from shoal.world.scenario import Scenario
 
 FILE = ("route", "file")
@@ -37,8 +37,8 @@ class Stop(NamedTuple):
 class ListedRoute(NamedTuple):
     points: list[Place]
     fences: list[Fence]
-    calls: list[Call]  # one for each point
-    returns: Call | None = None
+    actions: list[WaypointAction]  # one for each point
+    returns: WaypointAction | None = None
     home: Place | None = None
 
 
@@ -49,24 +49,26 @@ def read_route_file(mission: Mission, notes: list[str]) -> ListedRoute:
     with about(*FILE):
         content = read_route(path, notes)
     points: list[Place] = []
-    calls: list[Call] = []
+    actions: list[WaypointAction] = []
     last = None
-    for point, call in zip(
-        content.points.tolist(), content.calls or [Call()] * len(content.points), strict=True
+    for point, action in zip(
+        content.points.tolist(),
+        content.actions or [WaypointAction()] * len(content.points),
+        strict=True,
     ):
         x, y, z = point
-        if (point, call.depth) == last:  # a logger at rest repeats its place
-            calls[-1] = calls[-1]._replace(hold=calls[-1].hold + call.hold)
+        if (point, action.depth) == last:  # a logger at rest repeats its place
+            actions[-1] = actions[-1]._replace(hold=actions[-1].hold + action.hold)
             continue
-        last = point, call.depth
-        calls.append(call)
+        last = point, action.depth
+        actions.append(action)
         points.append(
             LatLon(lat=y, lon=wrap_degrees(x), z=z or None) if content.geographic else point
         )
     if content.fences:
         notes.append(f"{path.name}: its {len(content.fences)} geofence(s) are treated as land.")
     home = LatLon(lat=content.home[1], lon=content.home[0]) if content.home else None
-    return ListedRoute(points, content.fences, calls, content.returns, home)
+    return ListedRoute(points, content.fences, actions, content.returns, home)
 
 
 def within_the_hulls(
@@ -74,20 +76,23 @@ def within_the_hulls(
 ) -> ListedRoute:
     """With the file's speeds capped, and its depths taken only if some robot can dive."""
     slowest = min(specs, key=lambda spec: spec.max_speed)
-    calls, cap = [*listed.calls, listed.returns or Call()], CAPPED_AT * slowest.max_speed
-    if (fastest := max(call.speed or 0.0 for call in calls)) > slowest.max_speed:
+    actions, cap = (
+        [*listed.actions, listed.returns or WaypointAction()],
+        CAPPED_AT * slowest.max_speed,
+    )
+    if (fastest := max(action.speed or 0.0 for action in actions)) > slowest.max_speed:
         notes.append(
             f"{name}: its speed of {fastest:g} m/s is beyond the {slowest.model}'s top speed of "
             f"{slowest.max_speed:.3g} m/s, and is capped at {cap:.3g} m/s."
         )
-        calls = [
-            call._replace(speed=cap) if (call.speed or 0.0) > slowest.max_speed else call
-            for call in calls
+        actions = [
+            action._replace(speed=cap) if (action.speed or 0.0) > slowest.max_speed else action
+            for action in actions
         ]
-    if any(call.depth for call in calls) and all(spec.planar for spec in specs):
+    if any(action.depth for action in actions) and all(spec.planar for spec in specs):
         notes.append(f"{name}: its depths are not acted on, since no robot can dive.")
-        calls = [call._replace(depth=0.0) for call in calls]
-    return listed._replace(calls=calls[:-1], returns=listed.returns and calls[-1])
+        actions = [action._replace(depth=0.0) for action in actions]
+    return listed._replace(actions=actions[:-1], returns=listed.returns and actions[-1])
 
 
 def change_at(via: Place | Waypoint) -> FormationChange | None:
@@ -129,10 +134,10 @@ def lay_route(
         lap.append(stop(place_of(via), ("route", "via", i)))
         if isinstance(via, Waypoint):
             lap[-1] = lap[-1]._replace(asked=Instruction(via.speed, via.hold, change_at(via)))
-    for number, (place, call) in enumerate(zip(listed.points, listed.calls, strict=True), 1):
-        asked = Instruction(call.speed, call.hold or None, square=call.transect)
+    for number, (place, action) in enumerate(zip(listed.points, listed.actions, strict=True), 1):
+        asked = Instruction(action.speed, action.hold or None, square=action.transect)
         lap.append(stop(place, FILE, f"waypoint {number} of {route.file}")._replace(asked=asked))
-        lap[-1].point[2] -= call.depth
+        lap[-1].point[2] -= action.depth
     if len(lap) * route.laps > 2 * limits.WAYPOINTS:
         cause = f"{route.laps:,} laps make {len(lap) * route.laps:,} waypoints."
         remedy = f"Sail fewer: the limit is {2 * limits.WAYPOINTS:,} waypoints."

@@ -5,7 +5,7 @@ import numpy as np
 from shoal.checks.route import Stop
 from shoal.formats.notes import Unchecked
 from shoal.mission.section import LatLon
-from shoal.world.places import looks_like_degrees
+from shoal.world.geometry.places import looks_like_degrees
 from shoal.world.scenario import Scenario
 
 _WORKED_OUT = (("route",), ("route", "survey"))  # the keys of stops that the user did not give

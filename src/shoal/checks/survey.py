@@ -21,9 +21,9 @@ from shoal.planning.survey.lanes import LaneFrame, courses_to_try, quickest
 from shoal.planning.survey.water import SurveyWater, worth_a_row
 from shoal.planning.team.margins import Margins
 from shoal.world.briefing import SurveyArea
-from shoal.world.frames import to_degrees
-from shoal.world.places import locate, wrap_degrees
-from shoal.world.projection import LocalProjection
+from shoal.world.geometry.frames import to_degrees
+from shoal.world.geometry.places import locate, wrap_degrees
+from shoal.world.geometry.projection import LocalProjection
 from shoal.world.scenario import Scenario
 
 KEY = ("route", "survey")

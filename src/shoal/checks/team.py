@@ -18,8 +18,8 @@ from shoal.mission.keys.team import Robot
 from shoal.mission.schema import Mission
 from shoal.mission.source import spell
 from shoal.mission.weather import SIGMAS
-from shoal.world.places import locate
-from shoal.world.projection import LocalProjection
+from shoal.world.geometry.places import locate
+from shoal.world.geometry.projection import LocalProjection
 from shoal.world.scenario import Scenario
 
 

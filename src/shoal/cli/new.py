@@ -66,10 +66,10 @@ def _mission_at(lat: float, lon: float, drawn: Path, template: Path) -> str:
 
     from shoal.mission.loading import parse_mission
     from shoal.mission.section import LatLon
-    from shoal.world.first_route import first_route
-    from shoal.world.land import read_land
-    from shoal.world.places import write_place
-    from shoal.world.projection import LocalProjection
+    from shoal.world.chart.first_route import first_route
+    from shoal.world.chart.land import read_land
+    from shoal.world.geometry.places import write_place
+    from shoal.world.geometry.projection import LocalProjection
 
     projection, like = LocalProjection(lat, lon), LatLon(lat=lat, lon=lon)
     bare = {"shoal": 1, "world": {"map": str(drawn.absolute())}, "team": {}, "route": {}}

@@ -8,8 +8,8 @@ import numpy as np
 from shoal.arrays import Flags, Floats, Indices
 from shoal.compiled import kernel
 from shoal.formation.forms import Forms
-from shoal.world.field import DistanceField
-from shoal.world.route import Route
+from shoal.world.geometry.field import DistanceField
+from shoal.world.geometry.route import Route
 
 MAX_STATIONS = 3000
 MAX_LANES = 64

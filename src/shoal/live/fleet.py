@@ -14,9 +14,9 @@ from shoal.live.links.link import Contact, Fix
 from shoal.live.percepts import Perception
 from shoal.live.ship_watch import ShipWatch
 from shoal.pilot.pilots import Pilots
-from shoal.pilot.radio.status import measures
-from shoal.world.percepts import CONTACT, SHIP, Contacts, Percepts
-from shoal.world.sensors import Sensors
+from shoal.pilot.protocol.status import measures
+from shoal.world.sensing.percepts import CONTACT, SHIP, Contacts, Percepts
+from shoal.world.sensing.sensors import Sensors
 
 CARRIED = 1.5  # s at most for which a teammate is taken to have held the course that it told
 

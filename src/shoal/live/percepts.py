@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Floats, Indices
-from shoal.pilot.plans import PlanBook
+from shoal.pilot.protocol.plans import PlanBook
 from shoal.planning.team.margins import FIX_SHARE
 from shoal.world.chart import Obstacle
-from shoal.world.percepts import CONTACT, Contacts, Percepts
-from shoal.world.ships import NO_FIXES, Fixes
+from shoal.world.sensing.percepts import CONTACT, Contacts, Percepts
+from shoal.world.traffic.ships import NO_FIXES, Fixes
 
 
 class Perception:

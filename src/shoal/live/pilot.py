@@ -15,14 +15,14 @@ from shoal.journal import Journal
 from shoal.live.percepts import Perception
 from shoal.mission.schema import Mission
 from shoal.pilot.pilots import Pilots
-from shoal.pilot.plans import PlanBook
-from shoal.pilot.radio.inbox import DROPPED
+from shoal.pilot.protocol.inbox import DROPPED
+from shoal.pilot.protocol.plans import PlanBook
 from shoal.planning.team.margins import FIX_SHARE
 from shoal.planning.team.plan import NoRoute
 from shoal.world.briefing import Briefing
 from shoal.world.chart import Obstacle
-from shoal.world.percepts import CONTACT, SHIP
-from shoal.world.ships import ALL, SHIP_FIX, UNDER_WAY, usual_beam
+from shoal.world.sensing.percepts import CONTACT, SHIP
+from shoal.world.traffic.ships import ALL, SHIP_FIX, UNDER_WAY, usual_beam
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,11 @@ from shoal.formats.text import shorten
 from shoal.live.links.addresses import parse_address
 from shoal.live.links.ais import Heard, NmeaFeed
 from shoal.live.links.earth import Earth
-from shoal.pilot.ship_plot import REMEMBERED
-from shoal.world.lookout import Lookout
+from shoal.pilot.colregs.ship_plot import REMEMBERED
 from shoal.world.scenario import Scenario
-from shoal.world.shipping import UNSTATED_LENGTH
-from shoal.world.ships import ALL, NO_FIXES, SHIP_FIX, UNDER_WAY, Fixes, Ship, usual_beam
+from shoal.world.sensing.lookout import Lookout
+from shoal.world.traffic.shipping import UNSTATED_LENGTH
+from shoal.world.traffic.ships import ALL, NO_FIXES, SHIP_FIX, UNDER_WAY, Fixes, Ship, usual_beam
 
 RANGE = 20_000.0  # m, beyond which a ship is of no concern
 OWN_RADII = 2.0  # a transponder within so many of a robot's is that robot's

@@ -6,21 +6,21 @@ from typing import Any
 from numpy.typing import NDArray
 
 from shoal.arrays import Floats, Indices, Points
-from shoal.pilot.following import Timing
-from shoal.pilot.plans import IssuedPlan
-from shoal.pilot.radio.inbox import Heard
-from shoal.pilot.radio.status import Statuses
-from shoal.pilot.ship_plot import ShipPlot
-from shoal.pilot.silence import Drifts
+from shoal.pilot.colregs.ship_plot import ShipPlot
+from shoal.pilot.estimation.silence import Drifts
+from shoal.pilot.protocol.following import Timing
+from shoal.pilot.protocol.inbox import Heard
+from shoal.pilot.protocol.plans import IssuedPlan
+from shoal.pilot.protocol.status import Statuses
 from shoal.safety.base import Around
 from shoal.safety.planes import Limits
 from shoal.stages import Variable
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 from shoal.world.own_state import OwnState
 
 
 @dataclass(frozen=True, eq=False)
-class Party:
+class PlanGroup:
     """Robots that hold the same plan and the same map, and so can share a kernel's call."""
 
     rows: Indices
@@ -31,7 +31,7 @@ class Party:
 @dataclass
 class Beliefs:
     now: Variable
-    revision: Variable  # counts the changes of parties and of leaders, for which stages are built
+    revision: Variable  # counts the changes of groups and of leaders, for which stages are built
     began: float  # when the pilots took their first step
     timing: Timing
     own: OwnState

@@ -10,7 +10,6 @@ from shoal.arrays import Floats, Indices, Points
 from shoal.compiled import tight_kernel
 from shoal.mission.rudder import HELM
 from shoal.safety.predictors import STERNWAY
-from shoal.world.angles import clamp, wrap
 from shoal.world.command import (
     CRAWL,
     Command,
@@ -22,6 +21,7 @@ from shoal.world.command import (
     way_of,
     write,
 )
+from shoal.world.geometry.angles import clamp, wrap
 from shoal.world.own_state import OwnState
 
 # A boat backs to a point that is further aft than abeam by so much, and leaves off as far before.

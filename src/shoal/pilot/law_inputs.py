@@ -18,25 +18,22 @@ from shoal.formation.laws.follow_ahead import FollowAhead
 from shoal.formation.laws.staged import StagedLaw
 from shoal.formation.slots import Choreography, slot_at
 from shoal.formation.topology import Edges
-from shoal.pilot.beliefs import Beliefs, Party
-from shoal.pilot.following import Timing
-from shoal.pilot.plans import IssuedPlan, PlanBook
-from shoal.pilot.radio.inbox import Heard
-from shoal.pilot.radio.status import GIVING_WAY, SETTLED, STUCK
+from shoal.pilot.beliefs import Beliefs, PlanGroup
+from shoal.pilot.protocol.following import Timing
+from shoal.pilot.protocol.inbox import Heard
+from shoal.pilot.protocol.plans import IssuedPlan, PlanBook
+from shoal.pilot.protocol.status import GIVING_WAY, SETTLED, STUCK
 from shoal.planning.team.pace import PaceTable, leeway_at
 from shoal.planning.team.plan import Plan
-from shoal.planning.team.tracks import TrackPlan
 from shoal.stages import Stage, call, copy, copy_rows
 
 
 @tight_kernel
 def _believe(
     heard: Heard,
-    listeners: Indices,
-    speakers: Indices,
-    belongs: Flags,
+    pairs: tuple[Indices, Indices],
+    plan: tuple[Choreography, Flags],
     following: NDArray[Any],
-    tracks: Choreography,
     timing: Timing,
     clock: tuple[float, float],
     slotless: bool,
@@ -47,7 +44,7 @@ def _believe(
     One that is settled, silent, on another plan or out of the ranks is taken to be in its slot.
     For a `slotless` law, each is taken to have held its velocity, until its next word is overdue.
     """
-    now, lag = clock
+    (listeners, speakers), (tracks, belongs), (now, lag) = pairs, plan, clock
     for k in range(len(listeners)):
         own, j = following[listeners[k]], speakers[k]
         status = heard.table[heard.view_of[listeners[k]], j]
@@ -116,8 +113,8 @@ class LawRunner:
     def edges(self, issued: IssuedPlan) -> Edges:
         return self._connected[issued.number][1]
 
-    def connect(self, parties: list[Party]) -> None:
-        plans = {party.issued.number: party.issued for party in parties}
+    def connect(self, groups: list[PlanGroup]) -> None:
+        plans = {group.issued.number: group.issued for group in groups}
         self._connected = {k: each for k, each in self._connected.items() if k in plans}
         for number in sorted(plans.keys() - self._connected.keys()):
             if self._newest in self._connected:
@@ -129,15 +126,17 @@ class LawRunner:
             lineup = Lineup(plan.members[order], plan.forms.offsets[0, plan.slot_of[order]])
             self._connected[number], self._newest = (self._law, self._law.connect(lineup)), number
 
-    def aim(self, beliefs: Beliefs, parties: list[Party], point: Points, velocity: Points) -> Stage:
+    def aim(
+        self, beliefs: Beliefs, groups: list[PlanGroup], point: Points, velocity: Points
+    ) -> Stage:
         if self._plain:
             return copy(beliefs.slot, point), copy(beliefs.slot_velocity, velocity)
         wishes: dict[int, tuple[Points, Points]] = {}
         stages: list[Stage] = []
-        for party in parties:
-            issued, rows = party.issued, party.rows
+        for group in groups:
+            issued, rows = group.issued, group.rows
             law = self._connected[issued.number][0]
-            if isinstance(issued.plan, TrackPlan) and (law.slotless or type(law) is FollowAhead):
+            if issued.plan.job and (law.slotless or type(law) is FollowAhead):
                 # A law that reads no slots cannot follow each robot's own track.
                 stages += (
                     copy_rows(rows, beliefs.slot, point),
@@ -146,7 +145,7 @@ class LawRunner:
                 continue
             if issued.number not in wishes:
                 wishes[issued.number] = np.zeros_like(point), np.zeros_like(point)
-                stages.append(self._wishing(beliefs, party, *wishes[issued.number]))
+                stages.append(self._wishing(beliefs, group, *wishes[issued.number]))
             wish, pace = wishes[issued.number], issued.pace.table
             if law.slotless:
                 stages += copy_rows(rows, wish[0], point), copy_rows(rows, wish[1], velocity)
@@ -155,8 +154,10 @@ class LawRunner:
                 stages.append(call(_leash, rows, *wish, beliefs.slot, beliefs.following, pace, aim))
         return stages
 
-    def _wishing(self, beliefs: Beliefs, party: Party, point: Points, velocity: Points) -> Stage:
-        issued, robot = party.issued, party.rows[0]
+    def _wishing(
+        self, beliefs: Beliefs, group: PlanGroup, point: Points, velocity: Points
+    ) -> Stage:
+        issued, robot = group.issued, group.rows[0]
         law, edges = self._connected[issued.number]
         own = States(
             beliefs.own.position, beliefs.own.velocity, beliefs.slot, beliefs.slot_velocity
@@ -166,12 +167,9 @@ class LawRunner:
             speakers = np.arange(len(point))
             listeners = np.full_like(speakers, robot)
         believed = np.zeros((4, len(speakers), 3))
-        believe = call(
-            _believe,
-            *(beliefs.heard, listeners, speakers, issued.belongs, beliefs.following),
-            *(issued.tracks(self._eased), beliefs.timing, (beliefs.now, self._book.margins.lag)),
-            *(law.slotless, believed),
-        )
+        news = beliefs.heard, (listeners, speakers), (issued.tracks(self._eased), issued.belongs)
+        times = beliefs.timing, (beliefs.now, self._book.margins.lag)
+        believe = call(_believe, *news, beliefs.following, *times, law.slotless, believed)
         if isinstance(law, StagedLaw) and not self._lone:
             return believe, law.stages(own, States(*believed), edges, point, velocity)
 

@@ -17,32 +17,14 @@ from shoal.compiled import tight_kernel
 from shoal.journal import Journal
 from shoal.mission.defaults import LinkSettings
 from shoal.mission.weather import SIGMAS
-from shoal.pilot import surroundings
-from shoal.pilot.battery import BatteryWatch
 from shoal.pilot.behaviours.base import Aim
-from shoal.pilot.beliefs import Beliefs, Party
+from shoal.pilot.beliefs import Beliefs, PlanGroup
 from shoal.pilot.clock import REVIEW_STEPS, clock_before, tick
-from shoal.pilot.drift_watch import DriftWatch
-from shoal.pilot.following import (
-    FOLLOWING,
-    Timing,
-    keep_pace,
-    listen,
-    measure_lateness,
-    place_own_slots,
-)
-from shoal.pilot.helm import speed_over_ground, take_velocities, view_commands
-from shoal.pilot.holdings import Holdings
-from shoal.pilot.law_inputs import LawRunner
-from shoal.pilot.leadership import Leadership
-from shoal.pilot.local_map import LocalMaps
-from shoal.pilot.plans import PlanBook
-from shoal.pilot.radio.codec import Codec
-from shoal.pilot.radio.inbox import Inbox
-from shoal.pilot.radio.messages import Mail, Order
-from shoal.pilot.radio.outbox import Outbox
-from shoal.pilot.radio.status import LEADS, STATUS, STUCK, Scales, Statuses, measures, rounded
-from shoal.pilot.self_check import (
+from shoal.pilot.colregs.ship_plot import ShipPlot
+from shoal.pilot.estimation.battery import BatteryWatch
+from shoal.pilot.estimation.drift_watch import DriftWatch
+from shoal.pilot.estimation.local_map import LocalMaps
+from shoal.pilot.estimation.self_check import (
     TRIAL,
     Tolerances,
     judge_self,
@@ -50,8 +32,32 @@ from shoal.pilot.self_check import (
     stop_in_place,
     try_drives,
 )
-from shoal.pilot.ship_plot import ShipPlot
-from shoal.pilot.silence import Drifts, drift_speeds, leeways
+from shoal.pilot.estimation.silence import Drifts, drift_speeds, leeways
+from shoal.pilot.estimation.surroundings import (
+    Evidence,
+    Senses,
+    locate_teammates,
+    nothing_around,
+    track_traffic,
+)
+from shoal.pilot.helm import speed_over_ground, take_velocities, view_commands
+from shoal.pilot.law_inputs import LawRunner
+from shoal.pilot.leader.leadership import Leadership
+from shoal.pilot.protocol.codec import Codec
+from shoal.pilot.protocol.following import (
+    FOLLOWING,
+    Timing,
+    keep_pace,
+    listen,
+    measure_lateness,
+    place_own_slots,
+)
+from shoal.pilot.protocol.held_plans import HeldPlans
+from shoal.pilot.protocol.inbox import Inbox
+from shoal.pilot.protocol.messages import Mail, Order
+from shoal.pilot.protocol.outbox import Outbox
+from shoal.pilot.protocol.plans import PlanBook
+from shoal.pilot.protocol.status import LEADS, STATUS, STUCK, Scales, Statuses, measures, rounded
 from shoal.pilot.steering import Steering
 from shoal.safety.base import TEAMMATE, Around
 from shoal.stages import (
@@ -66,8 +72,8 @@ from shoal.stages import (
 )
 from shoal.world.command import COMMAND
 from shoal.world.own_state import OwnState, hull_table
-from shoal.world.percepts import Contacts, Percepts
-from shoal.world.readings import Readings
+from shoal.world.sensing.percepts import Contacts, Percepts
+from shoal.world.sensing.readings import Readings
 
 
 @tight_kernel
@@ -87,16 +93,15 @@ def _compose(
     status: Statuses,
     told: Floats,
     rows: Indices,
-    stamp: float,
-    early: float,
+    clock: Any,
 ) -> None:
     """`told` is a view of the statuses' measures. A place is carried to the step's own time."""
     for i in rows:
         for axis in range(3):
-            told[i, axis] = own.position[i, axis] + early * own.velocity[i, axis]
+            told[i, axis] = own.position[i, axis] + clock.early * own.velocity[i, axis]
             told[i, 3 + axis] = own.velocity[i, axis]
         entry = status[i]
-        entry.time, entry.plan, entry.accuracy = stamp, following[i].plan, own.accuracy[i]
+        entry.time, entry.plan, entry.accuracy = clock.time, following[i].plan, own.accuracy[i]
         entry.progress, entry.rate = following[i].progress, following[i].rate
         entry.throttle = following[i].throttle
         entry.behind = behind[i] - SIGMAS * own.disturbance[i]  # it holds a circle, and not a point
@@ -140,7 +145,7 @@ class Pilots:
         reach = self.filter.reach(
             settings.separation, margins.stop_to_robot - margins.least_to_robot
         )
-        self.senses = surroundings.Senses(float(settings.sensing_range), reach, settings.rest_speed)
+        self.senses = Senses(float(settings.sensing_range), reach, settings.rest_speed)
 
         self.codec, briefed = Codec(briefing), self._briefed(time)
         views = 1 if shared or len(rows) == 1 else count
@@ -157,7 +162,7 @@ class Pilots:
             following=self._setting_out(time),
             slot=book.first.plan.slots(book.first.plan.start)[0],
             slot_velocity=np.zeros((count, 3)),
-            around=surroundings.nothing_around(count),
+            around=nothing_around(count),
             drifts=Drifts(
                 np.zeros((count, 3)),
                 np.zeros((count, 3)),
@@ -172,14 +177,14 @@ class Pilots:
             walled_in=np.full(count, np.inf),
         )
         self._maps = LocalMaps(book, self.outbox, 2 * (links.overdue + REVIEW_STEPS * timing.step))
-        self.holdings = Holdings(book, self.inbox, self._maps)
+        self.held_plans = HeldPlans(book, self.inbox, self._maps)
         self.law = LawRunner(book, self.eased, lone=len(rows) == 1 < count)
 
         self.leadership = Leadership(
             book, self.beliefs, self._maps, self.outbox, links, steering.trail, journal
         )
-        self.parties: list[Party] = []
-        self._form_parties()
+        self.groups: list[PlanGroup] = []
+        self._form_groups()
         if 0 in rows:
             self.leadership.set_out(self.law)
 
@@ -223,7 +228,7 @@ class Pilots:
         self.rows = rows
         self._drift.watch(rows, self.unsteered)
         self.leadership.keep_only(rows)
-        self._form_parties()
+        self._form_groups()
 
     def overrule(self, velocities: Points) -> None:
         """The vehicles are given these, in place of the last step's."""
@@ -261,7 +266,7 @@ class Pilots:
         return self.velocities
 
     def stages(self, readings: Readings, mail: Mail) -> Stage:
-        """One step. Each section is built anew once the parties or the leaders have changed."""
+        """One step. Each section is built anew once the groups or the leaders have changed."""
         beliefs, clock, leadership = self.beliefs, self._clock, self.leadership
         section = partial(Section, revision=beliefs.revision)
         sensed = readings.position, readings.velocity, readings.yaw, readings.accuracy
@@ -275,8 +280,8 @@ class Pilots:
             section(partial(self._piloting, readings)),
             when(
                 clock["lead"],
-                section(partial(leadership.reviewing, self.law)),
-                section(lambda: [*map(leadership.succeeding, self.parties)]),
+                call(leadership.review, self.law),
+                section(lambda: [*map(leadership.succeeding, self.groups)]),
             ),
             section(self._speaking),
             call(view_commands, *self._views),
@@ -320,7 +325,7 @@ class Pilots:
             return
         for (_, _, content), views in self.inbox.new_packets(self.sent, mail, beliefs.time):
             if isinstance(content, Order):
-                self.holdings.hear(content, views)
+                self.held_plans.hear(content, views)
             else:
                 listeners = self.rows[views[beliefs.heard.view_of[self.rows]]].tolist()
                 maps.hear(listeners, content, beliefs.time)
@@ -329,21 +334,20 @@ class Pilots:
     def _listening(self, readings: Readings) -> Stage:
         beliefs, timeout = self.beliefs, self.beliefs.timing.timeout
         lacking = call(listen, beliefs.heard, self.rows, beliefs.following, beliefs.now, timeout)
-        cramped = call(_lacks_room, readings.contacts, beliefs.around)
+        cramped = call(_lacks_room, readings.contacts.live, beliefs.around)
         return [
             when((lacking, self._maps.changed), self._take_up_plans),
-            when(cramped, call(self._make_room, readings.contacts)),
+            when(cramped, call(self._make_room, readings.contacts.live)),
         ]
 
     def _take_up_plans(self) -> None:
-        if self.holdings.take_up(self.beliefs, self.rows) or self._maps.changed:
-            self._form_parties()
+        if self.held_plans.take_up(self.beliefs, self.rows) or self._maps.changed:
+            self._form_groups()
 
-    def _form_parties(self) -> None:
-        self.parties = self.holdings.parties(self.rows)
+    def _form_groups(self) -> None:
+        self.groups = self.held_plans.groups(self.rows)
         self.filter.new_map(self.rows)
-        self.law.connect(self.parties)
-        self.leadership.wake()
+        self.law.connect(self.groups)
         self.beliefs.revision += 1
 
     def _make_room(self, contacts: Contacts) -> None:
@@ -357,56 +361,46 @@ class Pilots:
         late, lateness = beliefs.behind, list[Stage]()
         if beliefs.own.hulls["turn_radius"].any():
             late = self._late
-            for party in self.parties:
+            for group in self.groups:
                 tracks, places = (
-                    party.issued.tracks(self.eased),
+                    group.issued.tracks(self.eased),
                     (beliefs.following, beliefs.behind, late),
                 )
-                lateness.append(call(measure_lateness, beliefs.own, tracks, party.rows, *places))
+                lateness.append(call(measure_lateness, beliefs.own, tracks, group.rows, *places))
+        told = beliefs.own, beliefs.following, late, self.codec.scales
         return [
-            [self._believing(party, readings) for party in self.parties],
+            [self._believing(group, readings) for group in self.groups],
             beliefs.ships.adding_tracks(beliefs.own, rows, beliefs.now, beliefs.around),
             self._drift.excusing(),
             when(clock["review"], self._reviewing(readings)),
             when(clock["steps"], self._drift.observing(clock["elapsed"])),
             self._drift.foreseeing(rows),
-            self.law.aim(beliefs, self.parties, *aim),
-            self.steering.aiming(beliefs, self.parties, clock["review"]),
+            self.law.aim(beliefs, self.groups, *aim),
+            self.steering.aiming(beliefs, self.groups, clock["review"]),
             when(clock["review"], lateness),
             call(stop_in_place, beliefs.own, rows, self._stopping_since, *aim),
-            self.steering.steering(beliefs, self.parties),
+            self.steering.steering(beliefs, self.groups),
             [call(np.add, counts, readings.counts, counts)] * self.leadership.counts_radiation,
-            call(
-                _compose,
-                *(beliefs.own, beliefs.following, late, self.codec.scales),
-                *(status, measures(status), rows, beliefs.now, clock["early"]),
-            ),
+            call(_compose, *told, status, measures(status), rows, clock),
         ]
 
-    def _believing(self, party: Party, readings: Readings) -> Stage:
+    def _believing(self, group: PlanGroup, readings: Readings) -> Stage:
         """Place each robot's slot and surroundings."""
-        beliefs, clock, rows, issued = self.beliefs, self._clock, party.rows, party.issued
-        heard, following, timing, now = (
-            beliefs.heard,
-            beliefs.following,
-            beliefs.timing,
-            beliefs.now,
-        )
+        beliefs, clock, rows, issued = self.beliefs, self._clock, group.rows, group.issued
+        heard, following = beliefs.heard, beliefs.following
+        timing, now = beliefs.timing, beliefs.now
         pace = issued.pace.table, timing, now, clock["steps"], self.codec.progress_quantum
         slots = beliefs.slot, beliefs.slot_velocity
-        robots = readings.contacts, heard, beliefs.own, rows
-        scene = issued.belongs, party.field.solids, (self.senses, timing), now
-        news = following, beliefs.drifts
-        traffic = call(
-            surroundings.track_traffic, *robots, *scene, clock["elapsed"], beliefs.around
-        )
+        known = beliefs.own, issued.belongs, group.field.solids, self.senses, timing
+        evidence, around = Evidence(readings.contacts.live, heard, *known, now), beliefs.around
+        traffic = call(track_traffic, evidence, rows, clock["elapsed"], around)
         return [
             call(keep_pace, heard, rows, following, *pace),
             call(
                 place_own_slots, issued.tracks(self.eased), rows, issued.belongs, following, *slots
             ),
             when(
-                call(surroundings.locate_teammates, *robots, *news, *scene, beliefs.around),
+                call(locate_teammates, evidence, rows, following, beliefs.drifts, around),
                 when(traffic, assign(clock["strange"], True)),
             ),
         ]
@@ -419,14 +413,17 @@ class Pilots:
             self._drift.finding_way_asked(asked),
             call(try_drives, own, rows, asked, self._trials, clock["since_review"]),
         ]
-        for party in self.parties:
-            plan = party.issued.plan.choreography, party.issued.may_settle
+        for group in self.groups:
+            plan = group.issued.plan.choreography, group.issued.may_settle
             found = self._trials, beliefs.walled_in, now, self._tolerances
             stages += [
-                call(judge_self, own, party.rows, *plan, *found, beliefs.status),
-                when(maps.any_untold, call(maps.tell_of_obstacles, beliefs, party)),
-                call(self._check_batteries, party, readings) if self._batteries else (),
-                when(clock["strange"], call(maps.tell_of_hulls, beliefs, party, readings.contacts)),
+                call(judge_self, own, group.rows, plan, *found, beliefs.status),
+                when(maps.any_untold, call(maps.tell_of_obstacles, beliefs, group)),
+                call(self._check_batteries, group, readings) if self._batteries else (),
+                when(
+                    clock["strange"],
+                    call(maps.tell_of_hulls, beliefs, group, readings.contacts.live),
+                ),
             ]
         done = call(
             note_who_is_done,
@@ -439,10 +436,10 @@ class Pilots:
             when(done, assign(clock["finished"], True)),
         ]
 
-    def _check_batteries(self, party: Party, readings: Readings) -> None:
+    def _check_batteries(self, group: PlanGroup, readings: Readings) -> None:
         if self._batteries and readings.energy is not None:
             elapsed = float(self._clock["since_review"])
-            self._batteries.review(self.beliefs, party, readings.energy, elapsed)
+            self._batteries.review(self.beliefs, group, readings.energy, elapsed)
 
     def _speaking(self) -> Stage:
         return [

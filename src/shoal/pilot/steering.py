@@ -14,12 +14,12 @@ from shoal.pilot.behaviours.keep_right import KeepRight
 from shoal.pilot.behaviours.keep_steerage import KeepSteerage
 from shoal.pilot.behaviours.keep_to_speed import KeepToSpeed
 from shoal.pilot.behaviours.meet_traffic import MeetTraffic
-from shoal.pilot.beliefs import Beliefs, Party
+from shoal.pilot.beliefs import Beliefs, PlanGroup
 from shoal.pilot.filter_log import FilterLog
-from shoal.pilot.following import leaders_velocity
 from shoal.pilot.helm import want_commands
-from shoal.pilot.plans import PlanBook
-from shoal.pilot.radio.status import GIVING_WAY, WAIT
+from shoal.pilot.protocol.following import leaders_velocity
+from shoal.pilot.protocol.plans import PlanBook
+from shoal.pilot.protocol.status import GIVING_WAY, WAIT
 from shoal.safety import FILTERS
 from shoal.safety.barrier import Barrier
 from shoal.stages import Stage, Variable, call, copy, flag, unless, when
@@ -66,13 +66,13 @@ class Steering:
         if aim:
             self._standby.point[:], self._standby.velocity[:] = aim
 
-    def aiming(self, beliefs: Beliefs, parties: list[Party], review: Variable) -> Stage:
+    def aiming(self, beliefs: Beliefs, groups: list[PlanGroup], review: Variable) -> Stage:
         """Let the behaviours move `aim`."""
         aim = self.aim
         behaviours = [
-            (when(review, each.review(beliefs, party, aim)), each.steer(beliefs, party, aim))
+            (when(review, each.review(beliefs, group, aim)), each.steer(beliefs, group, aim))
             for each in self._before_guidance
-            for party in parties
+            for group in groups
         ]
         return [
             when(self._standing_by, [*map(copy, self._standby, aim)]),
@@ -80,26 +80,26 @@ class Steering:
             when(review, self._traffic.on_giving_way(beliefs, call(self._log_giving_way, beliefs))),
         ]
 
-    def steering(self, beliefs: Beliefs, parties: list[Party]) -> Stage:
+    def steering(self, beliefs: Beliefs, groups: list[PlanGroup]) -> Stage:
         """Fill the filter's `commands`."""
         aim, guidance, safety = self.aim, self._guidance, self.filter
         course, stages = np.zeros_like(aim.point), list[Stage]()
-        for party in parties if guidance.needs_course else ():
-            route, begin = party.issued.plan.leg.route, party.issued.plan.choreography.begin
+        for group in groups if guidance.needs_course else ():
+            route, begin = group.issued.plan.leg.route, group.issued.plan.choreography.begin
             along = route.axes, route.step, begin
-            stages.append(call(leaders_velocity, *along, party.rows, beliefs.following, course))
+            stages.append(call(leaders_velocity, *along, group.rows, beliefs.following, course))
         stages.append(guidance.steer(aim.point, aim.velocity, course))
         wanted = Aim(aim.point, guidance.wanted)
-        for party in parties:
-            rows, field, rules, around = party.rows, party.field, party.issued.rules, beliefs.around
-            behaviours = [each.steer(beliefs, party, wanted) for each in self._after_guidance]
+        for group in groups:
+            rows, field, rules, around = group.rows, group.field, group.issued.rules, beliefs.around
+            behaviours = [each.steer(beliefs, group, wanted) for each in self._after_guidance]
             wishes = wanted.velocity, aim.velocity, safety.commands, beliefs.wanted
             stages += [
                 safety.constrain(rows, around, field, rules),
                 unless(self._standing_by, behaviours),
                 safety.deflect(rows, wanted.velocity, aim.point, around, field.solids, rules),
                 call(want_commands, beliefs.own, rows, *wishes),
-                [each.steer(beliefs, party, wanted) for each in self._at_the_helm],
+                [each.steer(beliefs, group, wanted) for each in self._at_the_helm],
                 safety.choose(rows, beliefs.wanted, around, field, rules),
                 self._log.stages(beliefs, rows),
             ]

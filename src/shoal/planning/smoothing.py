@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from shoal.arrays import Floats, Indices, Points
-from shoal.world.field import DistanceField
-from shoal.world.route import arc_lengths, length_of, resample
+from shoal.world.geometry.field import DistanceField
+from shoal.world.geometry.route import arc_lengths, length_of, resample
 
 ROUNDS = 30
 MAX_POINTS = 40_000

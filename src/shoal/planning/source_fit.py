@@ -11,7 +11,7 @@ import numpy as np
 
 from shoal.arrays import Flags, Floats, Points
 from shoal.planning.source_bins import Bins
-from shoal.world.radiation import NEAREST
+from shoal.world.environment.radiation import NEAREST
 
 CHI2_95 = {2: 5.991, 3: 7.815}
 

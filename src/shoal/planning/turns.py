@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from shoal.arrays import Floats, Points
-from shoal.world.route import arc_lengths, points_at, resample
+from shoal.world.geometry.route import arc_lengths, points_at, resample
 
 STEEP = math.radians(60)  # a leg that climbs or dives more steeply has no course to turn from
 STRAIGHT_ON = 1e-4  # rad

@@ -12,7 +12,7 @@ from shoal.formation.slots import Choreography, slot_at
 from shoal.formats.notes import Unchecked
 from shoal.mission.rudder import station_radius, widest_turn
 from shoal.pilot.pilots import Pilots
-from shoal.pilot.radio.status import STUCK
+from shoal.pilot.protocol.status import STUCK
 from shoal.planning.team.routing import place_text
 from shoal.results.sample import Ending
 from shoal.stages import Section, Stage, call
@@ -53,7 +53,7 @@ class Standing:
 
     def _placing(self) -> Stage:
         pilots, following = self._pilots, self._pilots.beliefs.following
-        plans = {robot: pilots.holdings.held[robot].plan for robot in pilots.leadership.leaders}
+        plans = {robot: pilots.held_plans.held[robot].plan for robot in pilots.leadership.leaders}
         return [
             call(_place_the_led, plan.choreography, plan.members, following, self.slots, robot)
             for robot, plan in plans.items()
@@ -81,9 +81,9 @@ def ending_of(pilots: Pilots, disabled: Callable[[int], bool] = lambda _: False)
             reasons.append(
                 f"stuck: {left}, and was left there. Give it a way out, or check its drive."
             )
-    for party in pilots.parties:
-        rows, plan = party.rows[~stuck[party.rows]], party.issued.plan
-        on_course &= bool(party.issued.may_settle[rows].all())
+    for group in pilots.groups:
+        rows, plan = group.rows[~stuck[group.rows]], group.issued.plan
+        on_course &= bool(group.issued.may_settle[rows].all())
         slots[rows] = plan.slots(plan.end, rows)[0]
     if not reasons and stuck[pilots.rows].all():
         reasons.append("no robot can move." if len(pilots.rows) else "every robot has failed.")

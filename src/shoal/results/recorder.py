@@ -28,9 +28,9 @@ from shoal.results.tally import add_up, empty_tally, least_since, slot_rmse
 from shoal.results.trajectory import Trajectory, rows_of
 from shoal.results.waters import review_waters
 from shoal.stages import Program, Stage, Variable, call, procedure, when
-from shoal.world.radiation import dose
+from shoal.world.environment.radiation import dose
 from shoal.world.scenario import Scenario
-from shoal.world.ships import Ship
+from shoal.world.traffic.ships import Ship
 
 STRETCH_SAMPLES = 2**17  # robots × steps held at once
 MOST_STEPS = 2048

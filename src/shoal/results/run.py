@@ -15,7 +15,7 @@ from shoal.results import folder as files
 from shoal.results.ship_tracks import during, write_ships
 from shoal.results.trajectory import Trajectory
 from shoal.world.scenario import Scenario
-from shoal.world.ships import Ship
+from shoal.world.traffic.ships import Ship
 
 
 class Run:

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from shoal.results.folder import SHIPS, damaged
 from shoal.results.replacing import replacing
-from shoal.world.ships import Ship
+from shoal.world.traffic.ships import Ship
 
 _KNOT = ("t", "x", "y", "yaw")
 _PARTICULARS = ("name", "length", "beam", "transponder", "restricted")

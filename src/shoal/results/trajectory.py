@@ -15,7 +15,7 @@ from shoal.arrays import Floats
 from shoal.results.folder import GROWING, TRAJECTORY
 from shoal.results.replacing import replacing
 from shoal.results.sample import Sample
-from shoal.world.radiation import count_rates, dose_rate
+from shoal.world.environment.radiation import count_rates, dose_rate
 from shoal.world.scenario import Scenario
 
 MOST_IN_MEMORY = 64 * 2**20  # bytes; a longer log goes to a temporary file

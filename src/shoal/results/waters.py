@@ -6,7 +6,7 @@ import shapely
 from shoal.formats.notes import Unchecked
 from shoal.results.judge.wording import where
 from shoal.results.trajectory import Trajectory
-from shoal.world.currents import GriddedCurrent
+from shoal.world.environment.currents import GriddedCurrent
 from shoal.world.scenario import Scenario
 
 MOST_NOTED = 10  # marked areas

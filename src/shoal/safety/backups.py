@@ -11,8 +11,8 @@ from shoal.arrays import Vector
 from shoal.compiled import tight_kernel
 from shoal.mission.rudder import HELM
 from shoal.safety.predictors import STERNWAY, State, drift_ahead, is_boat, predict, velocity_of
-from shoal.world.angles import clamp, wrap
 from shoal.world.command import CRAWL, Command, command_for, way_of
+from shoal.world.geometry.angles import clamp, wrap
 from shoal.world.own_state import NEGLIGIBLE
 
 HEADINGS = 12  # round the compass, on which a run is tried

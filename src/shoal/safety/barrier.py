@@ -4,21 +4,21 @@ Half-planes propose a command, and `choose` decides. A test of reach spares it i
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shoal.arrays import Flags, Indices, Points, Vector
-from shoal.compiled import bound, inlined_kernel, tight_kernel
+from shoal.compiled import inlined_kernel, tight_kernel
 from shoal.mission.weather import SIGMAS
 from shoal.safety.backups import RUN, Backup, is_lying, later_in, pace_of, stop
 from shoal.safety.base import (
     PASSES,
     SOLID,
     Around,
-    Rules,
     SafetyFilter,
+    SafetyMargins,
     due_to_teammate,
     wall_margin_at,
 )
@@ -28,14 +28,25 @@ from shoal.safety.margins import MODEL_ERROR, NEIGHBOUR, SLOWNESS, Scene, note_n
 from shoal.safety.planes import MAX_PLANES, Limits
 from shoal.safety.predictors import State, place_of, read_state, stopping_time, velocity_of
 from shoal.stages import Stage, call, when
-from shoal.world.angles import wrap
 from shoal.world.command import read, write
-from shoal.world.distance import SECTORS, Solids, nearest
-from shoal.world.field import DistanceField
+from shoal.world.geometry.angles import wrap
+from shoal.world.geometry.distance import SECTORS, Solids, nearest
+from shoal.world.geometry.field import DistanceField
 from shoal.world.own_state import OwnState
 
 # The backup that went with a robot's last command, and its yaw then. `held` is false for a stop.
 KEPT = np.dtype([*((name, "f8") for name in (*Backup._fields, "yaw")), ("held", "?")], align=True)
+
+
+class Memory(NamedTuple):
+    """What the filter keeps of each robot from one step to the next."""
+
+    scans: NDArray[Any]  # for solids
+    kept: NDArray[Any]  # its backup
+    close: Flags  # it is not in open water
+    room: NDArray[Any]  # for the neighbours of whichever robot is being weighed
+    commands: NDArray[Any]
+    reasons: NDArray[Any]
 
 
 @inlined_kernel
@@ -44,7 +55,7 @@ def _drift(own: OwnState, i: int) -> Vector:
 
 
 @inlined_kernel
-def _in_open_water(own: OwnState, i: int, around: Around, scan: Any, rules: Rules) -> bool:
+def _in_open_water(own: OwnState, i: int, around: Around, scan: Any, rules: SafetyMargins) -> bool:
     """Whether its stop is surely clear, by bounds that cost a few operations for each thing."""
     hull, state, drift = own.hulls[i], read_state(own.soon[i]), _drift(own, i)
     if around.tracked[i] or hull.turn_radius:
@@ -77,16 +88,14 @@ def _in_open_water(own: OwnState, i: int, around: Around, scan: Any, rules: Rule
 def _propose(
     own: OwnState,
     limits: Limits,
-    scans: NDArray[Any],
-    kept: NDArray[Any],
-    close: Flags,
-    commands: NDArray[Any],
+    memory: Memory,
     rows: Indices,
     wanted: NDArray[Any],
     around: Around,
-    rules: Rules,
+    rules: SafetyMargins,
 ) -> bool:
     """Give the wanted command to each robot in open water. Returns whether any other is left."""
+    scans, kept, close, _, commands, _ = memory
     any_close = False
     for i in rows:
         command, count = read(wanted[i]), limits.used[i]
@@ -107,7 +116,7 @@ def scene_of(
     i: int,
     around: Around,
     solids: Solids,
-    rules: Rules,
+    rules: SafetyMargins,
     scan: Any,
     room: NDArray[Any],
 ) -> Scene:
@@ -168,19 +177,15 @@ def _last_backup(scene: Scene, kept: Any) -> Backup:
 @tight_kernel
 def _decide(
     own: OwnState,
-    scans: NDArray[Any],
-    kept: NDArray[Any],
-    close: Flags,
-    room: NDArray[Any],
-    commands: NDArray[Any],
-    reasons: NDArray[Any],
+    memory: Memory,
     rows: Indices,
     wanted: NDArray[Any],
     around: Around,
     solids: tuple[Solids, Solids],
-    rules: Rules,
+    rules: SafetyMargins,
 ) -> None:
     """The second `solids` have no floor or surface, and are for the robots that float on top."""
+    scans, kept, close, room, commands, reasons = memory
     for i in rows:
         if not close[i]:
             continue
@@ -200,13 +205,11 @@ class Barrier(SafetyFilter):
     def __init__(self, own: OwnState) -> None:
         super().__init__(own)
         count = len(own.hulls)
-        self.scans, found = np.zeros(count, LAST_SCAN), np.zeros((SECTORS, 4))
-        self.scans["afloat"] = np.inf
-        state = self.scans, np.zeros(count, KEPT), np.zeros(count, dtype=bool)
+        scans, self._found = np.zeros(count, LAST_SCAN), np.zeros((SECTORS, 4))
+        scans["afloat"] = np.inf
+        kept, close = np.zeros(count, KEPT), np.zeros(count, dtype=bool)
         room = np.zeros(min(count, 4 * MAX_PLANES), NEIGHBOUR)
-        self._find_limits = bound(find_limits, own, self.scans, found, self.limits)
-        self._propose = bound(_propose, own, self.limits, *state, self.commands)
-        self._decide = bound(_decide, own, *state, room, self.commands, self.reasons)
+        self.memory = Memory(scans, kept, close, room, self.commands, self.reasons)
 
     def reach(self, separation: float, margin: float) -> float:
         """Two robots that meet head-on at full speed begin to brake, or to turn, at this range."""
@@ -217,10 +220,13 @@ class Barrier(SafetyFilter):
         return float(2 * hulls["radius"].max() + separation + margin + braking + turning)
 
     def new_map(self, rows: Indices) -> None:
-        self.scans["free"][rows] = 0.0
+        self.memory.scans["free"][rows] = 0.0
 
-    def constrain(self, rows: Indices, around: Around, field: DistanceField, rules: Rules) -> Stage:
-        return call(self._find_limits, rows, around, field.solids, rules)
+    def constrain(
+        self, rows: Indices, around: Around, field: DistanceField, rules: SafetyMargins
+    ) -> Stage:
+        scans = self.memory.scans, self._found
+        return call(find_limits, self.own, *scans, self.limits, rows, around, field.solids, rules)
 
     def deflect(
         self,
@@ -229,7 +235,7 @@ class Barrier(SafetyFilter):
         target: Points,
         around: Around,
         solids: Solids,
-        rules: Rules,
+        rules: SafetyMargins,
     ) -> Stage:
         return call(keep_within, self.own, self.limits, self.reasons, rows, rules, wanted)
 
@@ -239,9 +245,10 @@ class Barrier(SafetyFilter):
         wanted: NDArray[Any],
         around: Around,
         field: DistanceField,
-        rules: Rules,
+        rules: SafetyMargins,
     ) -> Stage:
         # A stage of its own, so that a mission in open water need not compile it.
         solids = field.solids, field.without_floor_and_surface().solids
-        decide = call(self._decide, rows, wanted, around, solids, rules)
-        return when(call(self._propose, rows, wanted, around, rules), decide)
+        own, memory = self.own, self.memory
+        propose = call(_propose, own, self.limits, memory, rows, wanted, around, rules)
+        return when(propose, call(_decide, own, memory, rows, wanted, around, solids, rules))

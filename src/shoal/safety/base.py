@@ -13,8 +13,8 @@ from shoal.mission.weather import SIGMAS
 from shoal.safety.planes import MAX_PLANES, PLANE, Limits
 from shoal.stages import Stage, call
 from shoal.world.command import COMMAND
-from shoal.world.distance import Solids
-from shoal.world.field import DistanceField
+from shoal.world.geometry.distance import Solids
+from shoal.world.geometry.field import DistanceField
 from shoal.world.own_state import OwnState
 
 TAPER = 0.2  # m of margin for each metre from the last slots
@@ -53,7 +53,7 @@ class Around(NamedTuple):
     stranger: Indices  # the first robot, of a part that it cannot hear, that it sees under power
 
 
-class Rules(NamedTuple):
+class SafetyMargins(NamedTuple):
     separation: float  # m, hull to hull
     clearance: float  # m, hull to obstacle
     pair_margin: float  # m kept on top of the separation, for what the lag model misses
@@ -71,7 +71,7 @@ class Rules(NamedTuple):
 
 
 @tight_kernel
-def wall_margin_at(rules: Rules, at: complex) -> float:
+def wall_margin_at(rules: SafetyMargins, at: complex) -> float:
     """It tapers from the whole of it, on passage, to what the last slots leave."""
     if rules.passage_margin <= rules.wall_margin:
         return rules.wall_margin
@@ -92,7 +92,7 @@ def buffeting(disturbance: float, spare: float) -> float:
 
 
 @tight_kernel
-def due_to_teammate(rules: Rules, accuracy: float, mate: Any, margin: float) -> float:
+def due_to_teammate(rules: SafetyMargins, accuracy: float, mate: Any, margin: float) -> float:
     """Metres from hull to hull."""
     return float(rules.separation + margin + SIGMAS * math.hypot(accuracy, mate.accuracy))
 
@@ -160,7 +160,9 @@ class SafetyFilter:
     def new_map(self, rows: Indices) -> None:
         """These robots' solids have changed."""
 
-    def constrain(self, rows: Indices, around: Around, field: DistanceField, rules: Rules) -> Stage:
+    def constrain(
+        self, rows: Indices, around: Around, field: DistanceField, rules: SafetyMargins
+    ) -> Stage:
         """Fill `limits`, which behaviours may read."""
         return ()
 
@@ -171,7 +173,7 @@ class SafetyFilter:
         target: Points,
         around: Around,
         solids: Solids,
-        rules: Rules,
+        rules: SafetyMargins,
     ) -> Stage:
         """Turn the wanted ground velocities away from what is near, in place."""
         return ()
@@ -182,7 +184,7 @@ class SafetyFilter:
         wanted: NDArray[Any],
         around: Around,
         field: DistanceField,
-        rules: Rules,
+        rules: SafetyMargins,
     ) -> Stage:
         """Fill `commands`, which nothing then alters, and `reasons`."""
         return call(_pass_on, rows, wanted, self.commands)

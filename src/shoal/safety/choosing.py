@@ -21,8 +21,8 @@ from shoal.safety.backups import (
 from shoal.safety.base import BACKS_UP, LIMITS, NO_BACKUP, PASSES, SOLID, UNDER_WAY
 from shoal.safety.margins import HORIZON, SHARED, Risk, Scene, risk_of
 from shoal.safety.predictors import is_boat
-from shoal.world.angles import clamp, wrap
 from shoal.world.command import Command
+from shoal.world.geometry.angles import clamp, wrap
 
 SLOWER = (0.6, 0.3, 0.0)  # shares of the wanted speed that are tried
 # With no clear backup, progress at cruising speed is worth an intrusion of this much squared.

@@ -24,7 +24,7 @@ from shoal.safety.base import (
     TRUST,
     UNDER_WAY,
     Around,
-    Rules,
+    SafetyMargins,
     buffeting,
     due_to_teammate,
     from_track,
@@ -33,7 +33,7 @@ from shoal.safety.base import (
 )
 from shoal.safety.planes import Limits, Planes, add_plane, nearest_allowed, room_along
 from shoal.world.command import CRAWL, Command, command_for, surge_of
-from shoal.world.distance import SECTORS, Solids, behind_land, nearest, surroundings
+from shoal.world.geometry.distance import SECTORS, Solids, behind_land, nearest, surroundings
 from shoal.world.own_state import OwnState
 
 RATE = 0.8  # α times the lag: any more, and the approach would overshoot
@@ -80,7 +80,13 @@ def _stay_afloat(solids: Solids, scan: Any, fix: Vector, most: float) -> None:
 
 @inlined_kernel
 def _wall_planes(
-    own: OwnState, i: int, solids: Solids, rules: Rules, scan: Any, found: Floats, planes: Planes
+    own: OwnState,
+    i: int,
+    solids: Solids,
+    rules: SafetyMargins,
+    scan: Any,
+    found: Floats,
+    planes: Planes,
 ) -> int:
     hull, velocity = own.hulls[i], own.velocity[i]
     at = x, y, z = own.position[i, 0], own.position[i, 1], own.position[i, 2]
@@ -115,7 +121,7 @@ def _wall_planes(
 
 @inlined_kernel
 def _traffic_planes(
-    own: OwnState, i: int, around: Around, rules: Rules, planes: Planes, count: int
+    own: OwnState, i: int, around: Around, rules: SafetyMargins, planes: Planes, count: int
 ) -> int:
     hull, position, velocity = own.hulls[i], own.position, own.velocity
     rate = RATE / hull.lag
@@ -165,7 +171,7 @@ def _turning_room(own: OwnState, i: int, mate: Any, toward: complex) -> float:
 
 @inlined_kernel
 def _team_planes(
-    own: OwnState, i: int, around: Around, rules: Rules, planes: Planes, count: int
+    own: OwnState, i: int, around: Around, rules: SafetyMargins, planes: Planes, count: int
 ) -> int:
     """Old news of a teammate delays the answer to it, as more lag would."""
     hull, position, velocity = own.hulls[i], own.position, own.velocity
@@ -206,7 +212,7 @@ def find_limits(
     rows: Indices,
     around: Around,
     solids: Solids,
-    rules: Rules,
+    rules: SafetyMargins,
 ) -> None:
     for i in rows:
         planes = limits.planes[i]
@@ -221,7 +227,7 @@ def keep_within(
     limits: Limits,
     reasons: NDArray[Any],
     rows: Indices,
-    rules: Rules,
+    rules: SafetyMargins,
     wanted: Points,
 ) -> None:
     """A boat with a rudder cannot step aside, so its wish is left for `choose` to turn."""
@@ -268,7 +274,7 @@ def _rolled(
 
 @tight_kernel
 def along_the_bow(
-    own: OwnState, i: int, planes: Planes, count: int, rules: Rules, command: Command
+    own: OwnState, i: int, planes: Planes, count: int, rules: SafetyMargins, command: Command
 ) -> Command:
     """A hull moves along its bow until it has turned. Slow the command until that fits too."""
     hull, bow = own.hulls[i], cmath.rect(1.0, own.yaw[i])

@@ -31,7 +31,7 @@ from shoal.safety.base import (
     TRAFFIC,
     TRUST,
     UNDER_WAY,
-    Rules,
+    SafetyMargins,
     buffeting,
     closest_on_leg,
     miss_at_rest,
@@ -39,9 +39,9 @@ from shoal.safety.base import (
     wall_margin_at,
 )
 from shoal.safety.predictors import State, is_boat, place_of, predict, state_of, velocity_of
-from shoal.world.angles import clamp
 from shoal.world.command import Command
-from shoal.world.distance import Solids, behind_land, nearest
+from shoal.world.geometry.angles import clamp
+from shoal.world.geometry.distance import Solids, behind_land, nearest
 
 SLOWNESS = 1.25  # times more slowly than rated, that a laden hull is taken to answer
 MODEL_ERROR = 0.1  # of the distance sailed: how far a hull strays from its prediction
@@ -78,7 +78,7 @@ class Scene(NamedTuple):
     pace: Pace
     accuracy: float
     disturbance: float
-    rules: Rules
+    rules: SafetyMargins
     solids: Solids
     free: float  # m from `start`, within which there is no solid
     shore: complex  # the nearest point of one, if it is near,

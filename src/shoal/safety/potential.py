@@ -12,9 +12,9 @@ import numpy as np
 from shoal.arrays import Indices, Points
 from shoal.compiled import tight_kernel
 from shoal.mission.keys.safety import FieldGains, Safety
-from shoal.safety.base import Around, Rules, SafetyFilter, from_track
+from shoal.safety.base import Around, SafetyFilter, SafetyMargins, from_track
 from shoal.stages import Stage, call, copy_rows
-from shoal.world.distance import Solids, nearest
+from shoal.world.geometry.distance import Solids, nearest
 from shoal.world.own_state import OwnState
 
 # The paper's ranges for its 0.15 m hull, in hull radii, so that they serve any vehicle.
@@ -52,7 +52,7 @@ def _filter(
     rows: Indices,
     around: Around,
     solids: Solids,
-    rules: Rules,
+    rules: SafetyMargins,
     field: Repulsion,
     velocity: Points,
 ) -> None:
@@ -133,7 +133,7 @@ class PotentialField(SafetyFilter):
         target: Points,
         around: Around,
         solids: Solids,
-        rules: Rules,
+        rules: SafetyMargins,
     ) -> Stage:
         last, field = self._last_target, self._field._replace(target=target)
         return [

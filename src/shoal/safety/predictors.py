@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from shoal.arrays import Vector
 from shoal.compiled import tight_kernel
-from shoal.world.angles import clamp, wrap
 from shoal.world.command import CRAWL, Command, is_idle, surge_of
+from shoal.world.geometry.angles import clamp, wrap
 
 # In the hull's rated lags, fitted to the boats' models (tests/safety/test_predictors.py):
 HEADING_LAG = 0.7  # a boat asks for the turn rate that would close its error in so long,

@@ -4,7 +4,7 @@ import numpy as np
 
 from shoal.arrays import Flags, Floats
 from shoal.mission.keys.sensing import Detector
-from shoal.world.radiation import COUNTS_PER_DOSE
+from shoal.world.environment.radiation import COUNTS_PER_DOSE
 
 WATCH = 1.0  # s of counting, after which a detector stays awake or sleeps
 

@@ -10,7 +10,7 @@ from pettingzoo import ParallelEnv
 
 from shoal.errors import InputError
 from shoal.mission.schema import Mission
-from shoal.pilot.leader import State
+from shoal.pilot.leader.states import State
 from shoal.results.run import Run
 from shoal.sim.observations import WIDTH, observations
 from shoal.sim.rewards import Rewards

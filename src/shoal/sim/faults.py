@@ -12,7 +12,7 @@ from shoal.mission.keys.events import Event
 from shoal.sim.navigation import Navigator
 from shoal.stages import Stage, Swappable, Variable, call, due, flag, variable, when
 from shoal.vehicles.base import Motion
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 from shoal.world.scenario import Scenario
 
 

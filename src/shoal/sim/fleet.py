@@ -61,7 +61,7 @@ class SimulatedFleet:
         self.accuracy = navigator.accuracy if navigator else np.zeros(count)
         sensing = scenario.mission.sensing
         self._errors = SlowErrors(scenario) if sensing.gnss or sensing.compass_deg else None
-        self._clock = np.zeros((), CLOCK)
+        self._clock: Variable = np.zeros((), CLOCK)
         self.now: Variable = self._clock["time"]
         self._reading = [self.faults.inflicting(self.now)]
         if self._errors:

@@ -16,7 +16,7 @@ from scipy.spatial import cKDTree
 from shoal.arrays import Flags, Floats, Indices, Points, Vector
 from shoal.compiled import tight_kernel
 from shoal.mission.keys.sensing import Sensing
-from shoal.stages import Stage, call, due, unless, variable, when
+from shoal.stages import Stage, Variable, call, due, unless, variable, when
 from shoal.vehicles.base import Motion
 
 NEIGHBOURS = 3
@@ -187,7 +187,7 @@ class Navigator:
         )
         steps = max(DRAWS // count, 1)
         self._noise = Noise(*np.empty((4, steps, count, 3)), np.empty((steps, count)))  # type: ignore[call-arg]
-        self._clock = np.array((0, math.inf), CLOCK)
+        self._clock: Variable = np.array((0, math.inf), CLOCK)
 
     def stages(self, truth: Motion, dt: float) -> Stage:
         """Sense and filter, after the team has moved for `dt`. Failed robots give no range."""

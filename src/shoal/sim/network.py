@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from shoal.arrays import Flags, Floats, Indices, Points
 from shoal.compiled import tight_kernel
-from shoal.pilot.radio.messages import Letters, Mail, Sent
-from shoal.pilot.radio.status import STATUS, Statuses
+from shoal.pilot.protocol.messages import Letters, Mail, Sent
+from shoal.pilot.protocol.status import STATUS, Statuses
 from shoal.sim.noise import UniformDraws
 from shoal.sim.paths import Paths, count_hops, link, no_paths
 from shoal.stages import Stage, Swappable, Variable, call, when
 from shoal.world.scenario import Scenario
-from shoal.world.sighting import land_of
+from shoal.world.sensing.sighting import land_of
 
 NEVER = 2**31 - 1
 # Messages are numbered as they are posted. Those from `oldest` on may still be on their way, and
@@ -142,7 +142,8 @@ class Network:
             status_bytes,
             no_paths(0 if self._direct else links.robots),
         )
-        self._queue, self._air = np.zeros((), QUEUE), Swappable(_empty_air(0, links.robots))
+        self._queue: Variable = np.zeros((), QUEUE)
+        self._air = Swappable(_empty_air(0, links.robots))
         self._packets: dict[int, bytes] = {}  # on their way, by number
         self.mail = Mail(links.robots)
 
@@ -150,15 +151,15 @@ class Network:
         """Fill `mail`."""
         if self.perfect:
             return ()
-        mail, step = (self.mail.letters, self.mail.count.reshape(1)), self._links.step
-        deliver = call(_deliver, self._queue, self._air, *mail, time, step)
+        mail, step = (self.mail.letters.live, self.mail.count.reshape(1)), self._links.step
+        deliver = call(_deliver, self._queue, self._air.live, *mail, time, step)
         return when(deliver, call(self._deliver_packets, time))
 
     def carrying(self, sent: Sent, time: Variable, position: Points, on_air: Flags) -> Stage:
         if self.perfect:
             return ()
-        links, paths, queue, air = self._links, self._paths, self._queue, self._air
-        luck = self._luck.block, self._luck.used
+        links, paths, queue, air = self._links, self._paths, self._queue, self._air.live
+        luck = self._luck.block.live, self._luck.used
         routing = (
             call(link, paths, links.range, self._land, position, on_air),
             when(call(_lacks_hops, queue, air, paths), self._count_hops),

@@ -4,7 +4,7 @@ import numpy as np
 
 from shoal.arrays import Floats, Points
 from shoal.pilot.pilots import Pilots
-from shoal.pilot.radio.status import measures
+from shoal.pilot.protocol.status import measures
 
 TEAMMATES = 3  # the nearest, in each row
 WIDTH = 3 + 3 + 3 + 2 + 4 + 7 * (TEAMMATES + 1)
@@ -23,9 +23,9 @@ def observations(pilots: Pilots) -> Floats:
     own, heard, around = beliefs.own, beliefs.heard, beliefs.around
     rows = np.zeros((len(own.position), WIDTH))
     sight = briefing.settings.sensing_range or 10 * briefing.settings.spacing
-    for party in pilots.parties:
-        solids = party.field.hits(own.position[party.rows], sight)
-        for i, solid in zip(party.rows.tolist(), solids, strict=True):
+    for group in pilots.groups:
+        solids = group.field.hits(own.position[group.rows], sight)
+        for i, solid in zip(group.rows.tolist(), solids, strict=True):
             table, here = heard.table[heard.view_of[i]], own.position[i]
             told, age = measures(table), beliefs.time - table["time"]
             places, velocity = told[:, :3] + age[:, None] * told[:, 3:6], told[:, 3:6].copy()

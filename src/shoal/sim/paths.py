@@ -7,7 +7,7 @@ import numpy as np
 
 from shoal.arrays import Flags, Floats, Indices, Points
 from shoal.compiled import tight_kernel
-from shoal.world.distance import Solids, behind_land
+from shoal.world.geometry.distance import Solids, behind_land
 
 
 class Paths(NamedTuple):

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from shoal.arrays import Flags, Floats, Points
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 from shoal.world.scenario import Scenario
-from shoal.world.sensors import Ships
+from shoal.world.sensing.sensors import Ships
 
 BREACH = 10.0  # the cost of a second inside a gap, against 1 for a second one spacing from the slot
 NEIGHBOURS = 5  # with hulls of mixed sizes, the nearest centre need not be the nearest hull

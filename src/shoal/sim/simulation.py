@@ -17,8 +17,8 @@ from shoal.formation.shapes import first_shape
 from shoal.journal import Journal
 from shoal.mission.schema import Mission
 from shoal.pilot.pilots import Pilots
-from shoal.pilot.plans import PlanBook
-from shoal.pilot.radio.codec import Codec
+from shoal.pilot.protocol.codec import Codec
+from shoal.pilot.protocol.plans import PlanBook
 from shoal.planning.source import SourceEstimator
 from shoal.planning.team.plan import NoRoute
 from shoal.results.outcome import Standing, ending_of, share_done
@@ -30,9 +30,9 @@ from shoal.sim.launch import launch
 from shoal.sim.network import Network
 from shoal.sim.world import TrueWorld
 from shoal.stages import Program, Stage, call, changed, when
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 from shoal.world.scenario import Scenario
-from shoal.world.sighting import land_of
+from shoal.world.sensing.sighting import land_of
 
 PROGRESS_STEPS = 256
 
@@ -163,12 +163,12 @@ class Rehearsal:
             self._watched_until = min(last, scenario.mission.time.limit or np.inf)
         world, faults = self.world, fleet.faults
         observing: Stage = [
-            when(changed(faults.deaths, 0), call(pilots.keep_only, faults.living)),
+            when(changed(faults.deaths, 0), call(pilots.keep_only, faults.living.live)),
             world.observing(),
             pilots.stages(world.readings, network.mail),
             world.broadcasting(pilots.sent),
             self.standing.stages,
-            call(self._gather_counts, self._sources, faults.living) if self._sources else (),
+            call(self._gather_counts, self._sources, faults.living.live) if self._sources else (),
         ]
         self._step = Program(
             fleet.stages(pilots.velocities, pilots.helms),

@@ -8,8 +8,8 @@ import numpy as np
 from shoal.arrays import Floats, Indices, Points
 from shoal.stages import variable
 from shoal.world.scenario import Scenario
-from shoal.world.shipping import FOR_EVER, TURNING_LENGTHS, sailed
-from shoal.world.ships import Ship
+from shoal.world.traffic.shipping import FOR_EVER, TURNING_LENGTHS, sailed
+from shoal.world.traffic.ships import Ship
 
 ALTERATIONS = np.radians([30, 45, 60, 75, 90])
 ROOM = 1.5  # passing distances that it leaves the team

@@ -15,7 +15,7 @@ from shoal.sim.noise import NormalDraws
 from shoal.stages import Program, Stage, Variable, call, copy, variable
 from shoal.vehicles.base import Motion
 from shoal.world.chart import UniformCurrent
-from shoal.world.current_sampling import sampling
+from shoal.world.environment.current_sampling import sampling
 from shoal.world.scenario import Scenario
 
 BEAM_DRAG = 4.0  # times a boat's drag ahead; a round hull has the same each way

@@ -5,17 +5,17 @@ import numpy as np
 from shoal.arrays import Floats, Indices, Points
 from shoal.compiled import tight_kernel
 from shoal.journal import Journal
-from shoal.pilot.radio.messages import Sent
+from shoal.pilot.protocol.messages import Sent
 from shoal.sim.detectors import Detectors
 from shoal.sim.fleet import SimulatedFleet
 from shoal.sim.network import Network
 from shoal.sim.skippers import Skippers
 from shoal.stages import Stage, call, due, when
-from shoal.world.lookout import Lookout
-from shoal.world.radiation import count_rates
-from shoal.world.readings import Readings
+from shoal.world.environment.radiation import count_rates
 from shoal.world.scenario import Scenario
-from shoal.world.sensors import Sensors
+from shoal.world.sensing.lookout import Lookout
+from shoal.world.sensing.readings import Readings
+from shoal.world.sensing.sensors import Sensors
 
 
 @tight_kernel
@@ -64,7 +64,7 @@ class TrueWorld:
         stages.append(
             sensors.stages(now, position, fleet.motion.velocity, self._error, faults.dead)
         )
-        team = now, position, faults.living
+        team = now, position, faults.living.live
         if sensors.uncharted.possible:
             stages.append(when(call(sensors.uncharted.look, *team), call(self._sight, *team)))
         if self._lookout:

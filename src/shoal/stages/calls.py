@@ -1,7 +1,7 @@
 """A function with its arguments: the one kind of stage that does any work."""
 
 from collections.abc import Callable, Hashable
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn, TypeVarTuple
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from shoal.compiled import is_compiled, kind_of, unbound
 from shoal.stages.native import Link, address_of, link, words_of
 from shoal.stages.variables import Swappable, present
 
+Arguments = TypeVarTuple("Arguments")
 _linked: dict[Hashable, Link] = {}
 
 
@@ -41,13 +42,13 @@ class Call:
         self.addresses = caller, kernel, address_of(self._block)
 
 
-def call(function: Callable[..., Any], *arguments: Any) -> Call:
+def call(function: Callable[[*Arguments], Any], *arguments: *Arguments) -> Call:
     """A stage that calls a kernel, `bound` or not, or a Python function.
 
     A kernel returns a flag, a count or nothing.
     """
-    function, first = unbound(function)
-    return Call(function, (*first, *arguments))
+    bare, first = unbound(function)
+    return Call(bare, (*first, *arguments))
 
 
 def _unbox(values: tuple[Any, ...], unboxed: Unboxed) -> None:

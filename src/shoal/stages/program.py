@@ -110,7 +110,9 @@ class Program:
         self._passes[0], at = passes, 0
         while (at := self._drive(self._table, at)) != len(self._table):
             if at < 0:
-                raise RuntimeError(f"the kernel {self._rows[~at][0].function.__name__} failed.")
+                failed = self._rows[~at][0]
+                failed()  # once more from Python, where Numba raises the exception itself
+                raise RuntimeError(f"the kernel {failed.function.__name__} failed.")
             stage, yes, no = self._rows[at]
             if isinstance(stage, Call) and stage.native:
                 if not stage.addresses[0]:

@@ -1,9 +1,8 @@
 """The arguments of a stage that may change. Any other is fixed, but for an array's contents."""
 
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from shoal.compiled import kind_of
 from shoal.stages.native import words_of
@@ -12,7 +11,7 @@ Value = TypeVar("Value")
 
 # An array with no axes, set by `variable[()] = value`. A stage is given its element: a number, or
 # a record that the kernel may write to. Each field of such a record is a variable too.
-Variable: TypeAlias = NDArray[Any]
+Variable: TypeAlias = Any
 
 
 def variable(value: float) -> Variable:
@@ -28,6 +27,11 @@ class Swappable(Generic[Value]):
 
     def __init__(self, value: Value) -> None:
         self._value, self.words = value, np.array(words_of(value), np.int64)
+
+    @property
+    def live(self) -> Value:
+        """As an argument of a stage, which is given whatever the value is when it runs."""
+        return cast(Value, self)
 
     @property
     def value(self) -> Value:

@@ -26,10 +26,10 @@ from shoal.results.report.chart_scene import ground_of, origin_of
 from shoal.studio.folder import MissionFolder
 from shoal.studio.marks import marks_of, value_at
 from shoal.studio.rewriting import read_data
-from shoal.world.frames import boxes_round
-from shoal.world.land import middle_of_map
-from shoal.world.places import choose_projection, locate
-from shoal.world.projection import LocalProjection
+from shoal.world.chart.land import middle_of_map
+from shoal.world.geometry.frames import boxes_round
+from shoal.world.geometry.places import choose_projection, locate
+from shoal.world.geometry.projection import LocalProjection
 from shoal.world.scenario import Scenario
 
 MAP, FILE, ORIGIN = ("world", "map"), ("route", "file"), ("world", "origin")

@@ -11,8 +11,8 @@ from pydantic import TypeAdapter, ValidationError
 from shoal.errors import InputError
 from shoal.formats.yaml_file import Key
 from shoal.mission.section import Degrees, LatLon, Length, Place, PlaceValue
-from shoal.world.places import has_height, locate
-from shoal.world.projection import LocalProjection
+from shoal.world.geometry.places import has_height, locate
+from shoal.world.geometry.projection import LocalProjection
 
 MOST_MARKS = 2000
 EACH = -1  # in a key: every item of that list

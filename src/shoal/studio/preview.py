@@ -14,16 +14,16 @@ from shoal.display.planned_way import team_at, way_of
 from shoal.errors import InputError
 from shoal.formation.shapes import first_shape
 from shoal.mission.section import PlaceValue
-from shoal.pilot.plans import IssuedPlan, PlanBook
-from shoal.pilot.radio.messages import Move, Order
+from shoal.pilot.protocol.messages import Move, Order
+from shoal.pilot.protocol.plans import IssuedPlan, PlanBook
 from shoal.planning.team.plan import NoRoute
 from shoal.planning.team.routing import FoundWays
 from shoal.results.report import chart_scene
 from shoal.studio.draft import Draft
 from shoal.studio.marks import read_as
 from shoal.studio.rewriting import read_data
-from shoal.world.places import locate
-from shoal.world.route import length_of
+from shoal.world.geometry.places import locate
+from shoal.world.geometry.route import length_of
 from shoal.world.scenario import Scenario
 
 PATIENCE = 0.25  # s, after which the legs so far are shown, and the rest are asked for

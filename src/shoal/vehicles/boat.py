@@ -15,8 +15,8 @@ from shoal.vehicles.base import Motion
 from shoal.vehicles.catamaran import Catamaran, Hull
 from shoal.vehicles.scale import Scale, scale_of
 from shoal.vehicles.twin_screw import Screws, drive, power_drawn
-from shoal.world.angles import wrap
 from shoal.world.command import helm_for
+from shoal.world.geometry.angles import wrap
 
 # What an autopilot is told, in SI units. With no `heading` it does not turn; with no `speed` it
 # has no thrust.

@@ -21,7 +21,7 @@ from shoal.vehicles.twin_screw import (
     steer,
     throttle,
 )
-from shoal.world.angles import clamp, wrap
+from shoal.world.geometry.angles import clamp, wrap
 
 
 class Hull(NamedTuple):
@@ -74,15 +74,13 @@ def _step(
     motion: Motion,
     rows: Indices,
     scale: Scale,
-    hull: Hull,
-    screws: Screws,
-    max_speed: float,
-    agility: float,
+    boat: tuple[Hull, Screws, float, float],
     helms: NDArray[Any],
     command: Points,
     current: Points,
     dt: float,
 ) -> None:
+    hull, screws, max_speed, agility = boat
     count, h = substeps(dt / scale.time, LONGEST_STEP)
     metres = scale.speed * scale.time
     for k, i in enumerate(rows):
@@ -131,4 +129,4 @@ class Catamaran:
         agility = max(scale.turn_rate / model.turn_rate, 1.0)
         self.helms = new_helms(motion.yaw[rows])
         boat = self.hull, self.screws, model.max_speed, agility
-        self.step = bound(_step, motion, rows, scale, *boat, self.helms)
+        self.step = bound(_step, motion, rows, scale, boat, self.helms)

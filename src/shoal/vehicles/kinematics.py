@@ -4,7 +4,7 @@ import math
 
 from shoal.arrays import Points, Vector
 from shoal.compiled import tight_kernel
-from shoal.world.angles import clamp, wrap
+from shoal.world.geometry.angles import clamp, wrap
 
 
 @tight_kernel

@@ -23,7 +23,7 @@ from shoal.vehicles.otter import Otter
 from shoal.vehicles.scale import Scale, scale_of
 from shoal.vehicles.twin_screw import new_helms
 from shoal.vehicles.wamv import Wamv
-from shoal.world.angles import clamp, wrap
+from shoal.world.geometry.angles import clamp, wrap
 
 HEADING_GAIN = 2.0  # 1/s, ATC_STR_ANG_P
 TURN_ACCELERATION = math.radians(120)  # ATC_STR_ACC_MAX

@@ -17,7 +17,7 @@ from shoal.vehicles.catamaran import Catamaran, respond
 from shoal.vehicles.kinematics import substeps
 from shoal.vehicles.scale import Scale, scale_of
 from shoal.vehicles.twin_screw import LONGEST_STEP, new_helms, steer, throttle
-from shoal.world.angles import clamp
+from shoal.world.geometry.angles import clamp
 
 
 @tight_kernel

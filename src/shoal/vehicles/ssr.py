@@ -18,7 +18,7 @@ from shoal.vehicles.adrc import AXIS, feedback, fst, observe
 from shoal.vehicles.base import Motion
 from shoal.vehicles.kinematics import face_motion, limited, norm, row_of, substeps
 from shoal.vehicles.scale import Scale, scale_of
-from shoal.world.angles import clamp
+from shoal.world.geometry.angles import clamp
 
 MASS = MODELS["ssr"].mass  # so b = 1 / MASS
 THRUST = MODELS["ssr"].thrust

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from shoal.arrays import Floats, Vector
 from shoal.compiled import tight_kernel
-from shoal.world.angles import clamp, wrap
+from shoal.world.geometry.angles import clamp, wrap
 
 # The autopilot asks for accelerations, and each hull's model turns them into forces.
 HEADING_GAINS = (6.0, 0.3, 4.0)  # P (1/s²), I (1/s³), D (1/s)

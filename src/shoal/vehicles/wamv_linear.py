@@ -28,7 +28,7 @@ from shoal.vehicles.twin_screw import (
     throttle,
 )
 from shoal.vehicles.wamv import MAX_ACCELERATION, SCREWS
-from shoal.world.angles import clamp, wrap
+from shoal.world.geometry.angles import clamp, wrap
 
 A_UU, A_VV, A_VR, A_RV, A_RR = -1.0191, 0.0161, -0.0052, 8.2861, -0.9860  # eq. 9
 B_U, B_V, B_R = 0.0028, 0.0002, 0.0307  # eq. 10
@@ -53,12 +53,12 @@ def _step(
     rows: Indices,
     scale: Scale,
     screws: Screws,
-    helms: NDArray[Any],
-    sway: Floats,
+    state: tuple[NDArray[Any], Floats],
     command: Points,
     current: Points,
     dt: float,
 ) -> None:
+    helms, sway = state
     count, h = substeps(dt / scale.time, LONGEST_STEP)
     metres = scale.speed * scale.time
     agility = max(scale.turn_rate / TURN_RATE, 1.0)  # radians turned for each of the model's
@@ -109,4 +109,4 @@ class WamvLinear:
         self.helms["port"] = (force - difference) / 2
         self.helms["starboard"] = (force + difference) / 2
         sway = np.zeros(len(rows))
-        self.step = bound(_step, motion, rows, scale_of(spec), SCREWS, self.helms, sway)
+        self.step = bound(_step, motion, rows, scale_of(spec), SCREWS, (self.helms, sway))

@@ -18,7 +18,7 @@ from shoal.mission.hulls import MODELS, VehicleSpec
 from shoal.vehicles.base import Motion
 from shoal.vehicles.kinematics import lag_response, limited, norm, substeps
 from shoal.vehicles.scale import scale_of
-from shoal.world.angles import clamp, wrap
+from shoal.world.geometry.angles import clamp, wrap
 
 SIDEWAYS = 0.8  # the greatest lean rate moves the centre at this share of the top speed
 # Held exactly to a line, eq. 2 keeps cos β · cos(course − θ) constant, and weaves for ever.

@@ -8,7 +8,7 @@ import numpy as np
 
 from shoal.arrays import Vector
 from shoal.compiled import tight_kernel
-from shoal.world.angles import wrap
+from shoal.world.geometry.angles import wrap
 
 CRAWL = 0.012  # of the top speed: a slower way has no direction worth turning for
 ASTERN = math.cos(math.radians(130))  # a velocity further aft than this is followed stern first

@@ -13,7 +13,7 @@ from shoal.mission.keys.world import Actual, World
 from shoal.mission.schema import Mission
 from shoal.world.briefing import Briefing, Instruction, SurveyArea
 from shoal.world.chart import Chart
-from shoal.world.shoals import Shoals
+from shoal.world.chart.shoals import Shoals
 
 SURVEY = "the survey"  # the label of each waypoint on a survey's lanes
 

@@ -13,8 +13,8 @@ from shoal.campaign.gauntlet.grounds import Ground, Sizes, rounded
 from shoal.formats.maps import read_map
 from shoal.formats.maps.content import LOCAL, WGS84, MapOptions
 from shoal.mission.loading import parse_mission
-from shoal.world.land import Land, read_land
-from shoal.world.places import choose_projection
+from shoal.world.chart.land import Land, read_land
+from shoal.world.geometry.places import choose_projection
 
 
 @cache

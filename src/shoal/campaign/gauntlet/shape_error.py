@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 from shoal.arrays import Floats, Points
 from shoal.formation.shapes import formations, team_shape
 from shoal.results.run import Run
-from shoal.world.route import Route, resample
+from shoal.world.geometry.route import Route, resample
 
 SAMPLES = 40
 OPEN_WATER = 3.0  # spacings, beyond the shape's own reach, with no obstacle or ship in them

@@ -10,7 +10,7 @@ import numpy as np
 from shoal.errors import InputError
 from shoal.formats import limits
 from shoal.formats.notes import Unchecked
-from shoal.formats.routes.content import Call, MissionItem, RouteContent
+from shoal.formats.routes.content import MissionItem, RouteContent, WaypointAction
 
 # Numbers of MAV_CMD and MAV_FRAME, from MAVLink's common.xml.
 NAV_WAYPOINT, DO_CHANGE_SPEED = 16, 178
@@ -33,7 +33,7 @@ def follow_commands(
     items: list[MissionItem], home: Home | None, path: Path, notes: list[str]
 ) -> RouteContent:
     points: list[tuple[float, float, float]] = []
-    calls: list[Call] = []
+    actions: list[WaypointAction] = []
     passed_over, left_out = Counter[str](), Counter[str]()
     speed, wait, returns = None, 0.0, None  # `wait` is asked before the first waypoint
     for item in _in_order(items, path, notes):
@@ -41,13 +41,13 @@ def follow_commands(
         seconds = max(item.parameter, 0.0) if math.isfinite(item.parameter) else 0.0
         nowhere = item.lat == item.lon == 0
         if item.command == _RETURN:
-            returns = Call(speed)
+            returns = WaypointAction(speed)
         elif item.command == DO_CHANGE_SPEED and item.parameter in _LEVEL_SPEEDS:
             speed = item.second if item.second > 0 else speed
             speed = None if item.second == _USUAL_SPEED else speed
         elif seconds and (item.command == _DELAY or (item.command in _WAYPOINTS and nowhere)):
-            if calls:
-                calls[-1] = calls[-1]._replace(hold=calls[-1].hold + seconds)
+            if actions:
+                actions[-1] = actions[-1]._replace(hold=actions[-1].hold + seconds)
             else:
                 wait += seconds
         elif item.command not in (*_WAYPOINTS, *_AT_A_PLACE):
@@ -60,12 +60,12 @@ def follow_commands(
             cause = f"waypoint {len(points) + 1} is at lat {item.lat:g}, lon {item.lon:g}."
             raise InputError(cause, "Give degrees, latitude first.", place=str(path))
         else:
-            hold = seconds * (item.command in _WAYPOINTS) + wait * (not calls)
+            hold = seconds * (item.command in _WAYPOINTS) + wait * (not actions)
             points.append((item.lon, item.lat, 0.0))
-            calls.append(Call(speed, hold, _depth(item, home), item.transect))
+            actions.append(WaypointAction(speed, hold, _depth(item, home), item.transect))
             if item.command in _AT_A_PLACE:
                 passed_over[f"{name} (its place is kept as a waypoint)"] += 1
-            if item.altitude and not calls[-1].depth:
+            if item.altitude and not actions[-1].depth:
                 passed_over["altitudes"] += 1
     if passed_over:
         notes.append(f"{path.name}: not acted on: {_listed(passed_over)}.")
@@ -74,7 +74,9 @@ def follow_commands(
     launch = None
     if home and any(home[:2]) and abs(home[0]) <= 90 and abs(home[1]) <= 180:
         launch = home[1], home[0]
-    return RouteContent(np.array(points).reshape(-1, 3), calls=calls, returns=returns, home=launch)
+    return RouteContent(
+        np.array(points).reshape(-1, 3), actions=actions, returns=returns, home=launch
+    )
 
 
 def _listed(counts: Counter[str]) -> str:

@@ -21,7 +21,7 @@ class MissionItem(NamedTuple):
     transect: bool = False  # it is one of a survey's
 
 
-class Call(NamedTuple):
+class WaypointAction(NamedTuple):
     """What a ground station's mission asks at one of its waypoints."""
 
     speed: float | None = None  # m/s, of the leg that leads to it
@@ -44,6 +44,8 @@ class RouteContent:
     points: Points  # longitude, latitude and z if geographic; otherwise x, y and z
     geographic: bool = True
     fences: list[Fence] = field(default_factory=list)
-    calls: list[Call] = field(default_factory=list)  # one for each point, or none at all
-    returns: Call | None = None  # the leg back to the launch, if it ends with one
+    actions: list[WaypointAction] = field(
+        default_factory=list
+    )  # one for each point, or none at all
+    returns: WaypointAction | None = None  # the leg back to the launch, if it ends with one
     home: tuple[float, float] | None = None  # longitude and latitude of the launch, if it says

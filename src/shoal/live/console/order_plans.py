@@ -13,16 +13,16 @@ from shoal.display.planned_way import team_at, way_of
 from shoal.errors import InputError
 from shoal.formation.shapes import changed
 from shoal.mission.keys.formation import FormationChange
-from shoal.pilot.radio.messages import Command
-from shoal.pilot.radio.status import scales_for
+from shoal.pilot.protocol.messages import Command
+from shoal.pilot.protocol.status import scales_for
 from shoal.planning.team.arranging import Roster
 from shoal.planning.team.form_up import Poses
 from shoal.planning.team.plan import Leg, NoRoute, Plan
 from shoal.planning.team.planner import Planner
 from shoal.results.report.figures import clock, metres
 from shoal.world.chart import Obstacle
-from shoal.world.field import DistanceField
-from shoal.world.route import Route, length_of, resample
+from shoal.world.geometry.field import DistanceField
+from shoal.world.geometry.route import Route, length_of, resample
 from shoal.world.scenario import Scenario
 
 

@@ -15,11 +15,11 @@ from shoal.live.console.page_state import Conductor, state_of
 from shoal.live.failsafe.monitor import Failsafe
 from shoal.live.onboard.messages import StandingOrders
 from shoal.mission.keys.formation import FormationChange, ShapeName
-from shoal.pilot.radio.findings import obstacle_of
-from shoal.pilot.radio.messages import Command, CommandKind
+from shoal.pilot.protocol.findings import obstacle_of
+from shoal.pilot.protocol.messages import Command, CommandKind
 from shoal.planning.team.arranging import Roster
 from shoal.results.report.figures import clock
-from shoal.world.route import length_of, points_at
+from shoal.world.geometry.route import length_of, points_at
 
 GOOD_FOR = 60.0  # s, after which the team is too far from where a proposal had it
 

@@ -7,9 +7,9 @@ import shapely
 
 from shoal.live.failsafe.monitor import Failsafe
 from shoal.results.report import chart_scene
-from shoal.world.frames import boxes_round
+from shoal.world.geometry.frames import boxes_round
 from shoal.world.scenario import Scenario
-from shoal.world.ships import Ship
+from shoal.world.traffic.ships import Ship
 
 MOST_ROUTE_POINTS, MOST_SHIPS = 300, 100
 

@@ -17,8 +17,8 @@ from shoal.live.emulator.radio import Air
 from shoal.live.links.addresses import LOOPBACK, Address, as_linked, refusal, team_addresses
 from shoal.planning.team.planner import plan_mission
 from shoal.sim.launch import launch
-from shoal.world.projection import LocalProjection
-from shoal.world.radiation import count_rates
+from shoal.world.environment.radiation import count_rates
+from shoal.world.geometry.projection import LocalProjection
 from shoal.world.scenario import Scenario
 
 LONGEST_STEP = 0.05  # s

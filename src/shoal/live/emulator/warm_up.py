@@ -12,16 +12,16 @@ from shoal.live.percepts import Perception
 from shoal.mission.keys.events import Event
 from shoal.pilot.clock import REVIEW_STEPS
 from shoal.pilot.pilots import Pilots
-from shoal.pilot.plans import PlanBook
-from shoal.pilot.radio.messages import Move
+from shoal.pilot.protocol.messages import Move
+from shoal.pilot.protocol.plans import PlanBook
 from shoal.planning.team.plan import NoRoute
 from shoal.planning.team.planner import Planner
 from shoal.sim.launch import launch
 from shoal.sim.simulation import Rehearsal
 from shoal.world.chart import Chart, Obstacle
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 from shoal.world.scenario import Scenario
-from shoal.world.ships import Ship
+from shoal.world.traffic.ships import Ship
 
 STEPS = 150  # with the whole team, and as many with a robot lost
 
@@ -55,7 +55,7 @@ def warm_up(scenario: Scenario, alone: int | None = None) -> Points:
         if step == STEPS // 2 and (leader := simulated.pilots.leadership.chief):
             with suppress(NoRoute):
                 leader.dispatcher.order(Move.REGROUP)
-                leader.divert(scenario.waypoints[-1], "the warm-up")
+                leader.navigator.order(Move.DIVERT, "warm-up", goal=tuple(scenario.waypoints[-1]))
     for row in range(len(starts)):
         simulated.pilots.helm(row)
     simulated.pilots.drift_speeds()

@@ -17,7 +17,7 @@ from shoal.errors import InputError
 from shoal.live.clocks import Clock, repeating
 from shoal.live.links.link import Fix, Helm, Link
 from shoal.planning.team.routing import place_text
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 from shoal.world.scenario import Scenario
 
 LOOK_PERIOD = 0.01  # s

@@ -9,7 +9,7 @@ from shoal.arrays import Floats
 from shoal.errors import InputError
 from shoal.live.failsafe.monitor import Failsafe
 from shoal.live.failsafe.suitability import as_limited, unsuitable
-from shoal.pilot.plans import PlanBook
+from shoal.pilot.protocol.plans import PlanBook
 from shoal.planning.team.form_up import Poses
 from shoal.world.scenario import Scenario
 

@@ -28,7 +28,7 @@ class Unseen:
     command: Floats  # the last velocity that it was asked for
     told: float  # s after the fix at which it was told to stop
     spec: VehicleSpec
-    drift: float  # m/s at most, in any direction, by the rule of `shoal.pilot.silence`
+    drift: float  # m/s at most, in any direction, by the rule of `shoal.pilot.estimation.silence`
     loiter_radius: float | None  # None if it does not loiter, but drifts
     keeps_place: bool  # as a rover or a submarine does when it has stopped
 

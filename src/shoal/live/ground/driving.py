@@ -21,11 +21,11 @@ from shoal.live.links.earth import earth_for
 from shoal.live.ship_watch import ShipWatch
 from shoal.live.station import Station, on_signals
 from shoal.pilot.pilots import Pilots
-from shoal.pilot.plans import PlanBook
+from shoal.pilot.protocol.plans import PlanBook
 from shoal.results.outcome import ending_of
 from shoal.results.run import Run
 from shoal.world.scenario import Scenario
-from shoal.world.sensors import Sensors
+from shoal.world.sensing.sensors import Sensors
 
 
 def drive(scenario: Scenario, station: Station) -> Run:

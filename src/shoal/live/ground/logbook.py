@@ -15,7 +15,7 @@ from shoal.results.recorder import Recorder
 from shoal.results.run import Run
 from shoal.results.sample import Ending, Sample
 from shoal.world.scenario import Scenario
-from shoal.world.ships import Ship
+from shoal.world.traffic.ships import Ship
 
 # s. A kill loses at most their sum, which leaves room in a second for a busy machine.
 SAMPLE_PERIOD, FLUSH_PERIOD = 0.4, 0.2

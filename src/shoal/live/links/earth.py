@@ -5,7 +5,7 @@ import numpy as np
 from shoal.arrays import Floats, Points
 from shoal.live.links.addresses import Address
 from shoal.world.chart import Projection
-from shoal.world.projection import LocalProjection
+from shoal.world.geometry.projection import LocalProjection
 from shoal.world.scenario import Scenario
 
 

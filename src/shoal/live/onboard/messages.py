@@ -7,7 +7,7 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import BaseModel, ConfigDict, Field, JsonValue, TypeAdapter, ValidationError
 
 from shoal.arrays import Vector
-from shoal.pilot.radio.messages import Command
+from shoal.pilot.protocol.messages import Command
 
 Pose = tuple[float, float, float, float]  # x, y, z and yaw
 _PILOTS, _REPORT = b"p", b"r"

@@ -24,7 +24,7 @@ from shoal.live.pilot import row_of
 from shoal.live.ship_watch import ShipWatch
 from shoal.live.station import Station, interrupted, on_signals
 from shoal.pilot.pilots import Pilots
-from shoal.pilot.radio.status import ARRIVED, STOPPED, STUCK
+from shoal.pilot.protocol.status import ARRIVED, STOPPED, STUCK
 from shoal.results.outcome import ending_of, share_done
 from shoal.world.scenario import Scenario
 

@@ -14,7 +14,7 @@ from shoal.live.links.earth import Earth
 from shoal.live.onboard.exchange import Exchange
 from shoal.live.onboard.fingerprint import mismatch
 from shoal.live.station import Station
-from shoal.pilot.plans import PlanBook
+from shoal.pilot.protocol.plans import PlanBook
 
 COUNTDOWN = 1.0  # s
 UNHEARD = 3.0  # s

@@ -12,9 +12,9 @@ from shoal.papers.bench import Bench, Keys, box
 from shoal.papers.findings import Check, Claim, Contest, Evidence, Experiment, Plot, Table, beside
 from shoal.papers.he.maps import GOAL, START, blocks, clutter
 from shoal.papers.shortest import shortest
-from shoal.planning.search.rrt import search_tree
+from shoal.planning.search.rrt import Tuning, search_tree
 from shoal.world.chart import Chart
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 
 RUNS, STEP, ITERATIONS, HULL = 50, 3, 1000, 0.2
 BIASES = np.array([0.1, 0.2, 0.3, 0.4, 0.5])
@@ -47,7 +47,7 @@ def search(bench: Bench, land: shapely.Geometry, **options: Any) -> Searches:
         {"step": STEP, "iterations": ITERATIONS} | options,
     )
     runs = [
-        search_tree(field, START, GOAL, (0, 0), GOAL, HULL, bench.rng, **options)
+        search_tree(field, START, GOAL, ((0, 0), GOAL), HULL, bench.rng, Tuning(**options))
         for _ in range(RUNS)
     ]
     routes = [run.points for run in runs if run.points is not None]

@@ -11,7 +11,7 @@ from shoal.papers import panels
 from shoal.papers.bench import Bench, Keys, rounded
 from shoal.papers.findings import Check, Claim, Evidence, Experiment, Plot, Table
 from shoal.papers.kim.boats import BOATS, SPEED, boats, drawn_gain, matrix
-from shoal.world.route import arc_lengths, resample
+from shoal.world.geometry.route import arc_lengths, resample
 
 Phase = tuple[int, Any, float, float]  # start (s), cells, row and column spacing (m)
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from shoal.arrays import Points
-from shoal.pilot.beliefs import Beliefs, Party
+from shoal.pilot.beliefs import Beliefs, PlanGroup
 from shoal.stages import Stage
 
 
@@ -13,12 +13,12 @@ class Aim(NamedTuple):
 
 
 class Behaviour:
-    """Its methods return stages, which last until the parties change."""
+    """Its methods return stages, which last until the groups change."""
 
-    def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
+    def review(self, beliefs: Beliefs, group: PlanGroup, aim: Aim) -> Stage:
         """Decide. It is run on every fifth step, before `steer`."""
         return ()
 
-    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
-        """Change the aim of this party's robots, in place."""
+    def steer(self, beliefs: Beliefs, group: PlanGroup, aim: Aim) -> Stage:
+        """Change the aim of this group's robots, in place."""
         return ()

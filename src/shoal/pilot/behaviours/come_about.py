@@ -13,18 +13,18 @@ from shoal.arrays import Indices
 from shoal.compiled import tight_kernel
 from shoal.mission.rudder import HELM
 from shoal.pilot.behaviours.base import Aim, Behaviour
-from shoal.pilot.beliefs import Beliefs, Party
+from shoal.pilot.beliefs import Beliefs, PlanGroup
 from shoal.safety.backups import Backup, command_in
-from shoal.safety.barrier import Barrier, scene_of
-from shoal.safety.base import Around, Rules
+from shoal.safety.barrier import Barrier, Memory, scene_of
+from shoal.safety.base import Around, SafetyMargins
 from shoal.safety.choosing import PROGRESS
 from shoal.safety.half_planes import NOTICEABLE
-from shoal.safety.margins import NEIGHBOUR, Scene, risk_of
+from shoal.safety.margins import Scene, risk_of
 from shoal.safety.predictors import STERNWAY
 from shoal.stages import Stage, call
-from shoal.world.angles import clamp, wrap
 from shoal.world.command import Command, write
-from shoal.world.distance import Solids, nearest
+from shoal.world.geometry.angles import clamp, wrap
+from shoal.world.geometry.distance import Solids, nearest
 from shoal.world.own_state import OwnState
 
 SHARP = math.radians(80)  # a lesser turn is left to the filter, which skirts what is in the way
@@ -52,7 +52,7 @@ def _freer_side(scene: Scene, turn: float, side: float) -> float:
 
 
 @tight_kernel
-def _back_and_fill(state: Any, hull: Any, held: bool, aligned: bool, rules: Rules) -> None:
+def _back_and_fill(state: Any, hull: Any, held: bool, aligned: bool, rules: SafetyMargins) -> None:
     """Each spell is long enough to bring the bow round by the whole helm."""
     spell = 2 * hull.lag + 2 * HELM * hull.turn_radius / rules.cruise
     state.held, state.left = (state.held + rules.step) * held, state.left - rules.step
@@ -70,11 +70,9 @@ def _steer(
     rows: Indices,
     around: Around,
     solids: Solids,
-    rules: Rules,
-    scans: NDArray[Any],
-    room: NDArray[Any],
+    rules: SafetyMargins,
+    memory: Memory,
     states: NDArray[Any],
-    last: NDArray[Any],
     wanted: NDArray[Any],
 ) -> None:
     for i in rows:
@@ -85,7 +83,7 @@ def _steer(
         turn, under_way = wrap(wanted[i].heading - yaw), speed > 3 * creep
         if not hull.coast:
             sense = state.sense or 1.0
-            still = max(sense * last[i].speed, sense * own.soon[i].way.real) < 2 * creep
+            still = max(sense * memory.commands[i].speed, sense * own.soon[i].way.real) < 2 * creep
             still &= not around.tracked[i] + around.advised[i]  # it would linger in a ship's way
             before = state.sense
             _back_and_fill(state, hull, under_way and still, abs(turn) < HELM / 2, rules)
@@ -106,7 +104,7 @@ def _steer(
         elif abs(turn) < SHARP or speed < creep:
             state.side = 0.0
         else:
-            scene = scene_of(own, i, around, solids, rules, scans[i], room)
+            scene = scene_of(own, i, around, solids, rules, memory.scans[i], memory.room)
             state.side = _freer_side(scene, turn, state.side or math.copysign(1.0, turn))
             wanted[i].heading = yaw + state.side * SHARP
 
@@ -115,11 +113,9 @@ class ComeAbout(Behaviour):
     """It acts on the wanted command."""
 
     def __init__(self, barrier: Barrier) -> None:
-        self._barrier, count = barrier, len(barrier.commands)
-        self._states, self._room = np.zeros(count, TURN), np.zeros(count, NEIGHBOUR)
+        self._memory, self._states = barrier.memory, np.zeros(len(barrier.commands), TURN)
 
-    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
-        solids = party.field.without_floor_and_surface().solids
-        scene = beliefs.own, party.rows, beliefs.around, solids, party.issued.rules
-        kept = self._barrier.scans, self._room, self._states, self._barrier.commands
-        return call(_steer, *scene, *kept, beliefs.wanted)
+    def steer(self, beliefs: Beliefs, group: PlanGroup, aim: Aim) -> Stage:
+        solids = group.field.without_floor_and_surface().solids
+        scene = beliefs.own, group.rows, beliefs.around, solids, group.issued.rules
+        return call(_steer, *scene, self._memory, self._states, beliefs.wanted)

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from shoal.arrays import Indices, Points, Vector
 from shoal.compiled import tight_kernel
 from shoal.pilot.behaviours.base import Aim, Behaviour
-from shoal.pilot.beliefs import Beliefs, Party
-from shoal.safety.base import Rules
+from shoal.pilot.beliefs import Beliefs, PlanGroup
+from shoal.safety.base import SafetyMargins
 from shoal.safety.planes import Limits, Planes, free_share, nearest_allowed
 from shoal.stages import Stage, call
 from shoal.world.own_state import OwnState
@@ -49,7 +49,7 @@ def _first_opening(planes: Planes, count: int, velocity: Vector, side: float) ->
 
 @tight_kernel
 def way_round(
-    planes: Planes, count: int, wanted: Vector, hull: Any, impasse: Any, rules: Rules
+    planes: Planes, count: int, wanted: Vector, hull: Any, impasse: Any, rules: SafetyMargins
 ) -> Vector:
     """The wanted velocity, or the nearest heading that is open if it makes too little way.
 
@@ -83,7 +83,7 @@ def way_round(
 
 
 @tight_kernel
-def shuffle(own: OwnState, i: int, wanted: Vector, impasse: Any, rules: Rules) -> Vector:
+def shuffle(own: OwnState, i: int, wanted: Vector, impasse: Any, rules: SafetyMargins) -> Vector:
     """A sphere at full lean cannot reach a point just beside it, so it rolls round a small loop.
 
     By He et al.'s eq. 2, a loop turns its heading by about the area over the radius squared.
@@ -108,7 +108,7 @@ def shuffle(own: OwnState, i: int, wanted: Vector, impasse: Any, rules: Rules) -
 
 
 @tight_kernel
-def _making_way(planes: Planes, count: int, wanted: Vector, rules: Rules) -> Vector:
+def _making_way(planes: Planes, count: int, wanted: Vector, rules: SafetyMargins) -> Vector:
     """The wanted velocity, with a push away from each teammate that presses on the robot."""
     x, y, z = wanted
     for k in range(count):
@@ -124,7 +124,7 @@ def _steer(
     own: OwnState,
     rows: Indices,
     limits: Limits,
-    rules: Rules,
+    rules: SafetyMargins,
     impasses: NDArray[Any],
     velocity: Points,
 ) -> None:
@@ -147,8 +147,8 @@ class GetUnstuck(Behaviour):
     def __init__(self, robots: int) -> None:
         self._impasses = np.zeros(robots, IMPASSE)
 
-    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
-        rules = party.issued.rules
+    def steer(self, beliefs: Beliefs, group: PlanGroup, aim: Aim) -> Stage:
+        rules = group.issued.rules
         return call(
-            _steer, beliefs.own, party.rows, beliefs.limits, rules, self._impasses, aim.velocity
+            _steer, beliefs.own, group.rows, beliefs.limits, rules, self._impasses, aim.velocity
         )

@@ -8,13 +8,13 @@ import numpy as np
 from shoal.arrays import Floats, Indices, Points
 from shoal.compiled import tight_kernel
 from shoal.pilot.behaviours.base import Aim, Behaviour
-from shoal.pilot.beliefs import Beliefs, Party
-from shoal.pilot.plans import PlanBook
+from shoal.pilot.beliefs import Beliefs, PlanGroup
+from shoal.pilot.protocol.plans import PlanBook
 from shoal.planning.search.router import Router
 from shoal.stages import Stage, call, flag, unless, when
-from shoal.world.distance import Solids, nearest
-from shoal.world.field import DistanceField
-from shoal.world.route import arc_lengths, resample
+from shoal.world.geometry.distance import Solids, nearest
+from shoal.world.geometry.field import DistanceField
+from shoal.world.geometry.route import arc_lengths, resample
 
 SEARCHERS = 6  # a larger team's robots take turns to search, which bounds the cost of a review
 LONGEST_WAIT = 100  # reviews, for that turn
@@ -76,34 +76,34 @@ class GoRound(Behaviour):
         self._turns = min(math.ceil(count / SEARCHERS), LONGEST_WAIT)
         self._reviews = np.arange(count)
 
-    def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
-        rows, behind, slot = party.rows, beliefs.behind, beliefs.slot
-        solids, room = party.field.without_floor_and_surface().solids, self._margins.least_to_wall
+    def review(self, beliefs: Beliefs, group: PlanGroup, aim: Aim) -> Stage:
+        rows, behind, slot = group.rows, beliefs.behind, beliefs.slot
+        solids, room = group.field.without_floor_and_surface().solids, self._margins.least_to_wall
         return [
             when(self._busy, call(self._forget, rows)),
             call(_measure, beliefs.own.position, slot, rows, behind, self._reviews),
             when(
                 call(_any_to_retry, rows, beliefs.walled_in, self._retry_at, beliefs.now),
-                call(self._retry, beliefs, party),
+                call(self._retry, beliefs, group),
             ),
             unless(
                 call(_in_open_water, solids, slot, rows, behind, self._near, room),
-                call(self._find_ways, beliefs, party),
+                call(self._find_ways, beliefs, group),
             ),
         ]
 
-    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
-        return when(self._busy, call(self._lead, beliefs.own.position, party.rows, aim))
+    def steer(self, beliefs: Beliefs, group: PlanGroup, aim: Aim) -> Stage:
+        return when(self._busy, call(self._lead, beliefs.own.position, group.rows, aim))
 
-    def _retry(self, beliefs: Beliefs, party: Party) -> None:
-        for robot in party.rows[beliefs.walled_in[party.rows] < np.inf].tolist():
+    def _retry(self, beliefs: Beliefs, group: PlanGroup) -> None:
+        for robot in group.rows[beliefs.walled_in[group.rows] < np.inf].tolist():
             if beliefs.time >= self._retry_at[robot]:
-                self._look_for_a_way_out(beliefs, party, robot)
+                self._look_for_a_way_out(beliefs, group, robot)
 
-    def _find_ways(self, beliefs: Beliefs, party: Party) -> None:
-        margins, rows, behind, before = self._margins, party.rows, beliefs.behind, self._lapsed
+    def _find_ways(self, beliefs: Beliefs, group: PlanGroup) -> None:
+        margins, rows, behind, before = self._margins, group.rows, beliefs.behind, self._lapsed
         position, slot = beliefs.own.position, beliefs.slot
-        field = party.field.without_floor_and_surface()
+        field = group.field.without_floor_and_surface()
         robots = rows[behind[rows] >= self._near]
         usable = ~field.aground(slot[robots], margins.least_to_wall)
         far = behind[robots] > margins.least_to_wall
@@ -128,12 +128,12 @@ class GoRound(Behaviour):
                 progress = (
                     beliefs.following["progress"][robot] + margins.slot_to_wall * np.arange(400) / 2
                 )
-                track = party.issued.plan.slots(progress, np.array([robot]))[:, 0]
+                track = group.issued.plan.slots(progress, np.array([robot]))[:, 0]
                 goal = track[field.aground(track, margins.least_to_wall).argmin()]
             detour = before.get(robot) and self._followed(
                 field, position[robot], before[robot].path, goal
             )
-            detour = detour or self._search(beliefs, party, robot, goal)
+            detour = detour or self._search(beliefs, group, robot, goal)
             if detour:
                 self._detours[robot], self.on_detour[robot], self._busy[()] = detour, True, True
                 behind[robot] = detour.left * in_water
@@ -168,25 +168,27 @@ class GoRound(Behaviour):
         self._lapsed = {k: self._detours.pop(k) for k in self._detours.keys() & rows.tolist()}
         self._busy[()] = bool(self._detours or self._nudges or self._lapsed)
 
-    def _search(self, beliefs: Beliefs, party: Party, robot: int, goal: Floats) -> Detour | None:
+    def _search(
+        self, beliefs: Beliefs, group: PlanGroup, robot: int, goal: Floats
+    ) -> Detour | None:
         time, place, margins = beliefs.time, beliefs.own.position[robot], self._margins
         if time < self._retry_at[robot] or self._reviews[robot] % self._turns:
             return None
-        path = self._book.planner.transitions.way(place, goal, self._searched(party))
+        path = self._book.planner.transitions.way(place, goal, self._searched(group))
         if path is None:
-            self._look_for_a_way_out(beliefs, party, robot)
+            self._look_for_a_way_out(beliefs, group, robot)
             return None
-        field = party.field.without_floor_and_surface()
+        field = group.field.without_floor_and_surface()
         detour = self._followed(field, place, resample(path, 0.5 * margins.slot_to_wall), goal)
         self._retry_at[robot] = time + (0 if detour else RETRY_LAGS * margins.lag)
         return detour
 
-    def _look_for_a_way_out(self, beliefs: Beliefs, party: Party, robot: int) -> None:
+    def _look_for_a_way_out(self, beliefs: Beliefs, group: PlanGroup, robot: int) -> None:
         """It is the robot that is walled in, and not its slot, if it cannot reach the leg's end."""
         margins, level = self._margins, self._book.planner.routing.level
-        tightest = Router(self._searched(party), margins.least_to_wall, margins.slot_to_wall, level)
-        place, end = beliefs.own.position[robot], party.issued.plan.leg.route.points[-1]
-        field, error = party.field.without_floor_and_surface(), margins.fix_to_wall
+        tightest = Router(self._searched(group), margins.least_to_wall, margins.slot_to_wall, level)
+        place, end = beliefs.own.position[robot], group.issued.plan.leg.route.points[-1]
+        field, error = group.field.without_floor_and_surface(), margins.fix_to_wall
         doubtful = error if field.inside(place)[0] else margins.least_to_wall * (error > 0)
         if doubtful and field.distances(place, 2 * doubtful)[0] < doubtful:
             return  # only its fix is aground, and it searches again at its next turn
@@ -194,9 +196,9 @@ class GoRound(Behaviour):
         beliefs.walled_in[robot] = np.inf if free else min(beliefs.walled_in[robot], beliefs.time)
         self._retry_at[robot] = beliefs.time + RETRY_LAGS * margins.lag
 
-    def _searched(self, party: Party) -> DistanceField:
+    def _searched(self, group: PlanGroup) -> DistanceField:
         level = self._book.planner.routing.level
-        return party.field.without_floor_and_surface() if level else party.field
+        return group.field.without_floor_and_surface() if level else group.field
 
     def _followed(
         self, field: DistanceField, place: Floats, path: Points, goal: Floats

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from shoal.arrays import Indices, Points
 from shoal.compiled import tight_kernel
 from shoal.pilot.behaviours.base import Aim, Behaviour
-from shoal.pilot.beliefs import Beliefs, Party
+from shoal.pilot.beliefs import Beliefs, PlanGroup
 from shoal.safety.base import PASSES
 from shoal.safety.predictors import stopping_time
 from shoal.stages import Stage, call
@@ -48,6 +48,6 @@ class HoldWhenDeaf(Behaviour):
         """`reasons` are the filter's."""
         self._reasons, self._places = reasons, np.full((len(reasons), 3), np.nan)
 
-    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
+    def steer(self, beliefs: Beliefs, group: PlanGroup, aim: Aim) -> Stage:
         silence = beliefs.following, beliefs.now, beliefs.timing.deaf
-        return call(_hold, beliefs.own, party.rows, *silence, self._reasons, self._places, aim)
+        return call(_hold, beliefs.own, group.rows, *silence, self._reasons, self._places, aim)

@@ -14,11 +14,11 @@ from shoal.arrays import Flags, Indices, Points
 from shoal.compiled import tight_kernel
 from shoal.formation.slots import Choreography, slot_at
 from shoal.pilot.behaviours.base import Aim, Behaviour
-from shoal.pilot.beliefs import Beliefs, Party
+from shoal.pilot.beliefs import Beliefs, PlanGroup
 from shoal.planning.team.margins import Margins
 from shoal.safety.base import Around
 from shoal.stages import Stage, any_of, call, when
-from shoal.world.distance import Solids, free_run
+from shoal.world.geometry.distance import Solids, free_run
 
 FURTHEST_TURN = math.radians(110)  # with no room left; beyond a right angle, it makes room
 FAR = 2.0  # times the closest following distance: nearer to its slot, a robot goes straight
@@ -39,17 +39,16 @@ def _ways_cross(
 
 @tight_kernel
 def _veer(
-    position: Points,
+    way: tuple[Points, Points],  # from each robot to its aim
     rows: Indices,
     around: Around,
     plan: tuple[Choreography, Flags],
     following: NDArray[Any],
     solids: Solids,
     distances: tuple[float, float, float],
-    point: Points,
     turns: Any,
 ) -> None:
-    tracks, belongs = plan
+    (position, point), (tracks, belongs) = way, plan
     apart, slot_to_slot, look = distances
     for i in rows:
         here = position[i, 0], position[i, 1], position[i, 2]
@@ -77,24 +76,14 @@ class KeepRight(Behaviour):
         self._distances = margins.stop_to_robot, margins.slot_to_slot, 2 * margins.slot_to_slot
         self._turns = np.zeros(robots)
 
-    def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
-        plan = party.issued.plan.choreography, party.issued.belongs
-        solids = party.field.without_floor_and_surface().solids
-        return call(
-            _veer,
-            beliefs.own.position,
-            party.rows,
-            beliefs.around,
-            plan,
-            beliefs.following,
-            solids,
-            self._distances,
-            aim.point,
-            self._turns,
-        )
+    def review(self, beliefs: Beliefs, group: PlanGroup, aim: Aim) -> Stage:
+        plan = group.issued.plan.choreography, group.issued.belongs
+        solids = group.field.without_floor_and_surface().solids
+        way, team = (beliefs.own.position, aim.point), (beliefs.around, plan, beliefs.following)
+        return call(_veer, way, group.rows, *team, solids, self._distances, self._turns)
 
-    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
-        return when(any_of(self._turns), call(self._turn, beliefs.own.position, party.rows, aim))
+    def steer(self, beliefs: Beliefs, group: PlanGroup, aim: Aim) -> Stage:
+        return when(any_of(self._turns), call(self._turn, beliefs.own.position, group.rows, aim))
 
     def _turn(self, position: Points, rows: Indices, aim: Aim) -> None:
         rows = rows[self._turns[rows] > 0]

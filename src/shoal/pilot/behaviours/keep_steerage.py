@@ -11,12 +11,12 @@ from shoal.arrays import Indices, Points
 from shoal.compiled import tight_kernel
 from shoal.mission.rudder import HELM
 from shoal.pilot.behaviours.base import Aim, Behaviour
-from shoal.pilot.beliefs import Beliefs, Party
+from shoal.pilot.beliefs import Beliefs, PlanGroup
 from shoal.safety.backups import ON_COURSE
 from shoal.safety.planes import Limits, room_along
 from shoal.safety.predictors import STERNWAY
 from shoal.stages import Stage, call
-from shoal.world.angles import wrap
+from shoal.world.geometry.angles import wrap
 from shoal.world.own_state import OwnState
 
 SLUGGISH = 0.25  # of the rated turn rate: even a laden boat that pivots comes round faster
@@ -85,6 +85,6 @@ class KeepSteerage(Behaviour):
     def __init__(self, robots: int) -> None:
         self._states = np.zeros(robots, STEERAGE)
 
-    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
-        robots = beliefs.own, party.rows, beliefs.limits, beliefs.timing.step
+    def steer(self, beliefs: Beliefs, group: PlanGroup, aim: Aim) -> Stage:
+        robots = beliefs.own, group.rows, beliefs.limits, beliefs.timing.step
         return call(_steer, *robots, self._states, aim.velocity, beliefs.wanted)

@@ -5,8 +5,8 @@ import math
 from shoal.arrays import Indices, Points
 from shoal.compiled import tight_kernel
 from shoal.pilot.behaviours.base import Aim, Behaviour
-from shoal.pilot.beliefs import Beliefs, Party
-from shoal.pilot.radio.status import GIVING_WAY, Statuses
+from shoal.pilot.beliefs import Beliefs, PlanGroup
+from shoal.pilot.protocol.status import GIVING_WAY, Statuses
 from shoal.stages import Stage, call
 
 FASTEST = 1.85  # times the route's speed; a hull overshoots its command a little
@@ -24,6 +24,6 @@ def _limit(rows: Indices, status: Statuses, most: float, velocity: Points) -> No
 class KeepToSpeed(Behaviour):
     """It acts after guidance and before the filter, which may still ask for more."""
 
-    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
-        most = FASTEST * party.issued.pace.nominal
-        return call(_limit, party.rows, beliefs.status, most, aim.velocity)
+    def steer(self, beliefs: Beliefs, group: PlanGroup, aim: Aim) -> Stage:
+        most = FASTEST * group.issued.pace.nominal
+        return call(_limit, group.rows, beliefs.status, most, aim.velocity)

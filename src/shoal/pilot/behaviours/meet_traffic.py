@@ -1,6 +1,6 @@
 """Keep out of the way of a ship, or of a lost robot that is adrift.
 
-A robot rehearses its next moves against each track that it holds. If keeping its slot would
+A robot predicts its next moves against each track that it holds. If keeping its slot would
 bring it too near, it takes the cheapest manoeuvre that does not: to sail on beside its slot, or
 to stop at some place and wait. Early on that is a small step aside, and late it is a dodge.
 """
@@ -17,12 +17,12 @@ from shoal.compiled import tight_kernel
 from shoal.formation.slots import Choreography, slot_at
 from shoal.mission.weather import SIGMAS
 from shoal.pilot.behaviours.base import Aim, Behaviour
-from shoal.pilot.beliefs import Beliefs, Party
-from shoal.pilot.radio.status import GIVING_WAY, WAIT, Statuses
+from shoal.pilot.beliefs import Beliefs, PlanGroup
+from shoal.pilot.protocol.status import GIVING_WAY, WAIT, Statuses
 from shoal.planning.team.pace import PaceTable, speed_limit
 from shoal.safety.base import (
     Around,
-    Rules,
+    SafetyMargins,
     closest_on_leg,
     from_track,
     miss_at_rest,
@@ -32,14 +32,14 @@ from shoal.safety.margins import SLOWNESS
 from shoal.safety.predictors import State, any_way, place_of, velocity_of
 from shoal.stages import Stage, assign, call, flag, when
 from shoal.world.command import Command
-from shoal.world.distance import Solids, free_run, nearest
+from shoal.world.geometry.distance import Solids, free_run, nearest
 from shoal.world.own_state import OwnState
 
 KEEPING, BESIDE, WAITING = range(3)
 # (x, y) is the offset from its aim of a robot that sails `BESIDE` it, or where one is `WAITING`.
 MANOEUVRE = np.dtype([("x", "f8"), ("y", "f8"), ("kind", "i8")])
 
-MOMENTS = 20  # rehearsed, at steps that grow from one lag to the horizon
+MOMENTS = 20  # predicted, at steps that grow from one lag to the horizon
 HORIZON = 1.5  # times the time that the team takes to cover its sensing range
 HEADINGS = 16
 DISTANCES = (0.5, 1.0, 1.5, 2.2, 3.2)  # in berths
@@ -61,8 +61,18 @@ class Scene(NamedTuple):
     own: OwnState
     around: Around
     solids: Solids
-    rules: Rules
+    rules: SafetyMargins
     course: Floats  # (MOMENTS + 1, 4): each time, and where the robot's aim will then be
+
+
+class Ahead(NamedTuple):
+    """The team's plan, and how far along it (s) a robot looks."""
+
+    tracks: Choreography
+    pace: PaceTable
+    members: Indices
+    belongs: Flags
+    horizon: float
 
 
 @tight_kernel
@@ -199,7 +209,7 @@ def _target(scene: Scene, i: int, kind: int, x: float, y: float, k: int) -> Vect
 
 
 @tight_kernel
-def _rehearse(scene: Scene, i: int, kind: int, x: float, y: float, enough: float) -> float:
+def _foresee(scene: Scene, i: int, kind: int, x: float, y: float, enough: float) -> float:
     """The cost of a manoeuvre's risk and crowding, or `enough` once it reaches that."""
     own, course, hull = scene.own, scene.course, scene.own.hulls[i]
     here = own.position[i, 0], own.position[i, 1], own.position[i, 2]
@@ -290,7 +300,7 @@ def _option(number: int, here: Floats, ahead: float, berth: float) -> tuple[int,
 def _choose(scene: Scene, i: int, held: Any) -> tuple[tuple[int, float, float], bool]:
     """The cheapest manoeuvre, and whether the robot would rather have the team wait."""
     best = i * 0 + KEEPING, 0.0, 0.0  # typed as an integer, which spares a second compilation
-    least = trouble = _rehearse(scene, i, best[0], 0.0, 0.0, np.inf)
+    least = trouble = _foresee(scene, i, best[0], 0.0, 0.0, np.inf)
     if least:
         room, spare = _room(scene, i)
         here, berth, course = scene.own.position[i], room + spare, scene.course
@@ -303,7 +313,7 @@ def _choose(scene: Scene, i: int, held: Any) -> tuple[tuple[int, float, float], 
             if number >= 0:
                 kind, x, y = _option(number, here, ahead, berth)
             effort = _effort(kind, x, y, here, held, berth)
-            cost = _rehearse(scene, i, kind, x, y, least - effort) if effort < least else np.inf
+            cost = _foresee(scene, i, kind, x, y, least - effort) if effort < least else np.inf
             if effort + cost < least - 1e-9:
                 least, trouble, best = effort + cost, cost, (kind, x, y)
     return best, best[0] == WAITING or trouble > 1
@@ -329,27 +339,25 @@ def _review(
     scene: Scene,
     rows: Indices,
     point: Points,
-    plan: tuple[Choreography, PaceTable],
-    members: Indices,
-    belongs: Flags,
+    ahead: Ahead,
     on_detour: Flags,
     following: NDArray[Any],
-    horizon: float,
     manoeuvres: NDArray[Any],
     status: Statuses,
 ) -> None:
+    plan = ahead.tracks, ahead.pace
     for i in rows:
         held, own, flags = manoeuvres[i], following[i], 0
         if _tracks(scene, i):
-            on_track = belongs[i] and not on_detour[i]
-            times, waiting = (scene.own.hulls[i].lag, horizon), status[i].flags & WAIT
+            on_track = ahead.belongs[i] and not on_detour[i]
+            times, waiting = (scene.own.hulls[i].lag, ahead.horizon), status[i].flags & WAIT
             _lay_course(scene.course, i, point, plan, own.progress, on_track * own.throttle, times)
             chosen, would_wait = _choose(scene, i, held)
             if waiting:  # until the team can go on in its slots
                 _lay_course(scene.course, i, point, plan, own.progress, 1.0 * on_track, times)
-                would_wait = _rehearse(scene, i, i * 0 + KEEPING, 0.0, 0.0, np.inf) > 0
-            stop = own.progress + own.rate**2 / (4 * plan[1].acceleration)
-            may_wait = would_wait and _team_may_wait(scene, i, plan[0], members, stop)
+                would_wait = _foresee(scene, i, i * 0 + KEEPING, 0.0, 0.0, np.inf) > 0
+            stop = own.progress + own.rate**2 / (4 * ahead.pace.acceleration)
+            may_wait = would_wait and _team_may_wait(scene, i, ahead.tracks, ahead.members, stop)
             if waiting or not may_wait:  # otherwise it first gives the team the chance to stop
                 held.kind, held.x, held.y = chosen
             flags = GIVING_WAY * (held.kind != KEEPING) | WAIT * may_wait
@@ -396,33 +404,23 @@ class MeetTraffic(Behaviour):
         self._met = flag()  # until there is traffic, its kernels need not be compiled
         self._active = np.zeros(1, dtype=bool)  # whether any robot gives way or waits
 
-    def review(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
-        issued = party.issued
-        review = call(
-            _review,
-            self._scene(beliefs, party),
-            party.rows,
-            aim.point,
-            (issued.plan.choreography, issued.pace.table),
-            issued.plan.members,
-            issued.belongs,
-            self._on_detour,
-            beliefs.following,
-            HORIZON * self._range / issued.rules.cruise,
-            self._manoeuvres,
-            beliefs.status,
-        )
+    def review(self, beliefs: Beliefs, group: PlanGroup, aim: Aim) -> Stage:
+        issued = group.issued
+        horizon, plan = HORIZON * self._range / issued.rules.cruise, issued.plan
+        ahead = Ahead(plan.choreography, issued.pace.table, plan.members, issued.belongs, horizon)
+        robots = self._on_detour, beliefs.following, self._manoeuvres, beliefs.status
+        review = call(_review, self._scene(beliefs, group), group.rows, aim.point, ahead, *robots)
         traffic = self._met, beliefs.ships.any, call(_any_traffic, beliefs.around)
         return when(traffic, assign(self._met, True), review)
 
-    def steer(self, beliefs: Beliefs, party: Party, aim: Aim) -> Stage:
-        scene = self._scene(beliefs, party)
-        return when(self._met, call(_steer, scene, party.rows, self._manoeuvres, aim))
+    def steer(self, beliefs: Beliefs, group: PlanGroup, aim: Aim) -> Stage:
+        scene = self._scene(beliefs, group)
+        return when(self._met, call(_steer, scene, group.rows, self._manoeuvres, aim))
 
     def on_giving_way(self, beliefs: Beliefs, stage: Stage) -> Stage:
         """Run it when a robot has begun to give way or wait, and none did before."""
         return when(self._met, when(call(_began_to_give_way, beliefs.status, self._active), stage))
 
-    def _scene(self, beliefs: Beliefs, party: Party) -> Scene:
-        solids = party.field.without_floor_and_surface().solids
-        return Scene(beliefs.own, beliefs.around, solids, party.issued.rules, self._course)
+    def _scene(self, beliefs: Beliefs, group: PlanGroup) -> Scene:
+        solids = group.field.without_floor_and_surface().solids
+        return Scene(beliefs.own, beliefs.around, solids, group.issued.rules, self._course)

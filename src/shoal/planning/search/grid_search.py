@@ -4,7 +4,7 @@ import numpy as np
 
 from shoal.arrays import Flags, Floats, Indices, Points
 from shoal.planning.search.dstar import DStarLite
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 
 MAX_CELLS = 150_000  # a larger window gets larger cells
 CRAMPED_COST = 2.0  # the extra cost of a cell with no room to spare, against 1 in the open

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from shoal.arrays import Floats, Points
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 
 
 def mesh_path(

@@ -10,8 +10,8 @@ from shoal.mission.keys.route import Rrt
 from shoal.planning.search.grid_search import grid_path
 from shoal.planning.search.mesh_search import mesh_path
 from shoal.planning.smoothing import shortcut
-from shoal.world.field import DistanceField
-from shoal.world.route import length_of, sloped
+from shoal.world.geometry.field import DistanceField
+from shoal.world.geometry.route import length_of, sloped
 
 Window = tuple[Floats, Floats]
 
@@ -62,11 +62,13 @@ class Router:
         return None if path is None else shortcut(field, path, self.clearance, self.room)
 
     def _sampled(self, start: Floats, goal: Floats, window: Window) -> Points | None:
-        from shoal.planning.search.rrt import search_tree
+        from shoal.planning.search.rrt import Tuning, search_tree
 
         assert self._sampling is not None
         rng, given = copy.deepcopy(self._sampling.rng), dict(self._sampling.given or {})
-        return search_tree(self.field, start, goal, *window, self.clearance, rng, **given).points
+        return search_tree(
+            self.field, start, goal, window, self.clearance, rng, Tuning(**given)
+        ).points
 
     def _on_grid(self, start: Floats, goal: Floats, whole: Window) -> Points | None:
         """Search a small window first, and a larger one while a better way could lie outside."""

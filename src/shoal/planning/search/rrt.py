@@ -11,7 +11,7 @@ from shoal.errors import InputError
 from shoal.planning.search.rrt_growth import PROGRESS, Problem, grow
 from shoal.planning.search.rrt_polish import round_corners, straighten
 from shoal.planning.search.rrt_tree import NONE, Tree, empty_tree
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 
 STEPS_ACROSS = 47  # the paper's step of 3 on its 100 × 100 map
 ITERATIONS = 4000
@@ -38,31 +38,30 @@ def _trace(tree: Tree, node: int) -> Points:
     return np.column_stack([tree.nodes[axis][chain[::-1]] for axis in "xyz"])
 
 
+class Tuning(NamedTuple):
+    bias: float = 0.3
+    step: float | None = None
+    iterations: int | None = None
+    field_range: float | None = None  # beyond the clearance; half a step, or 0 for plain RRT*
+    repulsion: float | None = None  # with it the field is the paper's, with no probes or shortcuts
+    probes: int = MOST_PROBES  # further samples beside the tree's nodes, for mazes and narrow gaps
+    polish: bool = True  # take shortcuts, and round the corners
+
+
 def search_tree(
     field: DistanceField,
     start: ArrayLike,
     goal: ArrayLike,
-    low: ArrayLike,
-    high: ArrayLike,
+    window: tuple[ArrayLike, ArrayLike],
     clearance: float,
     rng: np.random.Generator,
-    *,
-    bias: float = 0.3,
-    step: float | None = None,
-    iterations: int | None = None,
-    field_range: float | None = None,
-    repulsion: float | None = None,
-    probes: int = MOST_PROBES,
-    polish: bool = True,
+    tuning: Tuning,
 ) -> RrtResult:
-    """A route within the box from `low` to `high` that stays `clearance` from the field's solids.
+    """A route within a window's two corners that stays `clearance` from the field's solids.
 
-    A box of no height plans in 2-D. Obstacles repel from `field_range` beyond the clearance (half
-    a step by default; 0 is plain RRT*). If `iterations` find no route, up to `probes` more search
-    beside the tree's own nodes, which gets through mazes and narrow gaps. `polish` takes
-    shortcuts and rounds the corners. With a `repulsion`, the field is the paper's, and there are
-    no probes and no shortcuts.
+    A window of no height plans in 2-D.
     """
+    (low, high), (bias, step, iterations, field_range, repulsion, probes, polish) = window, tuning
     ends = np.array([_vector(start), _vector(goal)])
     box = np.minimum(_vector(low), ends.min(axis=0)), np.maximum(_vector(high), ends.max(axis=0))
     if not np.isfinite(box).all():

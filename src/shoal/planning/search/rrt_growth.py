@@ -8,7 +8,7 @@ import numpy as np
 from shoal.arrays import Floats, Vector
 from shoal.compiled import tight_kernel
 from shoal.planning.search.rrt_tree import NONE, Tree, adopt, apart, find_near, insert, place_of
-from shoal.world.distance import Solids, free_run, nearest
+from shoal.world.geometry.distance import Solids, free_run, nearest
 
 KEPT_ROOM = 0.6  # of the slack at an edge's ends
 PROBES, STRAIGHT_ON = 8, 3  # tries from each node in a round, and those that keep its direction

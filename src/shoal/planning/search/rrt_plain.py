@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from shoal.arrays import Floats
 from shoal.errors import InputError
 from shoal.formats import limits
-from shoal.planning.search.rrt import ITERATIONS, search_tree
+from shoal.planning.search.rrt import ITERATIONS, Tuning, search_tree
 from shoal.world.chart import Chart, Obstacle
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 
 
 def _numbers(given: ArrayLike, what: str) -> Floats:
@@ -69,13 +69,7 @@ def rrt_star(
     if gains.min() < 0 or seed < 0 or not 0 < iterations <= limits.SAMPLES:
         raise InputError(f"RRT* takes nothing negative, and 1 to {limits.SAMPLES:,} iterations.")
     solids = tuple(_obstacle(each, f"obstacles[{i}]") for i, each in enumerate(obstacles))
-    path = search_tree(
-        *(DistanceField(Chart(obstacles=solids)), ends[0], ends[1], box[0], box[1]),
-        *(max(clearance, 1e-9), np.random.default_rng(seed)),
-        bias=bias,
-        step=step,
-        iterations=int(iterations),
-        field_range=field_range,
-        repulsion=repulsion,
-    ).points
+    field, rng = DistanceField(Chart(obstacles=solids)), np.random.default_rng(seed)
+    tuning, window = Tuning(bias, step, int(iterations), field_range, repulsion), (box[0], box[1])
+    path = search_tree(field, ends[0], ends[1], window, max(clearance, 1e-9), rng, tuning).points
     return None if path is None else path[:, : ends.shape[1]]

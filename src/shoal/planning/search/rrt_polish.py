@@ -4,7 +4,7 @@ import numpy as np
 
 from shoal.arrays import Points
 from shoal.planning.smoothing import shortcut
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 
 MOST_POINTS = 4000
 CURVE = np.linspace(0, 1, 9)[:, None]

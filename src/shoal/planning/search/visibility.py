@@ -7,8 +7,8 @@ import numpy as np
 
 from shoal.arrays import Floats, Indices, Points
 from shoal.compiled import kernel, tight_kernel
-from shoal.world.distance import LEAF_SIZE, Solids, free_run
-from shoal.world.field import DistanceField
+from shoal.world.geometry.distance import LEAF_SIZE, Solids, free_run
+from shoal.world.geometry.field import DistanceField
 
 STANDOFF = 0.03  # share of the clearance by which the polygon round a corner may exceed it
 SECTORS = 128  # round a node, in each of which the last shore to hide something is remembered

@@ -12,7 +12,7 @@ from shoal.planning.team.margins import FUSED_ERROR, Margins
 from shoal.world.briefing import Briefing
 
 if TYPE_CHECKING:  # `shoal check` needs the swath, and must not wait for Numba
-    from shoal.world.field import DistanceField
+    from shoal.world.geometry.field import DistanceField
 
 OVERREACH = 1.0  # standard deviations of a fix, by which a swath should pass the water's edge
 EDGE_SIGMAS = 3.0  # the same, at an edge of the area that is in open water

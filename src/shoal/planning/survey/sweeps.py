@@ -1,6 +1,7 @@
 """Plan a survey's next sweep from what is left of it: in a row, and then gap by gap."""
 
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 import shapely
@@ -15,13 +16,13 @@ from shoal.planning.survey.runs import CRUMB, Lanes
 from shoal.planning.survey.water import SurveyWater, wider_than, worth_a_row
 from shoal.planning.team.arranging import Roster
 from shoal.planning.team.needs import sailable_radius
-from shoal.planning.team.plan import Call
+from shoal.planning.team.plan import Job, Visit
 from shoal.planning.team.routing import Routing
 from shoal.planning.team.timetable import Path, Run, Timetable
 from shoal.planning.team.tracks import TrackPlan, on_tracks, shortest_way
-from shoal.world.field import DistanceField
-from shoal.world.route import arc_lengths
-from shoal.world.swaths import swept_by
+from shoal.world.geometry.field import DistanceField
+from shoal.world.geometry.route import arc_lengths
+from shoal.world.geometry.swaths import swept_by
 
 # Of what the verdict allows to be missed. The rest is for what the team cannot know it has missed.
 LEFT_OVER = 1 / 4
@@ -45,6 +46,11 @@ class Sweep(TrackPlan):
     count: Count  # at its beginning
     aim: shapely.Geometry  # the water that it is for
     in_row: bool
+    job: ClassVar[Job | None] = Job.SWEEP
+
+    @property
+    def purpose(self) -> str:
+        return "to sweep the lanes" if self.in_row else "to go back for the gaps"
 
     def counted(self, swath: float, progress: float, missed: tuple[Vector, ...]) -> Count:
         """After sailing so far. Each of `missed` is a robot, and from and to what progress."""
@@ -69,9 +75,9 @@ class Surveyor:
         self._margins = lane_margins(self._briefing, routing.margins)
 
     def sweep(
-        self, count: Count, roster: Roster, places: Points, calls: list[Call]
+        self, count: Count, roster: Roster, places: Points, visits: list[Visit]
     ) -> Sweep | None:
-        """None once enough is swept, or no more can be. `calls` begin with the survey's own."""
+        """None once enough is swept, or no more can be. `visits` begin with the survey's own."""
         briefing, margins, area = self._briefing, self._margins, self.area
         if count.fruitless or count.sweeps >= MOST_SWEEPS:
             return None
@@ -93,9 +99,9 @@ class Surveyor:
             shapely.prepare(free)
         lanes = Lanes(free, area.swath, timetable.rounding / 2, 1.2 * margins.slot_to_slot)
         if rows:
-            aim, runs = rows, self._in_row(lanes, rows, roster, shape, places, calls[1].point)
+            aim, runs = rows, self._in_row(lanes, rows, roster, shape, places, visits[1].point)
         else:
-            gaps = self._gaps(left, allowed, middle, calls[1].point)
+            gaps = self._gaps(left, allowed, middle, visits[1].point)
             heights = np.where(self._planar(roster), 0.0, places[:, 2])
             aim, runs = (
                 shapely.MultiPolygon(gaps),
@@ -114,7 +120,7 @@ class Surveyor:
         if margins.slot_to_wall < (keep := self._routing.margins.slot_to_wall):
             tracks, length = stood_off(tracks, length, field, keep)
         team = roster.members, len(briefing.names)
-        fields = on_tracks(tracks, length, *team, shape, calls, keep)
+        fields = on_tracks(tracks, length, *team, shape, visits, keep)
         return Sweep(**fields, count=count, aim=aim, in_row=bool(rows))
 
     def _planar(self, roster: Roster) -> np.ndarray:

@@ -15,7 +15,7 @@ from shoal.mission.keys.formation import FormationChange
 from shoal.planning.team.parking import crowded, park
 from shoal.planning.team.plan import Leg, NoRoute, Plan
 from shoal.planning.team.routing import Routing, place_text
-from shoal.world.route import Route, arc_lengths
+from shoal.world.geometry.route import Route, arc_lengths
 
 FORM_WORDS = {
     "full": "in shape",

@@ -4,8 +4,8 @@ import numpy as np
 
 from shoal.arrays import Floats, Points
 from shoal.planning.smoothing import Scales, smooth_near
-from shoal.world.field import DistanceField
-from shoal.world.route import length_of, points_at
+from shoal.world.geometry.field import DistanceField
+from shoal.world.geometry.route import length_of, points_at
 
 WIDENINGS = (1.5, 2.5, 4.0)  # times the room and the radius that the route was smoothed for
 

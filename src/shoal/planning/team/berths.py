@@ -13,13 +13,13 @@ from shoal.planning.team.arranging import Roster
 from shoal.planning.team.form_up import Poses
 from shoal.planning.team.margins import FILTER_SHARE
 from shoal.planning.team.matching import by_least_squares
-from shoal.planning.team.plan import Call, NoRoute, Plan
+from shoal.planning.team.plan import NoRoute, Plan, Visit
 from shoal.planning.team.routing import Routing, place_text
 from shoal.planning.team.timetable import Path, Timetable
 from shoal.planning.team.tracks import TrackPlan, on_tracks, shortest_way
 from shoal.world.chart import Obstacle
-from shoal.world.field import DistanceField
-from shoal.world.route import length_of, resample
+from shoal.world.geometry.field import DistanceField
+from shoal.world.geometry.route import length_of, resample
 
 HEADWAY = 1.4  # times the closest following distance: one ahead may slow at any corner
 ALONGSIDE = 2.0  # times a slot's distance from solids, within which a robot is moored
@@ -96,7 +96,7 @@ class Berths:
             casts_off=True,
         )
 
-    def enter(self, roster: Roster, places: Points, call: Call) -> TrackPlan:
+    def enter(self, roster: Roster, places: Points, visit: Visit) -> TrackPlan:
         """A robot with no berth stays where it is."""
         assert self._briefing.berths is not None
         berths = self._briefing.berths[roster.members]
@@ -111,7 +111,9 @@ class Berths:
         berths = self._opened_out(berths, roster.members)
         tracks, length = self._in_order(roster.members, places, berths)
         team, shape = (roster.members, len(self._briefing.names)), berths - berths.mean(axis=0)
-        return TrackPlan(**on_tracks(tracks, length, *team, shape, [call], self._clearance(tracks)))
+        return TrackPlan(
+            **on_tracks(tracks, length, *team, shape, [visit], self._clearance(tracks))
+        )
 
     def _opened_out(self, berths: Points, members: Indices) -> Points:
         """Boats may be launched closer together than they can safely come back.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shoal.arrays import Floats, Points
-from shoal.world.route import arc_lengths, points_at
+from shoal.world.geometry.route import arc_lengths, points_at
 
 ARC_TURNS = (0.0, 0.3 * math.pi, -0.3 * math.pi, 0.6 * math.pi, math.pi)
 

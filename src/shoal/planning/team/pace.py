@@ -11,7 +11,7 @@ from shoal.formation.forms import closest_pair
 from shoal.planning.team.margins import Margins
 from shoal.planning.team.plan import Plan
 from shoal.world.briefing import Briefing
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 
 MAX_SAMPLES = 4000
 MAX_ROBOTS = 40  # of a larger team, only so many are looked at, the outermost among them
@@ -92,7 +92,7 @@ class Pace:
         self, plan: Plan, briefing: Briefing, margins: Margins, field: DistanceField
     ) -> None:
         usual, limit = briefing.settings.speed, _blind_limit(plan, briefing, margins)
-        asked = [usual] * len(plan.leg.marks) + [call.speed or usual for call in plan.leg.calls]
+        asked = [usual] * len(plan.leg.marks) + [visit.speed or usual for visit in plan.leg.visits]
         self._speeds = np.minimum(asked[-len(plan.leg.marks) :], limit)  # to each waypoint
         self.plan, self.cruise = plan, float(self._speeds.max())
         self.nominal = max(usual, self.cruise)  # the route's speed, however slow a leg or a link

@@ -5,7 +5,7 @@ import numpy as np
 from shoal.arrays import Flags, Floats, Points
 from shoal.planning.team.margins import Margins
 from shoal.world.chart import Chart, Obstacle
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 
 ROUNDING = 1e-6  # m
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,11 @@ from shoal.arrays import Floats, Indices, Points
 from shoal.formation.forms import Forms
 from shoal.formation.slots import Choreography, eased, place_slots
 from shoal.mission.keys.formation import FormationChange
-from shoal.world.route import Route, arc_lengths
+from shoal.world.chart import Obstacle
+from shoal.world.geometry.route import Route, arc_lengths
+
+if TYPE_CHECKING:
+    from shoal.planning.team.routing import Routing
 
 OUTLINE_POINTS = 400
 
@@ -25,7 +29,7 @@ class Job(Enum):
     BERTH = "go to the berths"
 
 
-class Call(NamedTuple):
+class Visit(NamedTuple):
     """A waypoint, and what the team does on the way there and on arriving."""
 
     point: Floats
@@ -52,12 +56,12 @@ class Leg:
     later: Points  # the waypoints after it
     onward: Points  # a rough path through them
     single_file: float = 0.0  # m along the route, up to which the team closes ranks
-    calls: tuple[Call, ...] = ()  # the last of them go with `waypoints`
+    visits: tuple[Visit, ...] = ()  # the last of them go with `waypoints`
 
     @property
     def hold(self) -> float:
         """Seconds of rest at its end."""
-        return self.calls[-1].hold if self.calls else 0.0
+        return self.visits[-1].hold if self.visits else 0.0
 
     def waypoints_after(self, progress: float) -> Points:
         ahead = self.marks > progress
@@ -75,6 +79,12 @@ class Plan:
     fits: bool  # whether the narrows left every slot in free water
     notes: tuple[str, ...] = ()
     casts_off: bool = False  # its form-up leads out of berths
+    job: ClassVar[Job | None] = None  # on a job, each robot has a track of its own
+
+    @property
+    def purpose(self) -> str:
+        """Of its job, for the log."""
+        return ""
 
     @property
     def start(self) -> float:
@@ -133,18 +143,13 @@ class Plan:
         share = min(max(progress / self.choreography.length, 0.0), 1.0)
         return float(form[round(share * (len(form) - 1))])
 
-    def form_holds_until(self, progress: float) -> float:
-        """A progress up to which the form surely keeps the name that it has at this one."""
-        changes = self._changes_of_name
-        later = np.searchsorted(changes[:, 1], progress)
-        return float(changes[later, 0]) if later < len(changes) else np.inf
+    def passes_near(self, obstacle: Obstacle, routing: "Routing", progress: float) -> bool:
+        """Whether an obstacle bears on what is left of it."""
+        return routing.is_near(self.leg, progress - self.reach, self.reach, obstacle)
 
-    @cached_property
-    def _changes_of_name(self) -> Floats:
-        """For each, the progress of the samples before and after it."""
-        form, name = self.choreography.form, self.forms.name
-        before = [k for k in np.flatnonzero(np.diff(form)) if name(form[k]) != name(form[k + 1])]
-        return np.add.outer(before, [0.0, 1.0]) * self.choreography.length / max(len(form) - 1, 1)
+    def is_blocked(self, routing: "Routing", progress: float) -> bool:
+        """Whether, with an obstacle that it passes near, no narrower form would do."""
+        return bool(np.isfinite(routing.first_blocked(self.leg, max(progress - self.reach, 0.0))))
 
     def with_slots(self, slot_of: Indices) -> "Plan":
         offsets = np.zeros_like(self.choreography.offsets)

@@ -17,7 +17,7 @@ from shoal.planning.team.routing import Routing
 from shoal.planning.team.tracks import TrackPlan
 from shoal.planning.team.transitions import Transitions
 from shoal.world.briefing import Briefing
-from shoal.world.field import DistanceField
+from shoal.world.geometry.field import DistanceField
 
 __all__ = ["NoRoute", "Planner", "plan_mission"]
 
@@ -33,11 +33,11 @@ class Planner:
         shapes = [team_shape(briefing, formation, count) for formation in every_formation(briefing)]
         self.routing.suit(shapes, briefing.settings.spacing)
         self.berths = Berths(self.routing)
-        self.routing.calls = calls = itinerary(briefing, self.berths)
-        self._waypoints = np.array([call.point for call in calls])
+        self.routing.visits = visits = itinerary(briefing, self.berths)
+        self._waypoints = np.array([visit.point for visit in visits])
         # Where a team goes that gives up its job. A survey with no goal goes back to its start.
         self.home = self._waypoints[-1 if briefing.berths is None else -2 :]
-        if calls[-1].lanes is not None:
+        if visits[-1].lanes is not None:
             self.home = briefing.waypoints[:1]
         self._afloat = np.array([spec.planar for spec in briefing.specs])
 

@@ -15,13 +15,13 @@ from shoal.planning.team.bends import tighter_than, widened
 from shoal.planning.team.margins import Margins
 from shoal.planning.team.needs import Needs
 from shoal.planning.team.parking import lie_on
-from shoal.planning.team.plan import Call, Leg, NoRoute
+from shoal.planning.team.plan import Leg, NoRoute, Visit
 from shoal.planning.team.ways import Ways
 from shoal.planning.turns import has_no_course, is_steep, with_even_pitch, with_turns
 from shoal.world.briefing import Briefing
 from shoal.world.chart import Obstacle
-from shoal.world.field import DistanceField
-from shoal.world.route import (
+from shoal.world.geometry.field import DistanceField
+from shoal.world.geometry.route import (
     PLUMB,
     Route,
     arc_lengths,
@@ -47,7 +47,7 @@ class Routing:
         self._rudder = widest_turn(briefing.specs)  # m of turning radius; 0 if all can pivot
         self.level = self._planar or all(np.isinf(each.top) for each in briefing.chart.obstacles)
         self.notes: set[str] = set()  # on every route so far; no plan depends on them
-        self.calls: list[Call] = []  # the waypoints that it is given are the last of these
+        self.visits: list[Visit] = []  # the waypoints that it is given are the last of these
         self.suit([np.zeros((1, 3))], margins.slot_to_slot)
         self.update(field)
 
@@ -94,11 +94,11 @@ class Routing:
             )
         return replace(leg, single_file=self._across_the_survey(leg.route))
 
-    def calls_at(self, waypoints: Points) -> list[Call]:
+    def visits_at(self, waypoints: Points) -> list[Visit]:
         """What is asked at each of the waypoints that are left."""
-        plain = Call(waypoints[0], hold=self.briefing.mission.route.hold)
-        asked = ([plain] * len(waypoints) + self.calls)[-len(waypoints) :]
-        return [call._replace(point=point) for call, point in zip(asked, waypoints, strict=True)]
+        plain = Visit(waypoints[0], hold=self.briefing.mission.route.hold)
+        asked = ([plain] * len(waypoints) + self.visits)[-len(waypoints) :]
+        return [visit._replace(point=point) for visit, point in zip(asked, waypoints, strict=True)]
 
     def _across_the_survey(self, route: Route) -> float:
         """How far the team goes in single file, so as not to sweep what another run does."""
@@ -193,10 +193,10 @@ class Routing:
     def _ways(self, start: Floats, waypoints: Points) -> list[tuple[Points, float]]:
         """A path to each waypoint from the one before, with the clearance that it keeps."""
         ways, start = list[tuple[Points, float]](), self._stand_ins(start, waypoints[0])[0]
-        for goal, call in zip(waypoints, self.calls_at(waypoints), strict=True):
+        for goal, visit in zip(waypoints, self.visits_at(waypoints), strict=True):
             places = self._stand_ins(goal, start)
-            if ways and call.lanes is not None:
-                way, start = (call.lanes, self.margins.slot_to_wall), places[0]
+            if ways and visit.lanes is not None:
+                way, start = (visit.lanes, self.margins.slot_to_wall), places[0]
             elif found := next(((w, to) for to in places if (w := self._way(start, to))), None):
                 way, start = found
             else:
@@ -230,8 +230,8 @@ class Routing:
         behind: list[Points],
         most_paths: int | None = None,
     ) -> Leg:
-        paths, calls = [path for path, _ in ways], self.calls_at(waypoints)
-        count = self._paths_to_first_stop(paths[:most_paths], calls)
+        paths, visits = [path for path, _ in ways], self.visits_at(waypoints)
+        count = self._paths_to_first_stop(paths[:most_paths], visits)
         clearance = min(clearance for _, clearance in ways[:count])
         pieces = behind + paths[:count]
         upright = all(_dives(path) for path in paths[:count])
@@ -239,13 +239,13 @@ class Routing:
             heading = _course_beyond(paths, heading)
         route = Route(self._through(pieces, clearance, bool(behind)), heading, upright)
         outlines = [
-            _outline(path, clearance) if call.lanes is None else path
-            for path, call in zip(paths[count:], calls[count:], strict=True)
+            _outline(path, clearance) if visit.lanes is None else path
+            for path, visit in zip(paths[count:], visits[count:], strict=True)
         ]
         onward = np.vstack([np.zeros((0, 3)), *outlines])
         marks = _marks(route, pieces)[-count:]
         leg = Leg(route, waypoints[:count], marks, clearance, waypoints[count:], onward)
-        leg = replace(leg, calls=tuple(calls[:count]))
+        leg = replace(leg, visits=tuple(visits[:count]))
         if not self._rudder:
             return leg
         # Where the innermost slot could not take the turn at a waypoint, each boat makes its own.
@@ -296,12 +296,12 @@ class Routing:
         arriving = before[-1] - points_at(before[::-1], look)[0]
         return turn_between(arriving, points_at(after, look)[0] - after[0])
 
-    def _paths_to_first_stop(self, paths: list[Points], calls: list[Call]) -> int:
+    def _paths_to_first_stop(self, paths: list[Points], visits: list[Visit]) -> int:
         mission = self.briefing.mission
         sharp = SHARP_TURN if mission.formation.frame == "route" else SHARP_RIGID_TURN
         stops = (
-            call.stops or _dives(a) != _dives(b) or self._turn(a, b) > sharp
-            for (a, b), call in zip(pairwise(paths), calls, strict=False)
+            visit.stops or _dives(a) != _dives(b) or self._turn(a, b) > sharp
+            for (a, b), visit in zip(pairwise(paths), visits, strict=False)
         )
         return next((k + 1 for k, stop in enumerate(stops) if stop), len(paths))
 

@@ -12,8 +12,8 @@ from shoal.planning.team.form_up import Gathering, Poses
 from shoal.planning.team.needs import SPARE_HELM, sailable_radius
 from shoal.planning.team.plan import NoRoute
 from shoal.planning.team.routing import Routing, place_text
-from shoal.world.field import DistanceField
-from shoal.world.route import length_of, points_at, resample
+from shoal.world.geometry.field import DistanceField
+from shoal.world.geometry.route import length_of, points_at, resample
 
 # When a boat sails: last, at an even pace throughout, first, or midway.
 TIMINGS = ((0.0, 1.0), (1.0, 0.0), (0.0, 0.0), (0.0, 0.5))  # (share of the slack spread, waited)

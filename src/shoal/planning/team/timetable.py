@@ -18,8 +18,8 @@ from shoal.planning.team.margins import Margins
 from shoal.planning.team.matching import crowding
 from shoal.planning.team.needs import sailable_radius
 from shoal.world.briefing import Briefing
-from shoal.world.field import DistanceField
-from shoal.world.route import arc_lengths, points_at
+from shoal.world.geometry.field import DistanceField
+from shoal.world.geometry.route import arc_lengths, points_at
 
 BRISK = 1.3  # times the route's speed, between lanes and to catch up
 TOP_SHARE = 0.85  # of the top speed, at most

@@ -7,7 +7,7 @@ does any other plan, and the team can wait on it as one.
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import shapely
@@ -18,10 +18,11 @@ from shoal.formation.slots import Choreography
 from shoal.planning.search.visibility import shortest_path
 from shoal.planning.smoothing import filleted
 from shoal.planning.team.margins import Margins
-from shoal.planning.team.plan import Call, Leg, Plan
+from shoal.planning.team.plan import Job, Leg, Plan, Visit
+from shoal.planning.team.routing import Routing
 from shoal.world.chart import Obstacle
-from shoal.world.field import DistanceField
-from shoal.world.route import Route, length_of, resample
+from shoal.world.geometry.field import DistanceField
+from shoal.world.geometry.route import Route, length_of, resample
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class TrackPlan(Plan):
     """`forms` holds only the shape that the team has when it is abreast."""
 
     left_tracks: bool = False  # it goes round a ship, in place of a part of what was planned
+    job: ClassVar[Job | None] = Job.BERTH
 
     @cached_property
     def eased(self) -> Choreography:
@@ -57,8 +59,15 @@ class TrackPlan(Plan):
     def form_at(self, progress: float) -> float:
         return 0.0
 
-    def meets(self, obstacle: Obstacle, progress: float, keep: float) -> bool:
-        """Whether a track comes within `keep` (m) of it, from that progress on."""
+    @property
+    def purpose(self) -> str:
+        return "to go to the berths"
+
+    def is_blocked(self, routing: Routing, progress: float) -> bool:
+        return True  # tracks have no narrower form
+
+    def passes_near(self, obstacle: Obstacle, routing: Routing, progress: float) -> bool:
+        keep = routing.margins.slot_to_wall
         ahead = self.tracks[min(int(progress / self.leg.route.step), len(self.tracks) - 2) :]
         lines = shapely.linestrings(ahead[..., :2].swapaxes(0, 1))
         return bool(shapely.dwithin(lines, obstacle.footprint, obstacle.radius + keep).any())
@@ -100,15 +109,15 @@ def on_tracks(
     members: Indices,
     count: int,
     shape: Points,
-    calls: list[Call],
+    visits: list[Visit],
     clearance: float,
 ) -> dict[str, Any]:
-    """A `TrackPlan`'s fields. It ends the first of the `calls`, and the rest come later."""
+    """A `TrackPlan`'s fields. It ends the first of the `visits`, and the rest come later."""
     choreography = _choreography(tracks, length, members, count)
-    points = np.array([call.point for call in calls])
+    points = np.array([visit.point for visit in visits])
     route = TimedRoute(choreography.points, progress=choreography.length)
     marks = np.array([route.length])
-    leg = Leg(route, points[:1], marks, clearance, points[1:], points[1:], calls=(calls[0],))
+    leg = Leg(route, points[:1], marks, clearance, points[1:], points[1:], visits=(visits[0],))
     return {
         "leg": leg,
         "members": members,

@@ -16,8 +16,8 @@ from shoal.planning.team.matching import by_auction, by_least_squares, crowding,
 from shoal.planning.team.plan import Plan
 from shoal.planning.team.routing import Routing
 from shoal.planning.team.sailable import Sailable, timed_apart
-from shoal.world.field import DistanceField
-from shoal.world.route import length_of
+from shoal.world.geometry.field import DistanceField
+from shoal.world.geometry.route import length_of
 
 # A change under way spreads a slot's move over this many times its length of route.
 CHANGE_LENGTHS = (3.0, 1.6)

@@ -11,8 +11,8 @@ from shoal.planning.smoothing import route_step, smooth, smooth_near
 from shoal.planning.team.margins import FILTER_SHARE, Margins
 from shoal.planning.team.needs import Needs
 from shoal.world.briefing import Briefing
-from shoal.world.field import DistanceField
-from shoal.world.route import length_of, resample, sloped
+from shoal.world.geometry.field import DistanceField
+from shoal.world.geometry.route import length_of, resample, sloped
 
 MARGIN_SHARES = (1.0, 0.4, 0.05)  # a route has the full margin if it can, else what there is
 FELL_BACK = (

@@ -12,7 +12,7 @@ from shoal.formats.maps.content import polygons_of
 from shoal.results.depth_bands import LANE_COLOUR, MARKED_COLOURS, Band, depth_bands
 from shoal.results.palette import INK
 from shoal.world.scenario import Scenario
-from shoal.world.ships import Ship
+from shoal.world.traffic.ships import Ship
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,8 +6,8 @@ import shapely
 
 from shoal.arrays import Flags, Floats
 from shoal.formats.maps.content import polygons_of
+from shoal.world.geometry.swaths import swept_by
 from shoal.world.scenario import Scenario
-from shoal.world.swaths import swept_by
 
 
 class Coverage:

@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from shoal.arrays import Flags, Floats
 from shoal.world.scenario import Scenario
-from shoal.world.ships import CANNOT_GIVE_WAY, UNDER_WAY, Ship
+from shoal.world.traffic.ships import CANNOT_GIVE_WAY, UNDER_WAY, Ship
 
 ABAFT, RECIPROCAL = math.radians(112.5), math.radians(13)
 CLEAR_TURN, HELD_COURSE = math.radians(20), math.radians(10)  # as in CommonOcean's formal rules

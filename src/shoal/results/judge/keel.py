@@ -7,8 +7,8 @@ import shapely
 
 from shoal.arrays import Floats
 from shoal.results.judge.stretch import Gaps, Stretch
+from shoal.world.chart.seabed import DepthAreas, DepthGrid
 from shoal.world.scenario import Scenario
-from shoal.world.seabed import DepthAreas, DepthGrid
 
 STEPS = 4  # that share one look at a chart's areas
 

@@ -5,7 +5,7 @@ import math
 from shoal.results.judge.breaches import Approach
 from shoal.world.chart import Obstacle
 from shoal.world.scenario import Scenario
-from shoal.world.ships import Ship
+from shoal.world.traffic.ships import Ship
 
 SPARE = 1.25  # times the least distance to stop in, for the filter's margin and a late sighting
 SETTLING_LAGS = 5  # for which a push still explains a breach

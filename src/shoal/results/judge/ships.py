@@ -6,7 +6,7 @@ import numpy as np
 
 from shoal.results.judge.stretch import Gaps, Stretch
 from shoal.world.scenario import Scenario
-from shoal.world.ships import UNDER_WAY, Ship
+from shoal.world.traffic.ships import UNDER_WAY, Ship
 
 
 class Passing:

@@ -19,7 +19,7 @@ from shoal.results.judge.stretch import Gaps, Stretch
 from shoal.results.judge.wording import listed, metres, where
 from shoal.results.sample import Sample
 from shoal.world.scenario import Scenario
-from shoal.world.ships import Ship
+from shoal.world.traffic.ships import Ship
 
 _LIMITS = {"passing": "passing distance", "under_keel": "safety.under_keel"}
 

@@ -11,7 +11,7 @@ from shoal.formats import limits
 from shoal.formats.logs.track import Track
 from shoal.formats.notes import Unchecked
 from shoal.formats.values.characters import plain
-from shoal.world.places import looks_like_degrees
+from shoal.world.geometry.places import looks_like_degrees
 from shoal.world.scenario import Scenario
 
 _MOST_NAMED = 12

@@ -11,7 +11,7 @@ from shoal.results.depth_bands import LANE_COLOUR, MARKED_COLOURS, depth_bands
 from shoal.results.report.packing import pack, pack_area, spread
 from shoal.world.chart import Obstacle, Projection
 from shoal.world.scenario import Scenario
-from shoal.world.ships import Ship
+from shoal.world.traffic.ships import Ship
 
 VERTICES, OBSTACLES, SHIPS = 100_000, 10_000, 500  # the most, at full detail
 

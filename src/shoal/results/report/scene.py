@@ -14,7 +14,7 @@ from shoal.results.report.packing import pack, pack_area, spread
 from shoal.results.report.timeline import breach_robots
 from shoal.results.run import Run, ships_of
 from shoal.world.chart import Projection
-from shoal.world.radiation import dose_rate
+from shoal.world.environment.radiation import dose_rate
 
 # At full detail. The page is drawn again with less if it comes out too large.
 _SAMPLES = 260_000  # frames × robots

@@ -1,0 +1,1 @@
+"""How the team meets ships, by the collision regulations."""

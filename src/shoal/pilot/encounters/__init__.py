@@ -1,1 +1,0 @@
-"""The collision regulations: whose duty it is, and which manoeuvre keeps it."""

@@ -1,0 +1,1 @@
+"""What a robot works out for itself: the drift, its latency, its health and its surroundings."""

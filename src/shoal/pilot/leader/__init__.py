@@ -1,0 +1,1 @@
+"""What the robot that leads decides for the whole team. Begin with `states.py`."""

@@ -1,0 +1,1 @@
+"""What robots tell each other, and the plans that they work out from it."""

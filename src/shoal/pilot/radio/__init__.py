@@ -1,1 +1,0 @@
-"""Messages as data and as bytes, and when to send them."""

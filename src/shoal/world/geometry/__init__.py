@@ -1,0 +1,1 @@
+"""Frames, routes and distances."""

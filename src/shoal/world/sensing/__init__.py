@@ -1,0 +1,1 @@
+"""What sensors find in the true world, and how pilots are given it."""

@@ -71,3 +71,17 @@ def test_a_row_that_fills_a_channel_goes_to_one_side_in_file_for_a_ship(fly, box
     assert flight.events("encounter")
     abeam = np.argmin(np.abs(500 - speed * flight.t - flight["x"].mean(axis=1)))
     assert abs(np.sign(flight["y"][abeam] - lane).sum()) == 5
+
+
+@pytest.mark.parametrize(("yaw", "latency"), [(111, 0.9), (130, 0.2), (150, 0.5)])
+def test_ardupilot_keeps_way_on_a_rudder_in_an_untold_current_from_astern(fly, yaw, latency):
+    """It holds its speed over the ground, which at a crawl the current alone may give."""
+    vehicle = {"model": "otter", "autopilot": "ardupilot", "turn_radius": 2.3, "reverse": False}
+    current = 0.5 * np.array([np.cos(np.radians(yaw + 5)), np.sin(np.radians(yaw + 5))])
+    flight = fly(
+        team={"vehicle": vehicle, "robots": [{"at": [16, -16], "yaw_deg": yaw}]},
+        goal=(100, -100), route={"start": [45, -45]}, sensing=FIX,
+        world={"bounds": [[0, -300], [300, 0]], "wind": {"speed": 9, "from_deg": 265 - yaw}},
+        actual={"current": current.tolist(), "mass": 1.2, "latency": latency},
+    )  # fmt: skip
+    assert flight.passed().summary["min_clearance"] > 2

@@ -26,6 +26,9 @@ LYING_LAGS, COASTING_LAGS = 4.0, 16.0
 ADRIFT_LAGS = 40.0  # and for which it must be clear of everything, if it is to be the backup
 FERRY_ANGLE = math.radians(15)  # it is then set sideways at a quarter of the drift's speed
 EDGING = 0.1  # of the top speed, over the ground
+# Of the top speed. ArduPilot holds its speed over the ground, so at less an untold current from
+# astern could leave its rudder no water to bite on.
+STEERAGE = 0.3
 OUTRUNS = 4.0  # times the drift: a faster boat brakes on its line, and only then turns to stem it
 STOP, GO_ON = 0, 1  # the numbers of the first two backups
 MOST_STEPS = 150  # of a prediction; a hull that the drift overpowers would never come to rest
@@ -55,7 +58,8 @@ def pace_of(hull: Any, drift: Vector, cruise: float, lane: float) -> Pace:
         if is_boat(hull) and not lane:  # at speed it swings wide as it turns
             slow = min(EDGING * hull.max_speed + math.hypot(drift[0], drift[1]), speed)
         return Pace(speed, slow, 0.0, 2 * hull.lag + lane / speed)
-    turning = min(cruise, hull.turn_radius * hull.turn_rate / hull.slowness)
+    steerage = STEERAGE * hull.max_speed * hull.guided
+    turning = min(cruise, max(hull.turn_radius * hull.turn_rate / hull.slowness, steerage))
     speed = min(max(turning, 2 * math.hypot(drift[0], drift[1])), hull.max_speed)
     return Pace(speed, turning, hull.turn_radius, 2 * hull.lag + RUN * hull.turn_radius / speed)
 

@@ -111,15 +111,24 @@ def _only_drifts(own: OwnState, i: int, forecast: Points, command: Command) -> b
 
 
 @inlined_kernel
+def _way_lacking(hull: Any, way: float, swing: float, hard_over: float) -> float:
+    """Of the way (m/s) that the model has, by a rudder that is hard over and does not bite."""
+    if abs(hard_over) < hull.lag or abs(swing) > hull.turn_rate / SLOWEST**2:
+        return 0.0
+    return float(max(way - SLOWEST * abs(swing) * hull.turn_radius, 0.0))
+
+
+@inlined_kernel
 def _unexplained(
-    own: OwnState, i: int, forecast: Points, way: Floats, mean: Floats, command: Command
+    own: OwnState, i: int, forecast: Points, way: Floats, observer: Any, command: Command
 ) -> Vector:
     """The velocity that neither the model nor the drift so far accounts for.
 
     ArduPilot holds its speed over the ground, so no drift shows along the bow until the throttle
-    is at a limit. An error of the model there would otherwise add up without end.
+    is at a limit. An error of the model there would otherwise add up without end. A following
+    current shows, too, in a rudder that has no water to bite on.
     """
-    hull, velocity = own.hulls[i], own.velocity[i]
+    hull, velocity, mean = own.hulls[i], own.velocity[i], observer.mean
     x, y = velocity[0] - forecast[i, 0] - mean[0], velocity[1] - forecast[i, 1] - mean[1]
     if not is_boat(hull):
         return x - way[0], y - way[1], velocity[2] - forecast[i, 2] - way[2] - mean[2]
@@ -127,9 +136,13 @@ def _unexplained(
     x, y = x - way[0] * cos, y - way[0] * sin
     if hull.guided:
         ahead, throttle = x * cos + y * sin, command.speed / hull.max_speed
-        slow = hull.coast > 0 and throttle < UNSTEADY and ahead > 0
+        overruns = ahead > (2 * NEGLIGIBLE * hull.max_speed if throttle >= UNSTEADY else 0.0)
+        slow = hull.coast > 0 and overruns
         if not (slow or is_idle(hull, command) or (throttle > 1 - UNSTEADY and ahead < 0)):
             x, y = x - ahead * cos, y - ahead * sin
+        lacking = _way_lacking(hull, way[0], own.swing[i], observer.hard_over)
+        if lacking:
+            x, y = x + lacking * cos, y + lacking * sin
     return x, y, 0.0
 
 
@@ -189,7 +202,7 @@ def observe_drift(
         gain, slow = min(max(weight / MEAN_LAGS, at_first), 1.0), min(weight / SCATTER_LAGS, 1.0)
         if unanswered(history, i, delay) and delay * elapsed >= hull.rated_lag:
             gain = max(gain, elapsed / hull.rated_lag)  # then all that the hull does is drift
-        squared, errors = 0.0, _unexplained(own, i, forecast, way, mean, command)
+        squared, errors = 0.0, _unexplained(own, i, forecast, way, observer, command)
         for axis in range(2 if hull.planar else 3):
             mean[axis] += gain * errors[axis]
             lasting[i, axis] += max(slow, at_first) * (mean[axis] - lasting[i, axis])

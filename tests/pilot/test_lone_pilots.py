@@ -1,6 +1,7 @@
 """`shoal.Pilot`, as a program of the user's own would drive it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -175,3 +176,22 @@ def test_bad_readings_are_refused_by_name(arguments, words):
         pilot.step(*arguments)
     with pytest.raises(shoal.InputError, match="r1, r2"):
         shoal.Pilot(mission, "R1")
+
+
+@pytest.mark.parametrize(("error", "differs"), [(1e-9, False), (0.5, True)])
+def test_a_pilot_whose_plan_differs_from_its_leaders_holds_and_is_left(crew, error, differs):
+    """One robot's planner puts the slots of each later plan so many metres to the north."""
+    shapes = [{"at": 5, "formation": {"shape": "column"}}]
+    team = crew({"team": {"count": 3}, "route": {"goal": [40, 0]}, "events": shapes})
+    book = team.pilots[2]._book
+    moved = book._moved
+
+    def astray(*order):
+        plan = moved(*order)
+        points = plan.choreography.points + np.array([0, error, 0])
+        return replace(plan, choreography=plan.choreography._replace(points=points))
+
+    book._moved = astray
+    team.run(90)
+    assert team.position[:2, 0].min() > 35 and (team.position[2, 0] < 10) == differs
+    assert [step.plan_differs for step in team.steps] == [False, False, differs]

@@ -33,6 +33,7 @@ class Step:
     slot: Floats
     messages: list[bytes]  # to broadcast
     done: bool
+    plan_differs: bool = False  # from its leader's, so that it holds and is left
 
 
 class Pilot:
@@ -94,7 +95,8 @@ class Pilot:
         heading, speed = pilots.helm(robot)
         self._done |= pilots.finished or pilots.timed_out
         said = pilots.broadcasts()
-        return Step(wanted, heading, speed, pilots.beliefs.slot[robot].copy(), said, self._done)
+        slot, differs = pilots.beliefs.slot[robot].copy(), bool(pilots.held_plans.differs[robot])
+        return Step(wanted, heading, speed, slot, said, self._done, differs)
 
     def _fix(self, ship: Sequence[Any], time: float) -> tuple[float, ...]:
         try:

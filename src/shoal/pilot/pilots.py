@@ -177,7 +177,7 @@ class Pilots:
             walled_in=np.full(count, np.inf),
         )
         self._maps = LocalMaps(book, self.outbox, 2 * (links.overdue + REVIEW_STEPS * timing.step))
-        self.held_plans = HeldPlans(book, self.inbox, self._maps)
+        self.held_plans = HeldPlans(book, self.inbox, self._maps, journal)
         self.law = LawRunner(book, self.eased, lone=len(rows) == 1 < count)
 
         self.leadership = Leadership(
@@ -425,6 +425,7 @@ class Pilots:
                     call(maps.tell_of_hulls, beliefs, group, readings.contacts.live),
                 ),
             ]
+        held = self.held_plans
         done = call(
             note_who_is_done,
             *(own, rows, beliefs.status, beliefs.following, self._halted),
@@ -433,6 +434,7 @@ class Pilots:
         return [
             *stages,
             when(self._any_retired, lambda: beliefs.flag(self.retired, STUCK, True)),
+            when(held.any_differs, lambda: beliefs.flag(np.flatnonzero(held.differs), STUCK, True)),
             when(done, assign(clock["finished"], True)),
         ]
 

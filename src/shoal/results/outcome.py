@@ -75,7 +75,12 @@ def ending_of(pilots: Pilots, disabled: Callable[[int], bool] = lambda _: False)
     stuck = beliefs.status["flags"] & STUCK > 0
     for robot in np.intersect1d(np.flatnonzero(stuck), pilots.rows).tolist():
         left = f"{briefing.names[robot]} could not get on from {place_text(briefing, slots[robot])}"
-        if disabled(robot):
+        if pilots.held_plans.differs[robot]:
+            reasons.append(
+                f"{left}: it worked out another plan than its leader's, and held. "
+                "Give every robot the same release of Shoal, and the same libraries."
+            )
+        elif disabled(robot):
             notes.append(Unchecked(f"{left}, and was left. The verdict is on the others."))
         else:
             reasons.append(

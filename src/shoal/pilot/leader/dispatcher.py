@@ -131,7 +131,7 @@ class Dispatcher:
         self._areas, self.hulls, self._looked_at = areas, hulls, -np.inf
         self.members = self.members if move == Move.KEEP else issued.belongs
         self._last_numbers[robot], self.elected = number, False
-        self._outbox.send(robot, time, order, leads=True)
+        self._outbox.send(robot, time, self.book.orders[number], leads=True)
         self._outbox.speak_now(robot, time)
         return True
 

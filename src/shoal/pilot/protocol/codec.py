@@ -12,6 +12,7 @@ from typing import Any, get_args
 import numpy as np
 
 from shoal.mission.keys.formation import ShapeName
+from shoal.pilot.protocol.digest import BITS as DIGEST_BITS
 from shoal.pilot.protocol.findings import Finding, obstacle_of
 from shoal.pilot.protocol.messages import Command, CommandKind, Move, Order, Packet, Sighting, Wreck
 from shoal.pilot.protocol.status import MEASURES, STATUS, Statuses, flag_bits, scales_for
@@ -68,7 +69,7 @@ class Codec:
         self._header = [KIND_BITS, self.ids.robot_bits, STAMP_BITS]
         flags = flag_bits(briefing)
         self._status = [*self._header, flags, self.ids.bits, *self.scales["bits"].tolist()]
-        self._order = [*self._header, self.ids.bits, self.ids.bits, 3, *[1] * 6]
+        self._order = [*self._header, self.ids.bits, self.ids.bits, DIGEST_BITS, 3, *[1] * 6]
         self._sighting = [*self._header, self.ids.robot_bits]
         self.status_bytes = _size(self._status) + 2
 
@@ -87,7 +88,7 @@ class Codec:
             return self._sealed(_SIGHTING, robot, time, self._sighting, [hull], content.finding)
         present = content.members is not None, bool(content.places), content.goal is not None
         flags = content.reshaped, content.recharted
-        fields = [content.plan, content.parent, content.move, *flags, *present]
+        fields = [content.plan, content.parent, content.digest or 0, content.move, *flags, *present]
         fields.append(content.command is not None)
         return self._sealed(_ORDER, robot, time, self._order, fields, self._order_body(content))
 
@@ -148,7 +149,7 @@ class Codec:
 
     def _order_in(self, data: bytes) -> Order:
         *fields, has_members, has_places, has_goal, has_command = _unpacked(data, self._order)
-        _, _, _, plan, parent, move, *flags = fields
+        _, _, _, plan, parent, digest, move, *flags = fields
         body, members = _Reader(data[_size(self._order) :]), None
         shape, (progress,) = body.count(), struct.unpack("<d", body.take(8))
         command = body.command() if has_command else None
@@ -172,6 +173,7 @@ class Codec:
             recharted=bool(flags[1]),
             missed=missed,
             command=command,
+            digest=digest,
         )
 
 

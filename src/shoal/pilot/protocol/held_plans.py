@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from shoal.arrays import Flags, Indices
+from shoal.journal import Journal
 from shoal.pilot.beliefs import Beliefs, PlanGroup
 from shoal.pilot.estimation.local_map import LocalMaps
 from shoal.pilot.protocol.findings import Finding
@@ -13,11 +14,14 @@ from shoal.pilot.protocol.messages import Order
 from shoal.pilot.protocol.plans import IssuedPlan, PlanBook
 from shoal.pilot.protocol.status import SETTLED
 from shoal.planning.team.plan import NoRoute
+from shoal.stages import flag
 
 
 class HeldPlans:
-    def __init__(self, book: PlanBook, inbox: Inbox, maps: LocalMaps) -> None:
-        self._book, self._inbox, self._maps = book, inbox, maps
+    def __init__(self, book: PlanBook, inbox: Inbox, maps: LocalMaps, journal: Journal) -> None:
+        self._book, self._maps, self._journal = book, maps, journal
+        # Robots that worked out another plan than their leader's. They hold, and are left.
+        self.differs, self.any_differs = np.zeros(len(book.launch), dtype=bool), flag()
         self.held: list[IssuedPlan] = [book.first] * len(book.launch)
         self._orders_heard: list[set[int]] = [set() for _ in inbox.heard.table]
 
@@ -47,8 +51,15 @@ class HeldPlans:
             takers[beliefs.heard.view_of[robot], int(following["announced"][robot])].append(robot)
         taken = False
         for (view, number), robots in takers.items():
-            if not (issued := self._worked_out(number, self._orders_heard[view])):
+            if not self._has_every_order(number, heard := self._orders_heard[view]):
                 continue
+            try:
+                issued = self._book.plan(number)
+            except (NoRoute, LookupError):
+                heard.discard(number)
+                self._note_difference(robots, beliefs.time)
+                continue
+            self.differs[robots] = False
             following["plan"][robots], following["progress"][robots] = number, np.nan
             following["synced"][robots] = -np.inf
             beliefs.slot[robots], beliefs.slot_velocity[robots] = beliefs.own.position[robots], 0.0
@@ -59,16 +70,14 @@ class HeldPlans:
                 self.held[robot], taken = issued, True
         return taken
 
-    def _worked_out(self, number: int, heard: set[int]) -> IssuedPlan | None:
-        book, link = self._book, number
+    def _has_every_order(self, number: int, heard: set[int]) -> bool:
         for _ in heard:
-            if link in heard:
-                link = book.orders[link].parent
-        if link != book.first.number:
-            return None
-        try:
-            return book.plan(number)
-        except (NoRoute, LookupError):  # its author has another briefing
-            heard.discard(number)
-            self._inbox.dropped["malformed"] += 1
-            return None
+            if number in heard:
+                number = self._book.orders[number].parent
+        return number == self._book.first.number
+
+    def _note_difference(self, robots: list[int], time: float) -> None:
+        for robot in robots:
+            if not self.differs[robot]:
+                self._journal.note(time, "plan_differs", robot=self._book.briefing.names[robot])
+        self.differs[robots] = self.any_differs[()] = True

@@ -63,6 +63,7 @@ class Order:
     recharted: bool = False
     missed: tuple[Vector, ...] = ()  # of a sweep: a robot, and from and to what progress
     command: Command | None = None  # that it carries out, but for the place, which is `goal`
+    digest: int | None = None  # of the plan, once its author has worked that out
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from shoal.formation.slots import Choreography
 from shoal.mission.keys.formation import FormationChange
 from shoal.mission.rudder import widest_turn
 from shoal.pilot.protocol.codec import PlanIds
+from shoal.pilot.protocol.digest import agree, digest_of
 from shoal.pilot.protocol.findings import Finding, is_hull, obstacle_of
 from shoal.pilot.protocol.jobs import Jobs
 from shoal.pilot.protocol.messages import CommandKind, Move, Order, Wreck
@@ -113,7 +114,7 @@ class PlanBook:
         return issued
 
     def work_out(self, order: Order, parent: IssuedPlan) -> IssuedPlan | None:
-        """None if the order cannot be carried out safely. Raises `NoRoute`, and nothing else."""
+        """None if it is not safe, or not the plan of the order's digest. Raises only `NoRoute`."""
         try:
             return self._work_out(order, parent)
         except NoRoute:
@@ -139,6 +140,11 @@ class PlanBook:
             )
             issued = _with_purpose(issued, order, parent)
         else:
+            return None
+        digest = digest_of(issued.plan, float(self.briefing.radii.min()))
+        if order.digest is None:
+            order = replace(order, digest=digest)
+        elif not agree(digest, order.digest):
             return None
         self.orders[order.plan], self._plans[order.plan] = order, issued
         if len(self._plans) > KEPT_PLANS:

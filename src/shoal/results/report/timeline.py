@@ -34,6 +34,7 @@ _KINDS = {
     "arrival": ("Arrived: the verdict ends here", "route"),
     "low_battery": ("Turning for home, for the battery of {robot}", "route"),
     "regroup": ("Regrouping for {robot}", "route"),
+    "plan_differs": ("Holding, with another plan than its leader's", "fault"),
     "replan_failed": ("Keeping the last plan", "fault"),
     "give_way": ("Giving way to traffic", "route"),
     "encounter": ("A ship, {duty}: the team chooses to {action}", "route"),

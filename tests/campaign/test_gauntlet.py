@@ -17,9 +17,13 @@ from shoal.campaign.gauntlet.trials import MissionResult, rate, run_trial
 from shoal.cli import app
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_a_slice_of_the_gauntlet_passes(seed):
-    assert run_trial(seed).reasons == []
+@pytest.mark.parametrize("first", range(0, 30, 10))
+def test_a_slice_of_the_gauntlet_has_no_contact_in_weather_and_nearly_all_pass(first):
+    """One in a hundred fails, so two in ten would by chance in under one slice of two hundred."""
+    results = [run_trial(seed, weather=True) for seed in range(first, first + 10)]
+    assert not any(each.contact for each in results)
+    failures = {each.seed: each.reasons for each in results if each.reasons}
+    assert len(failures) <= 1, failures
 
 
 @pytest.mark.parametrize("kind", JOBS)

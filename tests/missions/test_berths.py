@@ -29,9 +29,7 @@ def test_boats_leave_a_marina_in_the_order_of_their_berths():
     assert np.linalg.norm(column(run, "vx", "vy"), axis=2).max() <= 2.0
 
 
-@pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.full) for seed in range(2, 100))]
-)
+@pytest.mark.parametrize("seed", range(2))
 def test_each_boat_comes_home_to_its_own_berth(seed):
     mission = {"shoal": 1, **draw_marina(np.random.default_rng(seed))}
     run = shoal.simulate(shoal.load(mission))

@@ -33,29 +33,38 @@ def test_route_does_not_flip_sides_as_near_equal_ways_are_found(fly):
     assert len({np.sign(np.interp(30, route[:, 0], route[:, 1])) for route in routes}) == 1
 
 
-def failure_run(fly, law, seed, leaders=False):
-    rng = np.random.default_rng(seed)
-    vehicle, size = [("point", 1.0), ("wamv", 11.0), ("sur", 0.8), ("xk1", 0.8)][seed % 4]
-    speed = {"point": 1.2, "wamv": 1.5, "sur": 0.24, "xk1": 0.6}[vehicle]
-    robots = ["r1", "r2"] if leaders else [f"r{rng.integers(1, 6)}"]
-    times = np.sort(rng.uniform(0, 30 * size / speed, len(robots)))
-    events = [{"at": float(at), "fail": name} for at, name in zip(times, robots, strict=True)]
+VEHICLES = {"point": (1.0, 1.2), "wamv": (11.0, 1.5), "sur": (0.8, 0.24), "xk1": (0.8, 0.6)}
+
+
+def past_two_rocks(vehicle, failures, law="structure"):
+    size, speed = VEHICLES[vehicle]
     rocks = [
         {"at": [12 * size, size], "radius": 2 * size},
         {"at": [20 * size, -4 * size], "radius": size},
     ]
-    return fly(
-        vehicle, 5, (30 * size, 0), seed=seed, world={"obstacles": rocks}, route={"speed": speed},
-        formation={"law": law}, events=events,
-    )  # fmt: skip
+    return {
+        "shoal": 1,
+        "world": {"obstacles": rocks},
+        "team": {"vehicle": vehicle, "count": 5},
+        "formation": {"law": law},
+        "route": {"start": [0, 0], "goal": [30 * size, 0], "speed": speed},
+        "events": [{"at": at, "fail": name} for name, at in failures.items()],
+    }
 
 
-@pytest.mark.parametrize("seeds", [8, pytest.param(200, marks=pytest.mark.full)])
+def failure_mission(law, seed, leaders):
+    rng, vehicle = np.random.default_rng(seed), [*VEHICLES][seed % 4]
+    size, speed = VEHICLES[vehicle]
+    robots = ["r1", "r2"] if leaders else [f"r{rng.integers(1, 6)}"]
+    times = np.sort(rng.uniform(0, 30 * size / speed, len(robots))).tolist()
+    return past_two_rocks(vehicle, dict(zip(robots, times, strict=True)), law)
+
+
 @pytest.mark.parametrize("leaders", [False, True])
 @pytest.mark.parametrize("law", LAWS)
-def test_the_others_arrive_when_a_robot_or_two_leaders_fail(fly, law, leaders, seeds):
-    summaries = {seed: failure_run(fly, law, seed, leaders).summary for seed in range(seeds)}
-    assert {seed: each["reasons"] for seed, each in summaries.items() if each["reasons"]} == {}
+def test_the_others_arrive_when_a_robot_or_two_leaders_fail(fly, law, leaders):
+    for seed in range(8):
+        fly.file(failure_mission(law, seed, leaders)).passed()
 
 
 def test_leaders_are_promoted_in_turn_and_the_ranks_close(fly):
@@ -134,13 +143,13 @@ def test_a_large_team_under_way_is_not_taken_to_have_stalled(fly, count, guidanc
     assert not fly(count=count, goal=(20, 0), formation=formation).passed().events("regroup")
 
 
-@pytest.mark.parametrize("seed", [8, 76])
-def test_a_wreck_beside_a_slot_at_the_goal_does_not_keep_its_robot_out(fly, seed):
-    failure_run(fly, "structure", seed).passed()
+@pytest.mark.parametrize("failure", [{"r4": 24.68}, {"r3": 24.64}])
+def test_a_wreck_beside_a_slot_at_the_goal_does_not_keep_its_robot_out(fly, failure):
+    fly.file(past_two_rocks("point", failure)).passed()
 
 
 def test_the_way_on_does_not_squeeze_between_a_wreck_and_a_rock(fly):
-    failure_run(fly, "structure", 35, leaders=True).passed()
+    fly.file(past_two_rocks("xk1", {"r1": 13.52, "r2": 18.34})).passed()
 
 
 def pen(box, x, y):

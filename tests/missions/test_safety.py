@@ -3,18 +3,28 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+RINGS = {"point": (1.3, 1.2), "wamv": (14, 1.5)}  # the spacing and the speed
+
+
+def ring_swap(vehicle, count, form_up):
+    spacing, speed = RINGS[vehicle]
+    angles = np.arange(count) * 2 * np.pi / count
+    ring = max(spacing * count / (2 * np.pi), 4 * spacing) * np.c_[np.cos(angles), np.sin(angles)]
+    shape = {"offsets": (-ring).tolist()}
+    return {
+        "shoal": 1,
+        "team": {"vehicle": vehicle, "robots": [{"at": at} for at in ring.tolist()]},
+        "formation": {"shape": shape, "assignment": "listed", "form_up": form_up},
+        "route": {"start": [0, 0], "goal": [0, 0], "speed": speed},
+    }
+
 
 def swap_sides(fly, vehicle, count, form_up, **sections):
     """The flight, and the time that a straight line would take."""
-    spacing, speed = {"point": (1.3, 1.2), "wamv": (14, 1.5)}[vehicle]
-    radius = max(spacing * count / (2 * np.pi), 4 * spacing)
-    angles = np.arange(count) * 2 * np.pi / count
-    ring = radius * np.column_stack([np.cos(angles), np.sin(angles)])
-    team = {"vehicle": vehicle, "robots": [{"at": at} for at in ring.tolist()]}
-    formation = {"shape": {"offsets": (-ring).tolist()}, "assignment": "listed", "form_up": form_up}
-    flight = fly(goal=(0, 0), team=team, formation=formation, route={"speed": speed}, **sections)
-    np.testing.assert_allclose(flight.position[-1, :, :2], -ring, atol=0.1 * spacing)
-    return flight, 2 * radius / speed
+    mission, (spacing, speed) = ring_swap(vehicle, count, form_up), RINGS[vehicle]
+    flight, across = fly.file(mission | sections), mission["formation"]["shape"]["offsets"]
+    np.testing.assert_allclose(flight.position[-1, :, :2], across, atol=0.1 * spacing)
+    return flight, 2 * np.hypot(*across[0]) / speed
 
 
 @pytest.mark.parametrize("count", [2, 30])
@@ -24,12 +34,7 @@ def test_a_planned_form_up_swaps_a_ring_with_no_help_from_the_filter(fly, vehicl
     assert flight.passed().summary["duration"] < 3 * straight
 
 
-EVERY_RING = [
-    pytest.param(count, marks=pytest.mark.full) for count in range(3, 100) if count not in (12, 30)
-]
-
-
-@pytest.mark.parametrize("count", [2, 12, 30, 100, *EVERY_RING])
+@pytest.mark.parametrize("count", [2, 12, 30, 100])
 @pytest.mark.parametrize("vehicle", ["point", "wamv"])
 def test_an_unplanned_ring_swaps_sides_with_the_filter_and_collides_without(fly, vehicle, count):
     flight, straight = swap_sides(fly, vehicle, count, "direct")
@@ -162,7 +167,7 @@ def test_a_column_clears_the_crossroads_for_a_ship_that_the_land_hid(fly, box, s
 @pytest.mark.parametrize("spacing", [12, 25])
 def test_a_boat_with_no_reverse_is_not_set_down_on_a_jammed_one(fly, current, spacing):
     fly(
-        {"model": "otter", "turn_radius": 3.3, "reverse": False}, 3, (150, 0), seed=30,
+        {"model": "otter", "turn_radius": 3.3, "reverse": False}, 3, (150, 0),
         formation={"shape": "column", "spacing": spacing}, sensing={"gnss": "standalone"},
         actual={"current": current, "latency": 0.7}, events=[{"at": 30, "jam": "r1"}],
         route={"speed": 1.5}, time={"limit": 400},

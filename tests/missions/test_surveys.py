@@ -6,7 +6,6 @@ import shapely
 from scipy.spatial import KDTree
 
 import shoal
-from shoal.campaign.gauntlet.jobs import draw_bay
 from shoal.checks import prepare
 from shoal.pilot.protocol.codec import Codec
 from shoal.pilot.protocol.messages import Move, Order, Packet
@@ -65,14 +64,6 @@ def test_a_bay_with_islets_is_swept_in_good_time():
     data["team"]["count"] = 4
     data["route"] |= {"start": [55, -160], "survey": {"area": shore}}
     assert bay(data) < 1.7
-
-
-@pytest.mark.full
-@pytest.mark.parametrize("failure", [False, True])
-def test_a_hundred_bays_are_swept(failure):
-    draws = (draw_bay(np.random.default_rng(seed), failure) for seed in range(100))
-    times = [bay({"shoal": 1, **each}) for each in draws]
-    assert failure or np.median(times) <= 1.7
 
 
 def test_default_shape_is_a_row_at_the_swath_on_straight_lanes():

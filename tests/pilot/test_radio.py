@@ -37,10 +37,11 @@ def test_a_status_fits_32_bytes_and_is_heard_to_a_fraction_of_a_hull(codec_for, 
 def test_orders_and_sightings_come_through_whole_and_small(codec_for):
     codec = codec_for(5)
     places = tuple((float(k), 0.5, -2.0) for k in range(4))
-    revision = Order(codec.ids.first + 1, codec.ids.first, Move.REVISE, 0, None, (ROCK,), (), 7.25)
+    first = codec.ids.first
+    revision = Order(first + 1, first, Move.REVISE, 0, None, (ROCK,), (), 7.25, digest=65535)
     regrouping = Order(
         *(codec.ids.first + 2, codec.ids.first, Move.DIVERT, 0, (0, 2, 3, 4)),
-        wrecks=(Wreck(1, ROCK),), places=places, goal=(1.0, 2.0, 3.0), recharted=True,
+        wrecks=(Wreck(1, ROCK),), places=places, goal=(1.0, 2.0, 3.0), recharted=True, digest=7,
     )  # fmt: skip
     commanded = replace(regrouping, command=Command(300, "shape", shape="row"))
     sizes = []
@@ -48,7 +49,7 @@ def test_orders_and_sightings_come_through_whole_and_small(codec_for):
         data = codec.encode(Packet(2, 1.0, content))
         assert codec.decode(data, 1.5) == Packet(2, 1.0, content)
         sizes.append(len(data))
-    assert sizes[0] < 40 and sizes[1] < 100 and sizes[2] == 18
+    assert sizes[0] < 42 and sizes[1] < 102 and sizes[2] == 18
 
 
 def test_no_damaged_message_is_taken_nor_one_from_another_hour(codec_for):

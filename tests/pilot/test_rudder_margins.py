@@ -109,7 +109,6 @@ def test_a_boat_does_not_back_and_fill_in_the_lane_of_traffic():
     ]
     mission = {
         "shoal": 1,
-        "seed": 10274,
         "world": {"wind": {"speed": 2.977, "from_deg": 321, "gust": 0.359}, "obstacles": obstacles},
         "team": {"vehicle": {"model": "otter", "turn_radius": 4.08}, "count": 2},
         "formation": {"shape": "triangle", "law": "leader-follower"},
@@ -168,7 +167,6 @@ def test_boats_that_meet_at_a_creep_keep_their_separation():
     places = {(0, 0): 93, (16, 0): 246, (8, 14): 122}
     mission = {
         "shoal": 1,
-        "seed": 633,
         "team": {
             "vehicle": {"model": "wamv", "turn_radius": 9.7, "reverse": False},
             "robots": [{"at": [*at], "heading_deg": heading} for at, heading in places.items()],

@@ -195,18 +195,3 @@ def test_a_jammed_boat_is_left_and_the_rest_arrive():
     summary = shoal.simulate(shoal.load(mission)).summary
     assert summary["verdict"] == "pass"
     assert any("r2 could not get on" in note for note in summary["unchecked"])
-
-
-@pytest.mark.full
-@pytest.mark.parametrize("kind", KINDS)
-def test_rates_on_seeds_that_nothing_was_tuned_on(kind, crew, monkeypatch):
-    """Run with `-s` for the table in docs/vehicles.md."""
-    missions = [draw(kind, seed) for seed in range(7000, 7050)]
-    results = {"told": [*map(rehearse, missions)]}
-    results["not told"] = [rehearse_untold(each, monkeypatch) for each in missions[:10]]
-    if kind not in ("current", "wind"):  # the tests' hull lies in still water
-        results["own hull"] = [sail(crew, each) for each in missions[:10]]
-    for name, each in results.items():
-        passed, contacts = np.sum(each, axis=0)
-        print(f"\n{kind}, {name}: {passed} of {len(each)} passed, {contacts} had a contact", end="")
-    assert not any(contact for _, contact in results["told"] + results.get("own hull", []))

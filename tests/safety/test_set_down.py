@@ -11,7 +11,6 @@ def test_a_boat_that_runs_with_the_stream_has_room_to_come_round_astern_of_a_wre
     """An Otter needs 11 s to come round, in which it is carried 9 m."""
     mission = {
         "shoal": 1,
-        "seed": 176,
         "team": {"vehicle": "otter", "count": 3},
         "formation": {"shape": "column"},
         "route": {"start": [0, 0], "goal": [150, 0]},

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from shoal.arrays import Floats, Indices, Points
 from shoal.pilot.colregs.ship_plot import ShipPlot
 from shoal.pilot.estimation.silence import Drifts
+from shoal.pilot.protocol.findings import Finding
 from shoal.pilot.protocol.following import Timing
 from shoal.pilot.protocol.inbox import Heard
 from shoal.pilot.protocol.plans import IssuedPlan
@@ -25,6 +26,7 @@ class PlanGroup:
 
     rows: Indices
     issued: IssuedPlan
+    findings: frozenset[Finding]  # on its map, beyond the chart
     field: DistanceField
 
 

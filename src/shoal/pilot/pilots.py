@@ -345,8 +345,10 @@ class Pilots:
             self._form_groups()
 
     def _form_groups(self) -> None:
-        self.groups = self.held_plans.groups(self.rows)
-        self.filter.new_map(self.rows)
+        before, self.groups = self.groups, self.held_plans.groups(self.rows)
+        for group in self.groups:  # only where it has changed, or a teammate's news would tell
+            same = [each.rows for each in before if each.findings == group.findings]
+            self.filter.new_map(np.setdiff1d(group.rows, np.concatenate([self.rows[:0], *same])))
         self.law.connect(self.groups)
         self.beliefs.revision += 1
 

@@ -206,7 +206,7 @@ class Barrier(SafetyFilter):
         super().__init__(own)
         count = len(own.hulls)
         scans, self._found = np.zeros(count, LAST_SCAN), np.zeros((SECTORS, 4))
-        scans["afloat"] = np.inf
+        scans["afloat"] = own.position[:, :2] @ (1, 1j)  # its very first fix may be ashore
         kept, close = np.zeros(count, KEPT), np.zeros(count, dtype=bool)
         room = np.zeros(min(count, 4 * MAX_PLANES), NEIGHBOUR)
         self.memory = Memory(scans, kept, close, room, self.commands, self.reasons)

@@ -56,10 +56,10 @@ def _departure(scene: Scene, wanted: Command, command: Command) -> float:
 
 
 @tight_kernel
-def _is_a_dash(scene: Scene, backup: Backup, number: int) -> bool:
+def _is_a_dash(scene: Scene, backup: Backup) -> bool:
     """Whether it is a run at speed, by a hull that could stop and has no traffic to flee."""
     hull = scene.hulls[0]
-    gentle = is_boat(hull) and (abs(backup.speed) < scene.pace.speed or number == GO_ON)
+    gentle = is_boat(hull) and abs(backup.speed) < scene.pace.speed
     return bool(backup.seconds > 0 and not (hull.turn_radius or len(scene.tracks) or gentle))
 
 
@@ -87,7 +87,7 @@ def _cheapest(
             cost = (ADRIFT if command == own else math.inf) if hull.coast else 0.0
         elif hull.turn_radius and command.speed * own.speed < SLOWER[0] * own.speed**2:
             if_not = math.inf  # to put a turn off would always seem cheaper, until too late
-        elif _is_a_dash(scene, backup, number):
+        elif _is_a_dash(scene, backup):
             # A dash leans far harder on the model than a stop does, so it is only a last resort.
             cost, if_clear = (
                 0.0 if command == own else math.inf,

@@ -169,7 +169,9 @@ def _on_teammates(
     doubt = _doubt(scene, scene.rules.pair_margin, scene.rules.fix_to_robot, sailed)
     for k in range(len(scene.neighbours)):
         neighbour = scene.neighbours[k]
-        if neighbour.stands_on if not stops else agreed and not neighbour.under_way:
+        # It leaves one that stands on room by stopping, unless a solid is too near for that.
+        may_stop = scene.free > 2 * scene.pace.radius
+        if neighbour.stands_on and may_stop if not stops else agreed and not neighbour.under_way:
             continue
         lead = scene.delay + scene.rules.step
         gap = _from_neighbour(neighbour, at, time, lead, stops) - neighbour.least

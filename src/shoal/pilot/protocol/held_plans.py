@@ -37,7 +37,7 @@ class HeldPlans:
             members[issued, self._maps.findings(robot, issued)].append(robot)
         self._maps.changed[()] = False
         return [
-            PlanGroup(np.array(robots), issued, self._book.field(findings))
+            PlanGroup(np.array(robots), issued, findings, self._book.field(findings))
             for (issued, findings), robots in members.items()
         ]
 

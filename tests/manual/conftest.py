@@ -98,6 +98,8 @@ def follow(tmp_path, monkeypatch):
             elif language == "sh" and "not run" not in marks:
                 printed = run_shell(text, int(marks.get("exit", 0)), python)
             else:
-                assert language == "text" or "not run" in marks, f"nothing runs {language!r}"
+                assert language in ("text", "mermaid") or "not run" in marks, (
+                    f"nothing runs {language!r}"
+                )
 
     return run

@@ -1,9 +1,20 @@
 """A fix that errs by more than the gap to a quay puts a boat ashore, as far as it knows."""
 
+import pytest
+
 import shoal
+from shoal.sim.instruments import SlowErrors
 
 
-def test_a_boat_whose_fix_is_ashore_steers_back_to_the_water(box):
+@pytest.mark.parametrize("error", [2.9, 3.3, 4.2])  # m toward the quay, from the very first fix
+def test_a_boat_whose_fix_is_ashore_steers_back_to_the_water(box, monkeypatch, error):
+    drawn = SlowErrors.__init__
+
+    def toward_the_quay(errors, scenario):
+        drawn(errors, scenario)
+        errors.fix[0, :2] = -error, 0
+
+    monkeypatch.setattr(SlowErrors, "__init__", toward_the_quay)
     mission = {
         "shoal": 1,
         "world": {"current": [-0.79, -0.02], "obstacles": [box(-30, -200, -3.05, 200)]},
@@ -12,12 +23,8 @@ def test_a_boat_whose_fix_is_ashore_steers_back_to_the_water(box):
         "sensing": {"gnss": "standalone"},
         "actual": {"latency": 0.6},
     }
-    simulation, seeds = shoal.Simulation(shoal.load(mission)), iter(range(2000))
-    while simulation.rehearsal.pilots.beliefs.own.position[0, 0] > -3.05:  # until the fix is ashore
-        simulation.reset(next(seeds))
-    while not simulation.done:
-        simulation.step()
-    assert simulation.result().summary["verdict"] == "pass"
+    summary = shoal.simulate(shoal.load(mission)).summary
+    assert summary["arrived"] and not summary["contact"]
 
 
 def test_one_narrow_gap_does_not_take_the_fixs_margin_from_the_whole_route():

@@ -46,7 +46,7 @@ def test_a_wedge_keeps_each_rule_with_one_action(duty):
 
 
 def test_without_the_team_s_behaviour_the_judge_finds_the_rules_broken(monkeypatch):
-    monkeypatch.setattr(KeepTheRules, "review", lambda _: None)
+    monkeypatch.setattr(KeepTheRules, "review", lambda *_: None)
     run, faults = meet("head-on")
     assert faults and run.summary["encounters"][0]["broken"]
 

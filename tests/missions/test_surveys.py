@@ -126,7 +126,7 @@ def test_a_survey_goes_on_over_a_lossy_link_and_round_an_uncharted_rock():
 def test_what_was_missed_travels_in_the_order():
     codec = Codec(prepare(shoal.load(mission())).briefing)
     places, missed = ((1.0, 2.0, 0.0),) * 3, ((1.0, 20.5, 60.0), (2.0, 7.0, 9.0))
-    order = Order(9, codec.ids.first, Move.NEXT_LEG, 0, places=places, missed=missed)
+    order = Order(9, codec.ids.first, Move.NEXT_LEG, 0, places=places, missed=missed, digest=1)
     assert codec.decode(codec.encode(Packet(0, 0.0, order)), 0.0).content == order
 
 

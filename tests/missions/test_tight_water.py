@@ -1,5 +1,7 @@
 """A backup must hold a boat off a wall for good, and the boat must be able to leave again."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -84,3 +86,7 @@ def test_ardupilot_keeps_way_on_a_rudder_in_an_untold_current_from_astern(fly, y
         world={"bounds": [[0, -300], [300, 0]], "wind": {"speed": 9, "from_deg": 265 - yaw}},
         actual={"current": current.tolist(), "mass": 1.2, "latency": latency},
     ).passed()  # fmt: skip
+
+
+def test_a_boat_that_a_lee_wall_will_not_let_stop_keeps_its_turn_clear_of_a_teammates(fly):
+    fly.file(Path(__file__).parents[1] / "cases/two-turn-from-a-lee-wall/mission.yaml").passed()

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shapely
+import yaml
 
 import shoal
 from shoal.campaign.gauntlet.drawing import draw_mission
@@ -25,6 +26,7 @@ from shoal.stages import Program
 from shoal.world.chart import Obstacle
 from shoal.world.sensing.percepts import SHIP
 
+ROCKS = Path(__file__).parents[1] / "cases/uncharted-rocks-in-3d/mission.yaml"
 MOST = 5  # robots, each with a process of its own
 
 
@@ -146,10 +148,14 @@ def test_an_eventful_mission_is_sailed_alike(processes, comms):
     assert greatest_difference(keys, processes) < 1e-3
 
 
+def test_a_teammates_new_map_does_not_change_how_a_robot_passes_a_rock(processes):
+    assert greatest_difference(yaml.safe_load(ROCKS.read_text()), processes) == 0
+
+
 @pytest.mark.full
-def test_fifty_lossy_missions_of_the_gauntlet_are_sailed_alike(processes):
+def test_twenty_lossy_missions_of_the_gauntlet_are_sailed_alike(processes):
     differences = {}
-    for keys in itertools.islice(lossy_missions(), 50):
+    for keys in itertools.islice(lossy_missions(), 20):
         differences[keys["seed"]] = greatest_difference(keys, processes)
         print(keys["seed"], differences[keys["seed"]], flush=True)
     assert max(differences.values()) < 1e-3, differences

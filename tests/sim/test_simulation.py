@@ -33,13 +33,13 @@ def test_a_reset_simulation_gives_the_run_of_that_seed():
     assert not whole.trajectory.equals(shoal.simulate(shoal.load(NOISY)).trajectory)
 
 
-def test_most_steps_call_no_python(monkeypatch):
+def test_a_step_calls_little_python_but_the_leaders_review_on_every_fifth(monkeypatch):
     run, in_python = Call.__call__, []
     monkeypatch.setattr(Call, "__call__", lambda stage: in_python.append(1) or run(stage))
     changes = {"route.goal": [100, 0], "formation.law": "consensus", "sensing.position_noise": 0}
     sailed = shoal.simulate(shoal.load(NOISY, changes))
     steps = sailed.summary["duration"] / sailed.scenario.settings.step
-    assert sailed.summary["arrived"] and 0 < len(in_python) < steps / 20
+    assert sailed.summary["arrived"] and 0 < len(in_python) - steps // 5 < steps / 20
 
 
 def test_progress_is_told_as_the_run_goes_and_ctrl_c_ends_it_there():

@@ -12,12 +12,7 @@ from shoal.mission.keys.safety import Safety
 from shoal.mission.keys.sensing import Comms, Sensing
 from shoal.mission.keys.team import Team
 from shoal.mission.keys.world import Actual, World
-from shoal.mission.section import (
-    Items,
-    Name,
-    Section,
-    key,
-)
+from shoal.mission.section import Items, Name, Section, key
 from shoal.mission.source import MissionSource
 
 

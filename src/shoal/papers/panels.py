@@ -8,11 +8,7 @@ import numpy as np
 
 from shoal.arrays import Floats, Points
 from shoal.papers.bench import Flight
-from shoal.results.export.drawing import (
-    draw_chart,
-    draw_discs,
-    draw_lines,
-)
+from shoal.results.export.drawing import draw_chart, draw_discs, draw_lines
 from shoal.results.palette import INK, colours
 from shoal.world.scenario import Scenario
 

@@ -60,16 +60,7 @@ from shoal.pilot.protocol.plans import PlanBook
 from shoal.pilot.protocol.status import LEADS, STATUS, STUCK, Scales, Statuses, measures, rounded
 from shoal.pilot.steering import Steering
 from shoal.safety.base import TEAMMATE, Around
-from shoal.stages import (
-    Program,
-    Section,
-    Stage,
-    assign,
-    call,
-    flag,
-    variable,
-    when,
-)
+from shoal.stages import Program, Section, Stage, assign, call, flag, variable, when
 from shoal.world.command import COMMAND
 from shoal.world.own_state import OwnState, hull_table
 from shoal.world.sensing.percepts import Contacts, Percepts

@@ -30,13 +30,7 @@ class Limits(NamedTuple):
 
 @tight_kernel
 def add_plane(
-    planes: Planes,
-    count: int,
-    toward: Vector,
-    bound: float,
-    loose: float,
-    gap: float,
-    cause: int,
+    planes: Planes, count: int, toward: Vector, bound: float, loose: float, gap: float, cause: int
 ) -> int:
     """When the table is full, the slackest plane gives up its row."""
     row = count

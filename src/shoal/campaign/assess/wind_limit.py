@@ -25,9 +25,7 @@ def draws_for_each_wind(runs: int) -> int:
 
 
 def find_wind_limit(
-    scenario: Scenario,
-    draws: Sequence[Draw],
-    run: Callable[[Sequence[Draw]], Iterable[Result]],
+    scenario: Scenario, draws: Sequence[Draw], run: Callable[[Sequence[Draw]], Iterable[Result]]
 ) -> dict[str, Any]:
     """Most of the draws pass at `passes` m/s, and not at `fails`, which is 1 m/s more.
 

@@ -3,14 +3,7 @@
 from typing import Literal
 
 from shoal.mission.keys.formation import FormationChange
-from shoal.mission.section import (
-    Coordinates,
-    Name,
-    Period,
-    Seconds,
-    Section,
-    key,
-)
+from shoal.mission.section import Coordinates, Name, Period, Seconds, Section, key
 
 
 class Push(Section):

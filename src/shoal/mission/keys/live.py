@@ -5,13 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from shoal.formats.values import quantities
-from shoal.mission.section import (
-    Length,
-    Metres,
-    Period,
-    Section,
-    key,
-)
+from shoal.mission.section import Length, Metres, Period, Section, key
 from shoal.mission.values import measured
 
 Wait = Annotated[float, Field(gt=0, le=60), measured(quantities.TIME)]

@@ -2,12 +2,7 @@
 
 from typing import Literal
 
-from shoal.mission.section import (
-    Distance,
-    Length,
-    Section,
-    key,
-)
+from shoal.mission.section import Distance, Length, Section, key
 
 
 class FieldGains(Section):

@@ -97,13 +97,7 @@ def _v_to_line(bench: Bench) -> Evidence:
                 won=ours.passed and figures["ours"] < figures["paper"],
             ),
         ],
-        [
-            Plot(
-                "v-to-line",
-                "The same rocks, found from the same range.",
-                charts,
-            )
-        ],
+        [Plot("v-to-line", "The same rocks, found from the same range.", charts)],
     )
 
 

@@ -264,11 +264,7 @@ def _crowding_by_lag(
 
 @kernel
 def _kept_clear(
-    track: Points,
-    effort: Floats,
-    others: Floats,
-    count: int,
-    limits: Limits,
+    track: Points, effort: Floats, others: Floats, count: int, limits: Limits
 ) -> Indices:
     """For each tick, the substep of its own time that a robot has reached.
 

@@ -102,3 +102,25 @@ def test_robots_that_the_drift_of_two_wrecks_overtakes_are_not_herded_on_to_one(
 def test_a_wreck_that_a_robot_on_an_old_plan_tells_of_again_brings_no_new_order():
     run = shoal.simulate(shoal.load(CASES / "wreck-told-again/mission.yaml", {"time.limit": 400}))
     assert sum(each["kind"] == "form_up" and each["t"] > 200 for each in run.events) < 10
+
+
+@pytest.mark.parametrize("current", [[0.2, -0.15], [0.3, 0.2]])
+def test_boats_with_no_reverse_drift_together_through_a_blackout_and_hold_if_it_lasts(current):
+    vehicle = {"model": "blueboat", "autopilot": "ardupilot", "turn_radius": 2.6, "reverse": False}
+    mission = {
+        "shoal": 1,
+        "world": {"current": current},
+        "team": {"vehicle": vehicle, "count": 4},
+        "formation": {"shape": "row", "spacing": 12},
+        "route": {"start": [0, 0], "goal": [600, 0]},
+        "sensing": {"range": 0},
+        "events": [{"at": 30, "blackout": {"duration": 300}}],
+    }
+    simulation, places = shoal.Simulation(shoal.load(mission)), []
+    for time in (70, 130, 220, 320):
+        while simulation.time < time:
+            simulation.step()
+        places.append(simulation.position[:, :2])
+    assert (places[1] - places[0]) / 60 == pytest.approx(np.tile(current, (4, 1)), abs=0.07)
+    assert np.abs(places[3] - places[2]).max() < 8
+    assert simulation.result().summary["min_separation"] > 5

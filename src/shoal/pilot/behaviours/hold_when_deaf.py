@@ -15,6 +15,10 @@ from shoal.safety.predictors import stopping_time
 from shoal.stages import Stage, call
 from shoal.world.own_state import OwnState
 
+# Seconds. A boat with no reverse could hold its place only by looping round, blind, among others
+# that do the same. Boats that drift keep their distances, and most blackouts are over by then.
+DRIFTS_FOR = 120.0
+
 
 @tight_kernel
 def _hold(
@@ -32,13 +36,17 @@ def _hold(
         if now - following[i].anyone_at <= deaf:
             places[i, 0] = math.nan
             continue
+        drifts = hull.coast > 0 and now - following[i].anyone_at < DRIFTS_FOR
         # Where the filter has moved it from a teammate's drift, it does not press back.
-        if math.isnan(places[i, 0]) or reasons[i].action != PASSES:
-            seconds = stopping_time(hull, math.sqrt(vx * vx + vy * vy + vz * vz))
+        if drifts or math.isnan(places[i, 0]) or reasons[i].action != PASSES:
+            seconds = stopping_time(hull, math.sqrt(vx * vx + vy * vy + vz * vz)) * (not drifts)
             for axis in range(3):
                 places[i, axis] = own.position[i, axis] + seconds * own.velocity[i, axis]
         for axis in range(3):
-            aim.point[i, axis], aim.velocity[i, axis] = places[i, axis], 0.0
+            aim.point[i, axis], aim.velocity[i, axis] = (
+                places[i, axis],
+                drifts * own.current[i, axis],
+            )
 
 
 class HoldWhenDeaf(Behaviour):

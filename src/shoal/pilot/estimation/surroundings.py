@@ -127,6 +127,8 @@ def locate_teammates(
             else:
                 # When nobody is heard, everyone holds: that silence is no sign of sailing on.
                 until = min(now, following[i].anyone_at + timing.deaf)
+                if until < now and own.hulls[i].turn_radius and mate.member and len(belongs) > 2:
+                    continue  # to steer round its last place may be to meet it
                 silence = max(until - status.time, 0.0)
                 hull = own.hulls[contact.robot]
                 run = min(silence, longest_run(hull, timing))

@@ -32,9 +32,12 @@ def test_a_boat_with_no_reverse_does_not_stem_a_current_into_a_corner(fly, off):
     assert flight.passed().summary["min_clearance"] > 5
 
 
-def test_a_boat_with_no_room_ahead_or_astern_lets_the_current_set_it_sideways_out_of_a_corner():
-    vehicle = {"model": "wamv", "turn_radius": 10, "autopilot": "ardupilot"}
-    team = {"vehicle": vehicle, "robots": [{"at": [5, 5], "yaw_deg": -45}]}
+@pytest.mark.parametrize(("steering", "yaw"), [({"autopilot": "ardupilot"}, -45), ({}, 135)])
+def test_a_boat_with_no_room_ahead_or_astern_lets_the_current_set_it_sideways_out_of_a_corner(
+    steering, yaw
+):
+    vehicle = {"model": "wamv", "turn_radius": 10, **steering}
+    team = {"vehicle": vehicle, "robots": [{"at": [5, 5], "yaw_deg": yaw}]}
     route = {"start": [5, 5], "goal": [180, 180]}
     mission = {"shoal": 1, "team": team, "route": route, **corner([0.3, -0.3])}
     simulation = shoal.Simulation(shoal.load(mission))

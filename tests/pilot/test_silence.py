@@ -124,3 +124,26 @@ def test_boats_with_no_reverse_drift_together_through_a_blackout_and_hold_if_it_
     assert (places[1] - places[0]) / 60 == pytest.approx(np.tile(current, (4, 1)), abs=0.07)
     assert np.abs(places[3] - places[2]).max() < 8
     assert simulation.result().summary["min_separation"] > 5
+
+
+@pytest.mark.parametrize("current", [[0, 0.3], [0, -0.4]])
+def test_boats_that_drift_through_a_blackout_do_not_dodge_each_others_last_places(current):
+    """The current runs along the row, so it sets each boat on to where the next was last heard."""
+    vehicle = {"model": "blueboat", "autopilot": "ardupilot", "turn_radius": 2.6, "reverse": False}
+    mission = {
+        "shoal": 1,
+        "world": {"current": current},
+        "team": {"vehicle": vehicle, "count": 4},
+        "formation": {"shape": "row", "spacing": 12},
+        "route": {"start": [0, 0], "goal": [600, 0]},
+        "sensing": {"range": 0},
+        "events": [{"at": 30, "blackout": {"duration": 300}}],
+    }
+    simulation = shoal.Simulation(shoal.load(mission))
+    while simulation.time < 50:
+        simulation.step()
+    before = simulation.position[:, :2]
+    while simulation.time < 140:
+        simulation.step()
+    set_by = simulation.position[:, :2] - before
+    assert np.ptp(set_by, axis=0).max() < 3
